@@ -1,0 +1,2 @@
+/** Budgets that all workers of one gateway share. */
+export type Limits = object;

@@ -1,0 +1,30 @@
+import type { Group } from './records.js';
+
+/**
+ * What an origin tells the record store. `records` are as they came off the wire: the store checks them, and a
+ * record that it has parsed before may be given again. A delete needs only the fields that make the identity.
+ */
+export type Change =
+  | { readonly op: 'upsert' | 'delete'; readonly group: Group; readonly records: readonly unknown[] }
+  | {
+      /** Afterwards the origin holds exactly `records` in the group, or in the share of `pluginNames` when given. */
+      readonly op: 'replace';
+      readonly group: Group;
+      readonly records: readonly unknown[];
+      readonly pluginNames?: readonly string[];
+    };
+
+/** The local API wins over the routes file, and the file over any other origin, which is named after its source. */
+export const LOCAL_ORIGIN = 'local';
+export const FILE_ORIGIN = 'file';
+
+/** A record that is not in force as written. */
+export interface Problem {
+  readonly group: Group;
+  /** The record's identity: a plugin's name, a selector's id. */
+  readonly key: string;
+  readonly name?: string;
+  readonly origin?: string;
+  /** Never holds a value from the record's handle or config, which may be a secret. */
+  readonly message: string;
+}

@@ -1,0 +1,2 @@
+/** The worker threads of `shenyu.sharedPool`. */
+export type Tasks = object;

@@ -1,0 +1,54 @@
+import type { Endpoint } from './endpoint.js';
+
+/** An upstream as a route lists it. */
+export interface UpstreamSpec {
+  /** With its slashes: `http://`. */
+  readonly protocol: string;
+  /** `host:port`, and perhaps a path to put in front of every request's. */
+  readonly url: string;
+  readonly weight: number;
+  /** Default true. An upstream that is off gets no traffic, whatever its health. */
+  readonly on?: boolean;
+  readonly warmupMs?: number;
+  /** When the warm-up began, in epoch ms. Default now. */
+  readonly startedAt?: number;
+  /** Default true. False skips probes and counts as healthy. */
+  readonly probed?: boolean;
+  readonly gray?: boolean;
+}
+
+export interface Upstream extends Required<UpstreamSpec> {
+  readonly endpoint: Endpoint;
+  readonly basePath: string;
+}
+
+/** The upstreams of one route, with the state that its balancer keeps. */
+export interface UpstreamGroup {
+  readonly all: readonly Upstream[];
+  /** Those that may get traffic now. */
+  live(): readonly Upstream[];
+  /** Chooses among `candidates`, which must not be empty. */
+  pick(balancer: BalancerName, candidates: readonly Upstream[], peerAddress: string): Upstream;
+  /** Call once the group is no longer used. Health and counters last while any group lists the address. */
+  release(): void;
+}
+
+export const BALANCER_NAMES = ['random', 'roundRobin', 'hash', 'leastActive', 'p2c', 'shortestResponse'] as const;
+export type BalancerName = (typeof BALANCER_NAMES)[number];
+
+export interface CallPolicy {
+  readonly balancer: BalancerName;
+  /** Attempts after the first. */
+  readonly retries: number;
+  /** After any error go to another upstream, instead of repeating a timeout on the same one. */
+  readonly failover: boolean;
+  /** For each attempt, until the response headers. Undefined means `httpclient.responseTimeout`. */
+  readonly timeoutMs: number | undefined;
+}
+
+export interface UpstreamPlan {
+  readonly upstreams: UpstreamGroup;
+  readonly policy: CallPolicy;
+  /** The upstream of the first attempt, in place of the balancer's choice. */
+  readonly first?: Upstream;
+}
