@@ -1,0 +1,98 @@
+import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min, ValidateNested } from 'class-validator';
+
+export type ConfigClass<T extends object = object> = new () => T;
+
+export interface KeyOptions {
+  /** One sentence for the key reference and the JSON Schema, with the unit. */
+  readonly doc: string;
+  /** Other names of this key, within its class. */
+  readonly aliases?: readonly string[];
+  /** Never shown in a message, a dump or the log. */
+  readonly secret?: boolean;
+  /** Why the key does nothing in Yugate. It is validated, and `validate` and the docs say this. */
+  readonly noEffect?: string;
+}
+
+export type KeyShape =
+  | { readonly type: 'boolean' | 'text' | 'list' | 'map' | 'size' | 'duration' }
+  | { readonly type: 'integer'; readonly min: number; readonly max: number }
+  | { readonly type: 'choice'; readonly values: readonly string[] }
+  | { readonly type: 'section'; readonly of: ConfigClass };
+
+export type KeyInfo = KeyOptions & KeyShape & { readonly name: string };
+
+export interface GroupInfo {
+  readonly of: ConfigClass;
+  /** The first is the usual one, and wins over the others key by key. */
+  readonly prefixes: readonly string[];
+  readonly doc: string;
+}
+
+/** A fault that spans keys, or a warning. `key` is relative to the class that reports it. */
+export interface KeyFinding {
+  readonly key: string;
+  readonly message: string;
+  readonly warning?: boolean;
+}
+
+/** A config class may implement this. It runs once the class's own keys are valid. */
+export interface ChecksItself {
+  check(context: { readonly resolvePath: (path: string) => string }): KeyFinding[];
+}
+
+const groups: GroupInfo[] = [];
+const keys = new Map<object, KeyInfo[]>();
+
+/** Every group whose file has been imported. Two groups may share a prefix, each with its own keys. */
+export const configGroups = (): readonly GroupInfo[] => groups;
+
+/** The keys of a class, inherited ones first. */
+export function keysOf(of: ConfigClass): KeyInfo[] {
+  const parent = Object.getPrototypeOf(of) as ConfigClass;
+  return [...(parent.name ? keysOf(parent) : []), ...(keys.get(of) ?? [])];
+}
+
+/** Binds a class to a prefix such as `shenyu.cross`. A property's initial value is its default. */
+export const ConfigGroup =
+  (prefix: string | readonly string[], doc: string) =>
+  (of: ConfigClass): void => {
+    groups.push({ of, prefixes: [prefix].flat(), doc });
+  };
+
+const key =
+  (shape: KeyShape, options: KeyOptions, ...validators: PropertyDecorator[]): PropertyDecorator =>
+  (target, name) => {
+    keys.set(target.constructor, [
+      ...(keys.get(target.constructor) ?? []),
+      { ...options, ...shape, name: String(name) },
+    ]);
+    for (const validator of [IsOptional(), ...validators]) validator(target, name);
+  };
+
+export const Bool = (options: KeyOptions) => key({ type: 'boolean' }, options, IsBoolean());
+
+export const Text = (options: KeyOptions) => key({ type: 'text' }, options, IsString());
+
+/** `min` is 0 and `max` the largest delay that a timer takes, unless given. */
+export const Int = ({ min = 0, max = 2 ** 31 - 1, ...options }: KeyOptions & { min?: number; max?: number }) =>
+  key({ type: 'integer', min, max }, options, IsInt(), Min(min), Max(max));
+
+/** One of `values`, in any case; bound in the spelling given here. */
+export const Choice = (values: readonly string[], options: KeyOptions) =>
+  key({ type: 'choice', values }, options, IsIn([...values]));
+
+/** A YAML list, or text with commas, as `string[]`. */
+export const List = (options: KeyOptions) => key({ type: 'list' }, options, IsString({ each: true }));
+
+/** Any keys below this one, as a `Record<string, string>`: their names as written, joined by dots. */
+export const TextMap = (options: KeyOptions) => key({ type: 'map' }, options);
+
+/** Bytes, as a number or as `2MB`. */
+export const Size = (options: KeyOptions) => key({ type: 'size' }, options, IsInt(), Min(0));
+
+/** Milliseconds, as a number or as `30s`. */
+export const Duration = (options: KeyOptions) => key({ type: 'duration' }, options, IsInt(), Min(0), Max(2 ** 31 - 1));
+
+/** A nested class. Give the property an instance as its initial value. */
+export const Section = (of: ConfigClass, options: KeyOptions) =>
+  key({ type: 'section', of }, options, ValidateNested());

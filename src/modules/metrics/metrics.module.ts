@@ -1,0 +1,9 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { LoadedConfig } from '../config/loaded-config.js';
+
+@Module({})
+export class MetricsModule {
+  static forRoot(_config: LoadedConfig): DynamicModule | Promise<DynamicModule> {
+    return { module: MetricsModule };
+  }
+}

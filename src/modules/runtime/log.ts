@@ -1,0 +1,47 @@
+import { Injectable } from '@nestjs/common';
+import { pino } from 'pino';
+import type { LogFields, Logger } from '../../core/plugin/logger.js';
+import { LogConfig } from './log.config.js';
+
+const CONTROL = /\p{Cc}/gu;
+
+/** Control characters are escaped, so that nobody's text can forge an entry or drive the terminal. */
+function asText(line: string): string {
+  const { time, level, msg, pid: _pid, ...fields } = JSON.parse(line) as Record<string, string>;
+  const rest = Object.entries(fields).map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
+  const text = `${time} ${level?.toUpperCase().padEnd(5)} ${msg}${rest.join('')}`;
+  return `${text.replace(CONTROL, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`;
+}
+
+@Injectable()
+export class Log implements Logger {
+  private readonly pino: pino.Logger;
+
+  constructor(config: LogConfig) {
+    const text = config.format === 'text' || (config.format === 'auto' && process.stdout.isTTY);
+    const output = pino.destination({ dest: 1, sync: true });
+    const options: pino.LoggerOptions = {
+      level: config.level,
+      base: { pid: process.pid },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    };
+    this.pino = pino(options, text ? { write: (line) => output.write(asText(line)) } : output);
+  }
+
+  debug(message: string, fields: LogFields = {}): void {
+    this.pino.debug(fields, '%s', message);
+  }
+
+  info(message: string, fields: LogFields = {}): void {
+    this.pino.info(fields, '%s', message);
+  }
+
+  warn(message: string, fields: LogFields = {}): void {
+    this.pino.warn(fields, '%s', message);
+  }
+
+  error(message: string, fields: LogFields = {}): void {
+    this.pino.error(fields, '%s', message);
+  }
+}

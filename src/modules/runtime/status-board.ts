@@ -1,0 +1,26 @@
+import { Injectable } from '@nestjs/common';
+import { ClusterBus, topic } from './cluster-bus.js';
+
+const STATUS = topic<void, Record<string, unknown>>('status');
+
+/** The status document. Each module provides its section on the primary; any process may read the whole. */
+@Injectable()
+export class StatusBoard {
+  private readonly sections = new Map<string, () => unknown>();
+
+  constructor(private readonly bus: ClusterBus) {
+    bus.onPrimary(STATUS, async () => {
+      const entries = [...this.sections].map(async ([name, read]) => [name, await read()] as const);
+      return Object.fromEntries(await Promise.all(entries));
+    });
+  }
+
+  /** `read` gives plain JSON data with no secret in it, or a promise of that. */
+  provide(section: string, read: () => unknown): void {
+    this.sections.set(section, read);
+  }
+
+  read(): Promise<Record<string, unknown>> {
+    return this.bus.askPrimary(STATUS, undefined);
+  }
+}

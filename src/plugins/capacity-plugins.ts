@@ -1,0 +1,3 @@
+import type { Plugin } from '../core/plugin/plugin.js';
+
+export const capacityPlugins = (): Plugin[] => [];
