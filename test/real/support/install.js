@@ -1,0 +1,25 @@
+// Gets the programs that the real suite and the benchmarks need. One that cannot be had is a failure.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+/** A folder outside the checkout for what takes long to fetch or build. */
+export function cacheFolder(name) {
+  const dir = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'yugate', name);
+  mkdirSync(dir, { recursive: true });
+  return dir;
+}
+
+const isInstalled = (name) =>
+  spawnSync('dpkg-query', ['-W', '-f=${db:Status-Status}', name]).stdout?.toString() === 'installed';
+
+export function installDebianPackages(...names) {
+  const missing = names.filter((name) => !isInstalled(name));
+  if (missing.length === 0) return;
+  const [command, ...prefix] = [...(process.getuid() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive'];
+  const apt = (...args) =>
+    execFileSync(command, [...prefix, 'apt-get', '-o', 'DPkg::Lock::Timeout=300', '-qq', ...args]);
+  apt('update');
+  apt('install', '-y', '--no-install-recommends', ...missing);
+}
