@@ -1,0 +1,23 @@
+import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../config/decorators.js';
+
+@ConfigGroup('shenyu.alert', 'Alerts, which shenyu-admin passes on to its receivers.')
+export class AlertConfig implements ChecksItself {
+  @Bool({ doc: 'Reports failed requests, upstreams that go down, lost sync and plugins that fail to load.' })
+  enabled = false;
+
+  @List({ doc: 'The admins, tried in order until one accepts. `http://` is assumed.' })
+  admins = ['localhost:9095'];
+
+  check(): KeyFinding[] {
+    return [];
+  }
+}
+
+@ConfigGroup('yugate.alert', 'The queue of alerts.')
+export class AlertQueueConfig {
+  @Int({ min: 10, doc: 'Milliseconds between flushes. Repeats within one period become one alert.' })
+  flushIntervalMs = 5000;
+
+  @Int({ min: 1, doc: 'The most distinct alerts that wait. Past it, the least urgent are dropped and counted.' })
+  queueSize = 100;
+}

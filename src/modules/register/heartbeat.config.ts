@@ -1,0 +1,27 @@
+import { Bool, ConfigGroup, List, Section, Text } from '../config/decorators.js';
+
+export class HeartbeatProps {
+  @Text({ doc: "The admin account's name." })
+  username?: string;
+
+  @Text({ secret: true, doc: "The admin account's password." })
+  password?: string;
+
+  @Text({ secret: true, doc: 'The AES key, for an admin that expects an encrypted password.' })
+  aesSecretKey?: string;
+
+  @Text({ secret: true, doc: 'The AES initialisation vector.' })
+  aesSecretIv?: string;
+}
+
+@ConfigGroup('shenyu.heartbeat', "Keeps the gateway in admin 2.7's instance list when sync does not.")
+export class HeartbeatConfig {
+  @Bool({ doc: 'Sends a beat every 5 seconds, unless websocket or HTTP sync is configured: those carry their own.' })
+  enabled = true;
+
+  @List({ doc: "The admins' base URLs. Each gets every beat; with none, nothing is sent." })
+  serverLists: string[] = [];
+
+  @Section(HeartbeatProps, { doc: 'The login.' })
+  props = new HeartbeatProps();
+}

@@ -1,0 +1,75 @@
+import {
+  Bool,
+  type ChecksItself,
+  ConfigGroup,
+  Int,
+  type KeyFinding,
+  List,
+  Section,
+  Text,
+} from '../config/decorators.js';
+
+export const REGISTER_TYPES = ['zookeeper', 'etcd', 'consul'] as const;
+
+export class RegisterProps {
+  @Text({ doc: 'The name that the gateway is registered under.' })
+  name = 'shenyu-gateway';
+
+  @Text({ doc: 'The IPv4 address to announce, or the start of a local one such as `10.0.`. Absent: detected.' })
+  host?: string;
+
+  @Int({ min: 1, max: 65_535, doc: 'The port to announce. Absent: the one that is bound.' })
+  port?: number;
+
+  @Int({ min: 1, doc: 'ZooKeeper: the session timeout in milliseconds.' })
+  sessionTimeout = 30_000;
+
+  @Int({ min: 1, doc: 'ZooKeeper: milliseconds to wait for a connection.' })
+  connectionTimeout = 3000;
+
+  @Int({ min: 1, doc: 'Milliseconds before the first retry of a failed registration; later waits double.' })
+  baseSleepTime = 1000;
+
+  @Int({ min: 1, doc: 'The longest wait between retries, in milliseconds.' })
+  maxSleepTime = 30_000;
+
+  @Int({ doc: 'ZooKeeper: the number of retries.', noEffect: 'registration is retried for ever' })
+  maxRetries = 3;
+
+  @Text({ secret: true, doc: 'ZooKeeper: `user:password` for digest authentication.' })
+  digest?: string;
+
+  @Int({ min: 1, doc: 'etcd: milliseconds to wait for an answer.' })
+  etcdTimeout = 30_000;
+
+  @Int({ min: 1, max: 86_400, doc: "etcd: the lease's time to live in seconds." })
+  etcdTTL = 5;
+
+  @Int({ min: 1, max: 86_400, doc: "Consul: the check's time to live in seconds." })
+  checkTtl = 5;
+
+  @Text({ secret: true, doc: 'Consul: the ACL token.' })
+  token?: string;
+
+  @List({ doc: "Consul: the service's tags." })
+  tags: string[] = [];
+}
+
+@ConfigGroup(['shenyu.register', 'shenyu.instance'], "Announces the gateway's own address in a registry.")
+export class RegisterConfig implements ChecksItself {
+  @Bool({ doc: 'Registers once the port is bound, and leaves at the start of a drain.' })
+  enabled = false;
+
+  @Text({ doc: '`zookeeper`, `etcd` or `consul`.' })
+  registerType = 'zookeeper';
+
+  @List({ doc: "The registry's addresses; for Consul, the one agent. Required when enabled." })
+  serverLists: string[] = [];
+
+  @Section(RegisterProps, { doc: 'What is announced, and the settings of each registry.' })
+  props = new RegisterProps();
+
+  check(): KeyFinding[] {
+    return [];
+  }
+}
