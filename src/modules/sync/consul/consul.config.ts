@@ -1,0 +1,18 @@
+import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../../config/decorators.js';
+import { checkAddresses } from '../../control-plane/addresses.js';
+
+@ConfigGroup('shenyu.sync.consul', "Sync from Consul's key/value store.")
+export class ConsulSyncConfig implements ChecksItself {
+  @List({ doc: 'The agents, as `http://host:8500`. Turns this source on.' })
+  url: string[] = [];
+
+  @Int({ doc: 'How long Consul may hold a query, in ms, cut to whole seconds; 0 is `yugate.sync.silenceMs`.' })
+  waitTime = 0;
+
+  @Int({ doc: 'The pause after an error, in ms; 0 leaves it to `yugate.sync.retryMinMs`.' })
+  watchDelay = 0;
+
+  check(): KeyFinding[] {
+    return checkAddresses('url', this.url);
+  }
+}

@@ -1,0 +1,41 @@
+import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
+import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAes } from '../../control-plane/admin-client.js';
+
+@ConfigGroup('shenyu.sync.http', 'Sync from shenyu-admin by HTTP long polling.')
+export class HttpSyncConfig implements ChecksItself {
+  @List({ doc: 'The admins, as `http://host:9095`. Turns this source on.' })
+  url: string[] = [];
+
+  @Text({ doc: 'The admin account to log in with.' })
+  username?: string;
+
+  @Text({ doc: "That account's password.", secret: true })
+  password?: string;
+
+  @Text({ doc: "Encrypts the password for the login; admin's `shenyu.aes.secret.key`.", secret: true })
+  aesSecretKey?: string;
+
+  @Text({ doc: "Admin's `shenyu.aes.secret.iv`.", secret: true })
+  aesSecretIv?: string;
+
+  @Int({ doc: 'The longest wait for a connection, in ms; 0 is no limit.' })
+  connectionTimeout = 10_000;
+
+  @Int({ doc: 'The longest wait for a poll to end, in ms; 0 is no limit. Admin holds one for 60 s.' })
+  readTimeout = 90_000;
+
+  @Int({ doc: 'The longest wait to send a call, in ms.', noEffect: 'No call has a body.' })
+  writeTimeout = 90_000;
+
+  @Int({ doc: 'A delay between polls.', noEffect: 'ShenYu does not read it either.' })
+  delayTime?: number;
+
+  check(): KeyFinding[] {
+    const findings = [...checkAddresses('url', this.url), ...checkAes(this, ['aesSecretKey', 'aesSecretIv'])];
+    if (this.url.length > 0 && !(this.username && this.password)) {
+      findings.push({ key: 'url', message: 'needs username and password: admin refuses other polls', warning: true });
+    }
+    return findings;
+  }
+}

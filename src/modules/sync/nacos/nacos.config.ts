@@ -1,0 +1,51 @@
+import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../../config/decorators.js';
+import { checkAddresses } from '../../control-plane/addresses.js';
+
+export class AcmConfig implements ChecksItself {
+  @Bool({ doc: 'Use these settings in place of `url`, `namespace`, `username` and `password`.' })
+  enabled = false;
+
+  @Text({ doc: 'The host that lists the servers; port 8080 unless one is given.' })
+  endpoint?: string;
+
+  @Text({ doc: 'The ACM namespace.' })
+  namespace?: string;
+
+  @Text({ doc: 'The id of the key that signs each call.', secret: true })
+  accessKey?: string;
+
+  @Text({ doc: 'The key that signs each call.', secret: true })
+  secretKey?: string;
+
+  check(): KeyFinding[] {
+    if (!this.enabled) return [];
+    return this.endpoint
+      ? checkAddresses('endpoint', [this.endpoint])
+      : [{ key: 'endpoint', message: 'is required when ACM is enabled' }];
+  }
+}
+
+@ConfigGroup('shenyu.sync.nacos', 'Sync from Nacos, by its v1 HTTP API.')
+export class NacosSyncConfig implements ChecksItself {
+  @List({ doc: 'The servers, as `host:8848`. Turns this source on.' })
+  url: string[] = [];
+
+  @Text({ doc: 'The id of the Nacos namespace; absent is the public one.' })
+  namespace?: string;
+
+  @Text({ doc: 'The account to log in with, if the server asks for one.' })
+  username?: string;
+
+  @Text({ doc: "That account's password.", secret: true })
+  password?: string;
+
+  @Text({ doc: 'The path under which the server has its API.' })
+  contextPath = 'nacos';
+
+  @Section(AcmConfig, { doc: "Alibaba Cloud's hosted Nacos." })
+  acm = new AcmConfig();
+
+  check(): KeyFinding[] {
+    return this.acm.enabled ? [] : checkAddresses('url', this.url);
+  }
+}

@@ -1,0 +1,38 @@
+import { type ChecksItself, ConfigGroup, Int, type KeyFinding, Text } from '../config/decorators.js';
+
+@ConfigGroup('yugate.sync', 'Timing that all sync sources share.')
+export class SyncConfig {
+  @Int({ min: 100, max: 3_600_000, doc: 'A server that owes an answer for this many ms counts as lost.' })
+  silenceMs = 30_000;
+
+  @Int({ min: 1, doc: 'The first delay before a new connection, in ms. It doubles with each failure.' })
+  retryMinMs = 500;
+
+  @Int({ min: 1, doc: 'The longest delay before a new connection, in ms.' })
+  retryMaxMs = 10_000;
+
+  @Int({
+    max: 60_000,
+    doc: 'Removals from ZooKeeper, etcd or Consul are held until it has been quiet for this many ms, since admin refreshes by deleting and writing again.',
+  })
+  settleMs = 1000;
+}
+
+const NO_POLARIS = 'Yugate has no Polaris source.';
+
+@ConfigGroup('shenyu.sync.polaris', 'Polaris is not supported. Its keys are accepted, and reported.')
+export class PolarisConfig implements ChecksItself {
+  @Text({ doc: 'The address of Polaris.' })
+  url?: string;
+
+  @Text({ doc: 'The Polaris namespace.', noEffect: NO_POLARIS })
+  namespace?: string;
+
+  @Text({ doc: 'The Polaris file group.', noEffect: NO_POLARIS })
+  fileGroup?: string;
+
+  check(): KeyFinding[] {
+    const message = 'is not supported: no configuration will come from Polaris. Use another source, such as websocket';
+    return this.url ? [{ key: 'url', message, warning: true }] : [];
+  }
+}

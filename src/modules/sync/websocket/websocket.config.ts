@@ -1,0 +1,18 @@
+import { type ChecksItself, ConfigGroup, type KeyFinding, List, Text } from '../../config/decorators.js';
+import { checkAddresses } from '../../control-plane/addresses.js';
+
+@ConfigGroup('shenyu.sync.websocket', 'Sync from shenyu-admin over a websocket.')
+export class WebsocketSyncConfig implements ChecksItself {
+  @List({ doc: 'The admins, as `ws://host:9095/websocket`. Turns this source on.' })
+  urls: string[] = [];
+
+  @Text({ doc: 'The `Origin` to send. Of several, joined by `;`, each is tried until admin accepts one.' })
+  allowOrigin = '';
+
+  @Text({ doc: 'The sync token that admin 2.7.2 asks for.', secret: true })
+  token?: string;
+
+  check(): KeyFinding[] {
+    return checkAddresses('urls', this.urls, ['ws', 'wss']);
+  }
+}

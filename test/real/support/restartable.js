@@ -1,0 +1,19 @@
+// What the helpers of the real servers share.
+import assert from 'node:assert/strict';
+import { launch } from '../../support/gateway.js';
+import { LOOPBACK, until } from '../../support/net.js';
+
+/** Starts a server and waits until `isUp` stops throwing. A restart keeps its port and its data. */
+export async function startRestartable(t, { port, command, args, options, isUp }) {
+  let program;
+  const start = async () => {
+    program = launch(t, command, args, options);
+    const running = () => program.child.exitCode === null;
+    await until(() => running() && isUp(), 120_000);
+    assert.ok(running(), `${command} did not start:\n${program.output()}`);
+  };
+  const stop = (signal = 'SIGTERM') => program.stop(signal);
+  await start();
+  const address = `${LOOPBACK}:${port}`;
+  return { port, address, url: `http://${address}`, start, stop, restart: () => stop().then(start) };
+}
