@@ -1,0 +1,91 @@
+import { dirname, resolve } from 'node:path';
+import { Binder } from './binding/binder.js';
+import { knownKeys } from './binding/known-keys.js';
+import { findStrayKeys } from './binding/stray-keys.js';
+import { ConfigError } from './config-error.js';
+import { type ConfigClass, configGroups } from './decorators.js';
+import { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
+import { PlaceholderError } from './sources/placeholders.js';
+import { Settings } from './sources/settings.js';
+import { canonical } from './sources/source.js';
+
+interface Findings {
+  readonly faults: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+const place = (line: string) => line.split(': ', 1)[0] ?? '';
+const inFileOrder = (lines: readonly string[]) =>
+  [...new Set(lines)].sort((a, b) => place(a).localeCompare(place(b), 'en', { numeric: true }));
+
+export class BoundConfig extends LoadedConfig {
+  readonly file: string;
+  readonly warnings: readonly string[] = [];
+  readonly briefWarnings: readonly string[] = [];
+  private readonly settings: Settings;
+  private readonly binder: Binder;
+  private readonly instances = new Map<ConfigClass, object>();
+
+  /** `found` is what reading the sources turned up. Without it, the inputs are taken to have been checked before. */
+  constructor(
+    private readonly inputs: ConfigSnapshot,
+    found?: Findings,
+  ) {
+    super();
+    this.file = inputs.file;
+    this.settings = new Settings(inputs.sources, inputs.env);
+    this.binder = new Binder(this.file, this.settings, found && { resolvePath: (path) => this.resolvePath(path) });
+    for (const group of configGroups()) this.instances.set(group.of, this.binder.bind(group));
+    if (!found) return;
+
+    const stray = findStrayKeys(inputs.sources);
+    const faults = inFileOrder([...found.faults, ...this.binder.faults, ...stray.faults]);
+    const warnings = inFileOrder([...found.warnings, ...this.binder.warnings, ...stray.warnings]);
+    if (faults.length > 0) throw new ConfigError(faults, warnings);
+
+    const idle = knownKeys().flatMap(({ key, info }) => {
+      const entry = this.binder.origins.get(key);
+      return entry && info.noEffect ? { key, line: `${entry.where}: ${key} has no effect: ${info.noEffect}` } : [];
+    });
+    const idleNames = [...new Set(idle.map(({ key }) => key.slice(key.lastIndexOf('.') + 1)))].join(', ');
+    const summary = `Keys that are set and have no effect (yugate validate says why): ${idleNames}`;
+    this.warnings = [...warnings, ...inFileOrder(idle.map(({ line }) => line))];
+    this.briefWarnings = idle.length > 0 ? [...warnings, summary] : warnings;
+  }
+
+  get<T extends object>(of: ConfigClass<T>): T {
+    if (!this.instances.has(of)) this.bindLate(of);
+    return this.instances.get(of) as T;
+  }
+
+  setting(key: string): unknown {
+    if (this.binder.values.has(canonical(key))) return this.binder.values.get(canonical(key));
+    const entry = this.settings.any(key);
+    try {
+      return (entry && this.settings.textOf(entry)) || undefined;
+    } catch (error) {
+      if (error instanceof PlaceholderError) return undefined;
+      throw error;
+    }
+  }
+
+  resolvePath(path: string): string {
+    return resolve(dirname(this.file), path.replace(/^classpath\*?:\/*|^file:(\/\/)?/, ''));
+  }
+
+  snapshot(): ConfigSnapshot {
+    return this.inputs;
+  }
+
+  /** For a group whose file was imported after the load. */
+  private bindLate(of: ConfigClass): void {
+    const group = configGroups().find((candidate) => candidate.of === of);
+    if (!group) throw new Error(`${of.name} is not a @ConfigGroup`);
+    const instance = this.binder.bind(group);
+    if (this.binder.faults.length > 0) throw new ConfigError(this.binder.faults.splice(0));
+    this.instances.set(of, instance);
+  }
+}
+
+/** The configuration that another process loaded, whatever has become of its files since. */
+export const restoreConfig = (snapshot: ConfigSnapshot): LoadedConfig => new BoundConfig(snapshot);
