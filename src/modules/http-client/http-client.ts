@@ -61,9 +61,22 @@ export interface UpstreamCall {
   abort(): void;
 }
 
+/** One upstream's share of the pool, in this process. */
+export interface PoolUsage {
+  /** `pool.name`. */
+  readonly pool: string;
+  readonly origin: string;
+  /** Requests that hold a connection or are making one. */
+  readonly active: number;
+  readonly idle: number;
+  /** Requests in the queue of a FIXED pool. */
+  readonly waiting: number;
+}
+
 /** Both strategies. The wait for response headers, and retries, are the caller's. */
 export abstract class HttpClient {
   abstract send(request: UpstreamRequest, listener: UpstreamListener): UpstreamCall;
   /** A websocket handshake: adds `Connection` and `Upgrade`. A refusal arrives as an ordinary response. */
   abstract upgrade(request: UpstreamRequest, listener: UpgradeListener): UpstreamCall;
+  abstract usage(): PoolUsage[];
 }

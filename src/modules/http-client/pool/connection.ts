@@ -1,0 +1,39 @@
+import type { Socket } from 'node:net';
+import type { Call } from './call.js';
+
+/** The pool, as a connection sees it. */
+export interface ConnectionHome {
+  /** A call has left `connection`, which could take another. */
+  release(connection: Connection): void;
+  /** The connection was found dead before any byte of the call was sent. */
+  restart(call: Call): void;
+}
+
+/** A socket that speaks HTTP. The public fields are the pool's bookkeeping. */
+export abstract class Connection {
+  /** Calls under way. */
+  calls = 0;
+  /** It is in the pool's list of connections that can take a call. */
+  listed = false;
+  /** It closes once its calls are over. */
+  retired = false;
+  idleSince = 0;
+  readonly openedAt = performance.now();
+
+  constructor(
+    readonly socket: Socket,
+    protected readonly home: ConnectionHome,
+  ) {}
+
+  /** Whether it could take a call now. */
+  abstract get hasRoom(): boolean;
+
+  /** Sets `call.stage`. Reports nothing to the call from inside. */
+  abstract start(call: Call): void;
+
+  close(): void {
+    this.socket.destroy();
+  }
+}
+
+export type Protocol = (socket: Socket, home: ConnectionHome) => Connection;

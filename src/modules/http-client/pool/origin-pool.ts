@@ -1,0 +1,154 @@
+import type { Socket } from 'node:net';
+import type { Logger } from '../../../core/plugin/logger.js';
+import type { Endpoint } from '../../../core/upstream/endpoint.js';
+import type { Dialer } from '../dial/dialer.js';
+import type { PoolUsage, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
+import { Call, type CallOwner } from './call.js';
+import type { Connection, ConnectionHome, Protocol } from './connection.js';
+import { type PoolConfig, slotsOf } from './pool.config.js';
+import { WaitingLine } from './waiting-line.js';
+
+export interface PoolParts {
+  readonly config: PoolConfig;
+  readonly waitingLimit: number;
+  readonly dialer: Dialer;
+  readonly protocol: Protocol;
+  readonly log: Logger;
+}
+
+/** The connections to one upstream. Taking and returning one costs the same however many there are. */
+export class OriginPool implements ConnectionHome, CallOwner {
+  readonly log: Logger;
+  private readonly all = new Set<Connection>();
+  /** Those that can take a call. The last one used goes first, so a surplus stays idle and can expire. */
+  private free: Connection[] = [];
+  private readonly waiting: WaitingLine;
+  private readonly slots: number;
+  private readonly maxIdleMs: number;
+  private readonly maxLifeMs: number;
+  private active = 0;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    private readonly parts: PoolParts,
+  ) {
+    const { config } = parts;
+    this.log = parts.log;
+    this.waiting = new WaitingLine(config, parts.waitingLimit);
+    this.slots = slotsOf(config);
+    this.maxIdleMs = config.maxIdleTime ?? 0;
+    this.maxLifeMs = config.maxLifeTime ?? 0;
+  }
+
+  get isEmpty(): boolean {
+    return this.active === 0 && this.all.size === 0;
+  }
+
+  send(request: UpstreamRequest, listener: UpstreamListener, reuses: boolean): UpstreamCall {
+    if (this.active >= this.slots && this.waiting.isFull) return this.refuse(request, listener);
+    const call = new Call(request, listener, reuses, this);
+    if (this.active < this.slots) this.admit(call);
+    else this.waiting.join(call);
+    return call;
+  }
+
+  onCallOver(call: Call): void {
+    if (this.waiting.size === 0) this.active--;
+    else if (!this.waiting.leave(call)) {
+      this.active--;
+      this.admit(this.waiting.next()!);
+    }
+  }
+
+  release(connection: Connection): void {
+    connection.calls--;
+    if (connection.retired) return this.retire(connection);
+    if (this.maxIdleMs !== 0) connection.idleSince = performance.now();
+    this.offer(connection);
+  }
+
+  restart(call: Call): void {
+    this.dial(call);
+  }
+
+  /** Closes the connections that are past a limit. */
+  sweep(): void {
+    this.free = this.free.filter((connection) => (connection.listed = this.vet(connection)));
+  }
+
+  /** Every connection closes once its calls are over, so later calls dial anew. */
+  retireAll(): void {
+    for (const connection of this.all) this.retire(connection);
+    this.sweep();
+  }
+
+  usage(): PoolUsage {
+    const idle = this.free.filter(({ calls, hasRoom }) => calls === 0 && hasRoom).length;
+    const { origin } = this.endpoint;
+    return { pool: this.parts.config.name, origin, active: this.active, idle, waiting: this.waiting.size };
+  }
+
+  private refuse(request: UpstreamRequest, listener: UpstreamListener): Call {
+    const call = new Call(request, listener, false, { log: this.log, onCallOver() {} });
+    process.nextTick(() => call.fail(this.waiting.refusal()));
+    return call;
+  }
+
+  private admit(call: Call): void {
+    this.active++;
+    while (call.reuses && !call.request.fresh && this.free.length > 0) {
+      const connection = this.free.pop()!;
+      connection.listed = false;
+      if (this.vet(connection)) return this.run(call, connection);
+    }
+    this.dial(call);
+  }
+
+  /** Whether a listed connection may take a call. One that is past a limit is retired. */
+  private vet(connection: Connection): boolean {
+    if (this.maxIdleMs !== 0 || this.maxLifeMs !== 0) {
+      const now = performance.now();
+      const tooOld = this.maxLifeMs !== 0 && now - connection.openedAt >= this.maxLifeMs;
+      const unused = this.maxIdleMs !== 0 && connection.calls === 0 && now - connection.idleSince >= this.maxIdleMs;
+      if (tooOld || unused) this.retire(connection);
+    }
+    return !connection.retired && connection.hasRoom;
+  }
+
+  private run(call: Call, connection: Connection): void {
+    connection.calls++;
+    if (!call.reuses) connection.retired = true;
+    connection.start(call);
+    if (!connection.retired && connection.hasRoom) this.offer(connection);
+  }
+
+  private offer(connection: Connection): void {
+    if (connection.listed) return;
+    connection.listed = true;
+    this.free.push(connection);
+  }
+
+  private retire(connection: Connection): void {
+    connection.retired = true;
+    if (connection.calls === 0) connection.close();
+  }
+
+  private dial(call: Call): void {
+    // A call that passes over the idle connections must not take a FIXED pool past its size.
+    if (this.active + this.free.length > this.slots) this.retire(this.free.shift()!);
+    const onConnected = (socket: Socket) => this.run(call, this.adopt(socket));
+    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, true);
+  }
+
+  private adopt(socket: Socket): Connection {
+    const connection = this.parts.protocol(socket, this);
+    this.all.add(connection);
+    socket.once('close', () => {
+      this.all.delete(connection);
+      connection.retired = true;
+      const index = connection.listed ? this.free.lastIndexOf(connection) : -1;
+      if (index >= 0) this.free.splice(index, 1);
+    });
+    return connection;
+  }
+}

@@ -1,0 +1,35 @@
+import { availableParallelism } from 'node:os';
+import { Bool, Choice, Int, Text } from '../../config/decorators.js';
+
+export class PoolConfig {
+  @Choice(['ELASTIC', 'FIXED', 'DISABLED'], {
+    doc: '`ELASTIC` grows on demand, `FIXED` queues requests past `maxConnections`, and `DISABLED` never reuses.',
+  })
+  type: 'ELASTIC' | 'FIXED' | 'DISABLED' = 'ELASTIC';
+
+  @Text({ doc: "Labels the pool's errors and metrics." })
+  name = 'proxy';
+
+  @Int({ min: 1, doc: 'For `FIXED`: connections to one upstream from each worker. Twice the CPUs, at least 16.' })
+  maxConnections?: number;
+
+  @Int({ doc: 'For `FIXED`: milliseconds that a request may wait for a connection; 0 is no limit.' })
+  acquireTimeout = 45_000;
+
+  @Int({ doc: 'Milliseconds after which an unused connection is closed. No limit unless set.' })
+  maxIdleTime?: number;
+
+  @Int({ doc: 'Milliseconds after which a connection takes no new request. No limit unless set.' })
+  maxLifeTime?: number;
+
+  @Int({ doc: 'Milliseconds between sweeps for unused connections that are past a limit.' })
+  evictionInterval = 1000;
+
+  @Bool({ doc: "Publishes the pool's metrics.", noEffect: 'pool use is always part of the metrics' })
+  metrics?: boolean;
+}
+
+/** How many requests one upstream may have under way. */
+export function slotsOf({ type, maxConnections }: PoolConfig): number {
+  return type === 'FIXED' ? (maxConnections ?? Math.max(16, 2 * availableParallelism())) : Infinity;
+}
