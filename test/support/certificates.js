@@ -1,0 +1,59 @@
+// Certificates made at test time, so that the repository holds no private key.
+import { generateKeyPairSync } from 'node:crypto';
+import { isIP } from 'node:net';
+import forge from 'node-forge';
+
+export const STORE_PASSWORD = 'store-secret';
+const DAY_MS = 86_400_000;
+let nextSerial = 0x1000;
+
+function sign(name, extensions, issuer, validDays = 2) {
+  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  const key = privateKey.export({ type: 'pkcs8', format: 'pem' });
+  const forgeKey = forge.pki.privateKeyFromPem(key);
+  const certificate = forge.pki.createCertificate();
+  certificate.publicKey = forge.pki.setRsaPublicKey(forgeKey.n, forgeKey.e);
+  certificate.serialNumber = (nextSerial++).toString(16);
+  certificate.validity.notBefore = new Date(Date.now() - 9 * DAY_MS);
+  certificate.validity.notAfter = new Date(Date.now() + validDays * DAY_MS);
+  certificate.setSubject([{ name: 'commonName', value: name }]);
+  certificate.setIssuer((issuer?.certificate ?? certificate).subject.attributes);
+  certificate.setExtensions(extensions);
+  certificate.sign(issuer?.forgeKey ?? forgeKey, forge.md.sha256.create());
+  return { key, cert: forge.pki.certificateToPem(certificate), forgeKey, certificate };
+}
+
+/**
+ * A new authority: `cert` is its PEM, and `issue(name, { hosts, validDays, password })` gives `{ key, cert, pfx }`,
+ * the first two as PEM and the last as a PKCS12 store with the chain. A negative `validDays` has expired.
+ */
+export function createAuthority(name = 'Test CA') {
+  const authority = sign(name, [
+    { name: 'basicConstraints', cA: true, critical: true },
+    { name: 'keyUsage', keyCertSign: true, critical: true },
+  ]);
+  function issue(subject, { hosts = [], validDays, password = STORE_PASSWORD } = {}) {
+    const altNames = hosts.map((host) => (isIP(host) ? { type: 7, ip: host } : { type: 2, value: host }));
+    const extensions = [{ name: 'extKeyUsage', serverAuth: true, clientAuth: true }];
+    if (hosts.length > 0) extensions.push({ name: 'subjectAltName', altNames });
+    const { key, cert, forgeKey, certificate } = sign(subject, extensions, authority, validDays);
+    const chain = [certificate, authority.certificate];
+    const store = forge.pkcs12.toPkcs12Asn1(forgeKey, chain, password, { algorithm: '3des', friendlyName: subject });
+    return { key, cert, pfx: Buffer.from(forge.asn1.toDer(store).getBytes(), 'latin1') };
+  }
+  return { cert: authority.cert, issue };
+}
+
+let shared;
+
+/**
+ * One set for the whole process: `ca` (PEM), its `authority`, and `server` (for localhost, 127.0.0.1 and ::1) and
+ * `client` (common name `client`), each `{ key, cert, pfx }`. `password` opens the stores.
+ */
+export function certificates() {
+  if (shared) return shared;
+  const authority = createAuthority();
+  const server = authority.issue('localhost', { hosts: ['localhost', '127.0.0.1', '::1'] });
+  shared = { authority, ca: authority.cert, server, client: authority.issue('client'), password: STORE_PASSWORD };
+  return shared;
+}
