@@ -1,0 +1,75 @@
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { Logger } from '../../core/plugin/logger.js';
+import { Connection, type Wait } from './connection.js';
+import type { ListenerLimitsConfig } from './listener.config.js';
+
+/** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
+const QUIET_GRACE_MS = 500;
+
+/** The HTTP connections of this worker, and the sweep that closes those of slow clients. */
+export class Connections {
+  /** Running requests, websockets apart. */
+  requests = 0;
+  private readonly bySocket = new Map<Duplex, Connection>();
+  private readonly limitsMs: Record<Wait, number>;
+  private sweeper: NodeJS.Timeout | undefined;
+
+  constructor(
+    limits: ListenerLimitsConfig,
+    private readonly log: Logger,
+  ) {
+    this.limitsMs = {
+      firstByte: limits.headersTimeoutMs,
+      head: limits.headersTimeoutMs,
+      body: limits.bodyStallMs,
+      unwantedBody: limits.bodyStallMs,
+      reader: limits.readerStallMs,
+      idle: limits.idleTimeoutMs,
+    };
+    this.scheduleSweep();
+  }
+
+  add(socket: Socket): void {
+    this.bySocket.set(socket, new Connection(socket, this));
+    socket.on('close', () => this.bySocket.delete(socket));
+  }
+
+  of(socket: Duplex): Connection | undefined {
+    return this.bySocket.get(socket);
+  }
+
+  announceClose(): void {
+    for (const connection of this.bySocket.values()) connection.announceClose();
+  }
+
+  /** From now on, a connection with no request under way is closed soon. */
+  closeQuietOnes(): void {
+    this.limitsMs.idle = this.limitsMs.firstByte = this.limitsMs.unwantedBody = QUIET_GRACE_MS;
+    this.scheduleSweep();
+    this.sweep();
+  }
+
+  destroy(): void {
+    clearInterval(this.sweeper);
+    for (const socket of this.bySocket.keys()) socket.destroy();
+  }
+
+  private scheduleSweep(): void {
+    clearInterval(this.sweeper);
+    const periodMs = Math.min(1000, Math.max(10, Math.min(...Object.values(this.limitsMs)) / 5));
+    // After the poll phase, so that input which arrived while this process was busy has been read.
+    this.sweeper = setInterval(() => setImmediate(() => this.sweep()), periodMs).unref();
+  }
+
+  private sweep(): void {
+    const nowMs = performance.now();
+    for (const connection of this.bySocket.values()) {
+      const wait = connection.overdue(nowMs, this.limitsMs);
+      if (!wait) continue;
+      this.log.debug('closing a connection at its time limit', { wait, peer: connection.socket.remoteAddress });
+      if (wait === 'head' || wait === 'body') connection.refuse(408);
+      else connection.socket.destroy();
+    }
+  }
+}

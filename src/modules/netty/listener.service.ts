@@ -1,0 +1,95 @@
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import { Injectable } from '@nestjs/common';
+import { HealthConfig, isProbe } from '../health/health.config.js';
+import { RequestPipeline } from '../proxy/request-pipeline.js';
+import { Log } from '../runtime/log.js';
+import { Connections } from './connections.js';
+import { HttpFront } from './http-front.js';
+import { ListenerLimitsConfig } from './listener.config.js';
+import { channelsOf, NettyConfig } from './netty.config.js';
+import { refuseOnSocket, TOO_MANY_CONNECTIONS } from './refusals.js';
+
+const WARNING_PERIOD_MS = 10_000;
+
+export interface ListenerLoad {
+  readonly pid: number;
+  readonly connections: number;
+  readonly requests: number;
+  readonly refused: { readonly connections: number; readonly requests: number };
+}
+
+/** A worker's side of the port: it serves accepted sockets, within the limits, until it is drained. */
+@Injectable()
+export class Listener {
+  private readonly sockets = new Set<Socket>();
+  private readonly connections: Connections;
+  private readonly front: HttpFront;
+  private readonly refused = { connections: 0, requests: 0 };
+  private warnedAtMs = -Infinity;
+  private onEmpty: (() => void) | undefined;
+
+  constructor(
+    private readonly netty: NettyConfig,
+    private readonly limits: ListenerLimitsConfig,
+    private readonly health: HealthConfig,
+    private readonly log: Log,
+    pipeline: RequestPipeline,
+  ) {
+    this.connections = new Connections(limits, log);
+    this.front = new HttpFront(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
+  }
+
+  /** Takes a socket from which nothing has been read. */
+  accept(socket: Socket): void {
+    if (this.sockets.size >= this.limits.connections) {
+      this.countRefusal('connections');
+      return refuseOnSocket(socket, TOO_MANY_CONNECTIONS);
+    }
+    this.sockets.add(socket);
+    socket.on('close', () => {
+      this.sockets.delete(socket);
+      if (this.sockets.size === 0) this.onEmpty?.();
+    });
+    socket.setNoDelay(channelsOf(this.netty).socketChannel.tcpNoDelay);
+    this.front.serve(socket);
+    socket.resume();
+  }
+
+  load(): ListenerLoad {
+    const { sockets, connections, refused } = this;
+    return { pid: process.pid, connections: sockets.size, requests: connections.requests, refused };
+  }
+
+  announceClose(): void {
+    this.front.announceClose();
+  }
+
+  /** Resolves once every connection has ended, those still open after `timeoutMs` by force. */
+  async drain(timeoutMs: number): Promise<void> {
+    this.announceClose();
+    this.connections.closeQuietOnes();
+    const deadline = setTimeout(() => {
+      this.log.warn('closing the connections that outlasted the drain', { connections: this.sockets.size });
+      this.connections.destroy();
+      for (const socket of this.sockets) socket.destroy();
+    }, timeoutMs);
+    if (this.sockets.size > 0) await new Promise<void>((resolve) => (this.onEmpty = resolve));
+    clearTimeout(deadline);
+    this.connections.destroy();
+  }
+
+  /** Probes are always let in: an overloaded gateway that fails its liveness check is killed, which helps nobody. */
+  private hasRoomFor(request: IncomingMessage): boolean {
+    if (this.connections.requests <= this.limits.requests || isProbe(this.health, request.url!)) return true;
+    this.countRefusal('requests');
+    return false;
+  }
+
+  private countRefusal(limit: 'connections' | 'requests'): void {
+    this.refused[limit]++;
+    if (performance.now() - this.warnedAtMs < WARNING_PERIOD_MS) return;
+    this.warnedAtMs = performance.now();
+    this.log.warn(`refusing clients at yugate.limits.${limit}`, { limit: this.limits[limit], refused: this.refused });
+  }
+}

@@ -1,0 +1,10 @@
+import type { Socket } from 'node:net';
+
+/** Whatever serves the accepted connections: this process's `Listener`, or a pool of worker processes. */
+export interface Workers {
+  accept(socket: Socket): void;
+  /** Has every response from now on end its connection. */
+  announceClose(): void;
+  /** Resolves once every connection has ended, those still open after `timeoutMs` by force. */
+  drain(timeoutMs: number): Promise<void>;
+}
