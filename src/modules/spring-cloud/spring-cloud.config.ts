@@ -1,0 +1,36 @@
+import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section } from '../config/decorators.js';
+
+class EurekaServiceUrls {
+  @List({
+    doc: 'The Eureka servers, tried in turn. Each may hold `user:password@` for basic authentication.',
+    secret: true,
+  })
+  defaultZone: string[] = ['http://localhost:8761/eureka/'];
+}
+
+@ConfigGroup(
+  'eureka.client',
+  'Where the springCloud plugin finds its instances. Nothing is asked until it has a request.',
+)
+export class EurekaConfig implements ChecksItself {
+  @Bool({ doc: 'Off, the springCloud plugin finds no instances.' })
+  enabled = true;
+
+  @Section(EurekaServiceUrls, { doc: 'The servers of each zone.' })
+  serviceUrl = new EurekaServiceUrls();
+
+  check(): KeyFinding[] {
+    const isHttp = (url: string) => /^https?:\/\//i.test(url) && URL.canParse(url);
+    if (!this.enabled || this.serviceUrl.defaultZone.every(isHttp)) return [];
+    return [{ key: 'serviceUrl.defaultZone', message: 'an entry is not an http or https URL', warning: true }];
+  }
+}
+
+@ConfigGroup('shenyu.springCloudCache', 'The instance lists of the springCloud plugin.')
+export class SpringCloudCacheConfig {
+  @Bool({
+    doc: 'Keeps instance lists between requests.',
+    noEffect: 'the lists are always kept, and refreshed by `shenyu.ribbon.serverListRefreshInterval`',
+  })
+  enabled = false;
+}
