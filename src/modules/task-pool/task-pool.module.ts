@@ -5,6 +5,6 @@ import { SchedulerConfig, SharedPoolConfig } from './task-pool.config.js';
 
 @Module({
   providers: [configProvider(SharedPoolConfig), configProvider(SchedulerConfig), SharedPool],
-  exports: [SharedPool],
+  exports: [SharedPool, SchedulerConfig],
 })
 export class TaskPoolModule {}

@@ -1,0 +1,58 @@
+/// <reference lib="es2024.sharedmemory" />
+import { setTimeout as delay } from 'node:timers/promises';
+import { type Bundle, evaluate, type Exports } from './bundle.js';
+
+/** A bundle in shared memory, which costs nothing to send with every job. */
+export interface SharedBundle {
+  readonly key: number;
+  readonly id: string;
+  readonly file: string;
+  readonly bytes: Uint8Array;
+  readonly state: Int32Array;
+}
+
+const RETIRED = 0;
+const HOLDERS = 1;
+/** A thread that was ended never lets go. */
+const RELEASE_WAIT_MS = 2000;
+
+let nextKey = 0;
+
+export function share({ id, file, code }: Bundle): SharedBundle {
+  const bytes = new Uint8Array(new SharedArrayBuffer(Buffer.byteLength(code)));
+  Buffer.from(bytes.buffer).write(code);
+  return { key: nextKey++, id, file, bytes, state: new Int32Array(new SharedArrayBuffer(8)) };
+}
+
+/** Has every thread drop its copy, and waits for that. */
+export async function retire({ state }: SharedBundle): Promise<void> {
+  Atomics.store(state, RETIRED, 1);
+  Atomics.notify(state, RETIRED);
+  const end = Date.now() + RELEASE_WAIT_MS;
+  while (Atomics.load(state, HOLDERS) > 0 && Date.now() < end) await delay(10);
+}
+
+/** A thread's own instances of bundles: each is made at its first job, and dropped when the bundle is retired. */
+export class ThreadCopies<T> {
+  private readonly copies = new Map<number, T>();
+
+  constructor(private readonly dispose?: (copy: T) => Promise<void>) {}
+
+  async get(shared: SharedBundle, make: (exports: Exports) => T | Promise<T>): Promise<T> {
+    const { key, id, file, bytes, state } = shared;
+    const known = this.copies.get(key);
+    if (known) return known;
+    const copy = await make(await evaluate({ id, file, code: Buffer.from(bytes.buffer).toString() }));
+    this.copies.set(key, copy);
+    void this.dropWhenRetired(key, state, copy);
+    return copy;
+  }
+
+  private async dropWhenRetired(key: number, state: Int32Array, copy: T): Promise<void> {
+    Atomics.add(state, HOLDERS, 1);
+    await Atomics.waitAsync(state, RETIRED, 0).value;
+    this.copies.delete(key);
+    await this.dispose?.(copy);
+    Atomics.sub(state, HOLDERS, 1);
+  }
+}
