@@ -1,0 +1,64 @@
+import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
+import type { Outcome } from '../../core/exchange/exchange.js';
+import { type HeaderList, isHeaderName } from '../../core/exchange/header-list.js';
+import type { Fields } from '../../core/model/fields.js';
+import { definePlugin } from '../../core/plugin/plugin.js';
+import { ILLEGAL_AUTHORIZATION, requireDefaultHandleType } from '../shared/credentials.js';
+import { isFramingHeader } from '../shared/header-edits.js';
+import type { Json } from '../shared/json/json.js';
+import { javaText } from '../shared/json/write-json.js';
+import { isInForce, MIN_SECRET_BYTES, type SignedToken, TokenVerifier } from './token-verifier.js';
+
+interface ClaimHeader {
+  readonly claimPath: readonly string[];
+  readonly header: string;
+}
+
+const NO_SECRET = new GatewayError(200, -112, 'SecretKey must be configured');
+
+function compileConfig(config: Fields): TokenVerifier {
+  const secret = Buffer.from(config.text('secretKey'));
+  if (secret.length === 0) throw NO_SECRET;
+  if (secret.length < MIN_SECRET_BYTES) {
+    throw internalError(config.wrong('secretKey', `at least ${MIN_SECRET_BYTES} bytes long`));
+  }
+  requireDefaultHandleType(config);
+  return new TokenVerifier(secret);
+}
+
+function compileRule(handle: Fields): ClaimHeader[] {
+  requireDefaultHandleType(handle);
+  return handle.objects('converter').flatMap((entry) => {
+    const [claim, header] = [entry.text('jwtVal'), entry.text('headerVal')];
+    if (claim === '' || header === '') return [];
+    if (!isHeaderName(header) || isFramingHeader(header)) throw entry.wrong('headerVal', 'a header that can be set');
+    return [{ claimPath: claim.split('.'), header }];
+  });
+}
+
+function admit(token: SignedToken | undefined, mappings: ClaimHeader[], headers: HeaderList): Outcome {
+  if (!token || !isInForce(token)) return ILLEGAL_AUTHORIZATION;
+  for (const { header } of mappings) headers.deleteSpellings(header);
+  for (const { claimPath, header } of mappings) {
+    let value: Json | undefined = token.claims;
+    for (const name of claimPath) value = value instanceof Map ? value.get(name) : undefined;
+    if (value !== undefined && value !== null) headers.append(header, javaText(value));
+  }
+  return undefined;
+}
+
+export const jwtPlugin = () =>
+  definePlugin({
+    name: 'jwt',
+    order: 30,
+    role: 'guard',
+    compileConfig,
+    compileRule,
+    onRequest({ headers }, { config: verifier, rule: mappings }) {
+      const credential = headers.get('token') || headers.get('authorization');
+      if (!credential) return ILLEGAL_AUTHORIZATION;
+      const known = verifier.recall(credential);
+      if (known) return admit(known, mappings, headers);
+      return verifier.verify(credential).then((token) => admit(token, mappings, headers));
+    },
+  });

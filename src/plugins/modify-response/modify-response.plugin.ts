@@ -1,0 +1,70 @@
+import type { Exchange, UpstreamResponse } from '../../core/exchange/exchange.js';
+import type { Fields } from '../../core/model/fields.js';
+import { definePlugin } from '../../core/plugin/plugin.js';
+import { type HeaderEdit, HeaderEditReader, isFramingHeader } from '../shared/header-edits.js';
+import { askForReadableResponse, hasNoBody, jsonOf, readForEditing, replaceText } from '../shared/json/json-body.js';
+import { compileJsonEdits, type JsonEdit } from '../shared/json/json-edits.js';
+import { writeJson } from '../shared/json/write-json.js';
+import { isJsonType, mediaTypeOf } from '../shared/media-type.js';
+import { standardStatus } from '../shared/status-code.js';
+
+interface Rule {
+  readonly headerEdits: readonly HeaderEdit[];
+  readonly status: number | undefined;
+  readonly editJson: JsonEdit | undefined;
+}
+
+/** The type stays the upstream's, as in ShenYu, and the encoding has to stay true of the bytes. */
+const isFixed = (name: string): boolean => isFramingHeader(name) || /^content-(type|encoding)$/i.test(name);
+
+/** Spring labels JSON that a controller returns as a string `text/plain`. */
+const mayBeJson = (type: string): boolean => type === '' || type === 'text/plain' || isJsonType(type);
+
+function compileRule(handle: Fields): Rule {
+  const header = new HeaderEditReader(handle, isFixed);
+  const status = handle.number('statusCode', 0);
+  return {
+    headerEdits: [
+      ...header.add('addHeaders'),
+      ...header.set('setHeaders'),
+      ...header.setIfPresent('replaceHeaderKeys'),
+      ...header.remove('removeHeaderKeys'),
+    ],
+    status: status > 0 ? standardStatus(status) : undefined,
+    editJson: compileJsonEdits(handle, 'Body'),
+  };
+}
+
+async function editBody(exchange: Exchange, response: UpstreamResponse, edit: JsonEdit): Promise<void> {
+  const bytes = await readForEditing(exchange, response);
+  const json = bytes && jsonOf(bytes, response.headers);
+  if (json === undefined) return;
+  edit(json);
+  replaceText(response, writeJson(json));
+  if (!response.headers.has('content-type')) response.headers.set('Content-Type', 'application/json');
+}
+
+function editHead(response: UpstreamResponse, { headerEdits, status }: Rule): void {
+  for (const edit of headerEdits) edit(response.headers);
+  if (status === undefined || status === response.status) return;
+  // Else the client would wait for a body that is announced and never comes, or read one as the next response.
+  if (hasNoBody(status) || status === 205 || hasNoBody(response.status)) response.body.replace('');
+  response.status = status;
+}
+
+export const modifyResponsePlugin = () =>
+  definePlugin({
+    name: 'modifyResponse',
+    order: 220,
+    rpcTypes: ['http', 'springCloud'],
+    pure: true,
+    compileRule,
+    onRequest(exchange, { rule }) {
+      const { editJson } = rule;
+      if (editJson) askForReadableResponse(exchange);
+      exchange.onResponse((response) => {
+        if (!editJson || !mayBeJson(mediaTypeOf(response.headers))) return editHead(response, rule);
+        return editBody(exchange, response, editJson).then(() => editHead(response, rule));
+      });
+    },
+  });

@@ -1,0 +1,71 @@
+import { isContainer, type Json, type JsonContainer, JsonNumber, KEYWORDS } from './json.js';
+
+const SCALAR = /[\w.+-]+/y;
+
+function isValid(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function endOfString(text: string, start: number): number {
+  let at = start + 1;
+  while (text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+  return at + 1;
+}
+
+function endOfScalar(text: string, start: number): number {
+  SCALAR.lastIndex = start;
+  SCALAR.test(text);
+  return SCALAR.lastIndex;
+}
+
+function valueOf(token: string): Json {
+  if (token === '{') return new Map();
+  if (token === '[') return [];
+  if (token[0] === '"') return token.includes('\\') ? (JSON.parse(token) as string) : token.slice(1, -1);
+  const keyword = KEYWORDS.get(token);
+  return keyword === undefined ? new JsonNumber(token) : keyword;
+}
+
+/**
+ * Undefined for text that is not JSON. The built-in parser judges that, so this one only has to collect the values.
+ * Neither recurses, so any depth will do. Of a repeated key, the last value counts.
+ */
+export function parseJson(text: string): Json | undefined {
+  if (!isValid(text)) return undefined;
+  const root: Json[] = [];
+  const outer: JsonContainer[] = [];
+  let current: JsonContainer = root;
+  let key: string | undefined;
+
+  for (let at = 0, end; at < text.length; at = end) {
+    const char = text[at]!;
+    end = at + 1;
+    if (char <= ' ' || char === ',' || char === ':') continue;
+    if (char === '}' || char === ']') {
+      current = outer.pop()!;
+      continue;
+    }
+    if (char === '"') end = endOfString(text, at);
+    else if (char !== '{' && char !== '[') end = endOfScalar(text, at);
+
+    const value = valueOf(text.slice(at, end));
+    if (Array.isArray(current)) {
+      current.push(value);
+    } else if (key === undefined) {
+      key = value as string;
+    } else {
+      current.set(key, value);
+      key = undefined;
+    }
+    if (isContainer(value)) {
+      outer.push(current);
+      current = value;
+    }
+  }
+  return root[0];
+}

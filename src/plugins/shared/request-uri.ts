@@ -1,0 +1,7 @@
+import type { Exchange } from '../../core/exchange/exchange.js';
+import { fromBytes } from './url-encoding.js';
+
+/** The whole URL that the client called, as text. */
+export function requestUri({ scheme, headers, domain, rawPath, rawQuery }: Exchange): string {
+  return fromBytes(`${scheme}://${headers.get('host') ?? domain}${rawPath}${rawQuery && `?${rawQuery}`}`);
+}
