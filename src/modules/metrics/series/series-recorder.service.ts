@@ -1,0 +1,82 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Interval } from '@nestjs/schedule';
+import { MatchStats } from '../../cache/match-stats.js';
+import { HttpClient } from '../../http-client/http-client.js';
+import { RequestPipeline } from '../../proxy/request-pipeline.js';
+import { ClusterBus } from '../../runtime/cluster-bus.js';
+import { GatewayEvents } from '../../runtime/gateway-events.js';
+import { MetricsConfig, MetricsLimitsConfig } from '../metrics.config.js';
+import { latencyMsOf } from '../traffic/traffic-counts.js';
+import { PathCounts } from './path-counts.js';
+import type { Reading } from './readings.js';
+import { RouteCounts } from './route-counts.js';
+import { RuntimeProbe } from './runtime-probe.js';
+import { FLUSH_SERIES, REPORT_SERIES } from './series-report.js';
+import { Tally } from './tally.js';
+import { cacheReadings, poolReadings } from './worker-readings.js';
+
+/** Bounds what is lost with a worker that is killed. A scrape does not wait for it. */
+const REPORT_MS = 5000;
+
+/** Each process's side of the labelled series: plain numbers while requests run, handed to the primary in batches. */
+@Injectable()
+export class SeriesRecorder implements OnModuleDestroy {
+  private readonly paths: PathCounts;
+  private readonly routes = new RouteCounts();
+  private readonly errorCodes = new Tally<number>();
+  private readonly pluginCounters = new Tally<string>();
+  private readonly runtime: RuntimeProbe | undefined;
+  private admitsPaths = true;
+
+  constructor(
+    config: MetricsConfig,
+    limits: MetricsLimitsConfig,
+    pipeline: RequestPipeline,
+    events: GatewayEvents,
+    private readonly bus: ClusterBus,
+    private readonly client: HttpClient,
+    private readonly matchStats: MatchStats,
+  ) {
+    this.paths = new PathCounts(limits.maxPaths);
+    this.runtime = config.props.jvm_enabled ? new RuntimeProbe() : undefined;
+    pipeline.onFinished((exchange, result, answeredByFilter) => {
+      if (answeredByFilter) return;
+      this.paths.add(exchange.rawPath, exchange.rpcType, 1);
+      this.routes.add(result.route ?? '', result.upstream ?? '', result.status, latencyMsOf(result));
+      if (result.error !== undefined) this.errorCodes.add(result.error.code);
+    });
+    events.on('count', (name) => this.pluginCounters.add(name));
+    bus.onWorker(FLUSH_SERIES, () => this.report());
+  }
+
+  @Interval(REPORT_MS)
+  report(): void {
+    const report = {
+      paths: this.paths.take(),
+      admitsPaths: this.admitsPaths,
+      routes: this.routes.take(),
+      errorCodes: this.errorCodes.take(),
+      pluginCounters: this.pluginCounters.take(),
+      readings: this.readings(),
+    };
+    this.bus.askPrimary(REPORT_SERIES, report).then(
+      (finalPaths) => {
+        if (!finalPaths) return;
+        this.admitsPaths = false;
+        this.paths.closeWith(finalPaths);
+      },
+      // The primary is gone, and this process is about to follow.
+      () => {},
+    );
+  }
+
+  onModuleDestroy(): void {
+    this.runtime?.stop();
+  }
+
+  private readings(): Reading[] {
+    const runtime = this.runtime?.read() ?? [];
+    if (!this.bus.isWorker) return runtime;
+    return [...poolReadings(this.client), ...cacheReadings(this.matchStats), ...runtime];
+  }
+}

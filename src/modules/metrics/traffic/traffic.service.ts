@@ -1,0 +1,88 @@
+import { Injectable } from '@nestjs/common';
+import { Interval } from '@nestjs/schedule';
+import { RequestPipeline } from '../../proxy/request-pipeline.js';
+import { ClusterBus, topic } from '../../runtime/cluster-bus.js';
+import { withinPatience } from './patience.js';
+import { addTraffic, countRequest, noTraffic, percentileMs, type TrafficCounts } from './traffic-counts.js';
+
+const SAMPLE_MS = 2000;
+const SAMPLES_KEPT = 150;
+
+/** Rates are for each second. */
+export interface TrafficSample {
+  readonly at: number;
+  readonly requests: number;
+  readonly gatewayErrors: number;
+  readonly upstreamErrors: number;
+  readonly p50Ms: number | null;
+  readonly p99Ms: number | null;
+}
+
+const FLUSH = topic('traffic.flush');
+const REPORT = topic<TrafficCounts>('traffic.report');
+const HISTORY = topic<void, TrafficSample[]>('traffic.history');
+
+/**
+ * Counts requests for the metrics and the console alike. Workers hand over what is new and the primary keeps the
+ * totals, so no total falls when a worker is replaced.
+ */
+@Injectable()
+export class Traffic {
+  /** On the primary. */
+  readonly total = noTraffic();
+  private readonly samples: TrafficSample[] = [];
+  private unreported = noTraffic();
+  private unsampled = noTraffic();
+  private sampledAt = performance.now();
+
+  constructor(
+    private readonly bus: ClusterBus,
+    pipeline: RequestPipeline,
+  ) {
+    pipeline.onFinished((_exchange, result, answeredByFilter) => {
+      if (answeredByFilter) this.unreported.filtered++;
+      else countRequest(this.unreported, result);
+    });
+    bus.onWorker(FLUSH, () => {
+      const counts = this.unreported;
+      this.unreported = noTraffic();
+      bus.tellPrimary(REPORT, counts);
+    });
+    bus.onPrimary(REPORT, (counts) => {
+      addTraffic(this.total, counts);
+      addTraffic(this.unsampled, counts);
+    });
+    bus.onPrimary(HISTORY, () => this.samples);
+  }
+
+  /** On the primary: brings `total` up to date. */
+  flush(): Promise<void> {
+    return withinPatience(this.bus.askWorkers(FLUSH, undefined));
+  }
+
+  /** From any process: the last five minutes, oldest first. */
+  history(): Promise<TrafficSample[]> {
+    return this.bus.askPrimary(HISTORY, undefined);
+  }
+
+  @Interval(SAMPLE_MS)
+  async sample(): Promise<void> {
+    if (!this.bus.isPrimary) return;
+    await this.flush();
+    const counts = this.unsampled;
+    const seconds = (performance.now() - this.sampledAt) / 1000;
+    // After a stall two ticks can end together, and so short a span would give a false peak.
+    if (seconds < SAMPLE_MS / 2000) return;
+    this.unsampled = noTraffic();
+    this.sampledAt = performance.now();
+    this.samples.push({
+      at: Date.now(),
+      requests: counts.requests / seconds,
+      gatewayErrors: counts.gatewayErrors / seconds,
+      upstreamErrors: counts.upstreamErrors / seconds,
+      p50Ms: percentileMs(counts, 0.5),
+      p99Ms: percentileMs(counts, 0.99),
+    });
+    if (this.samples.length > SAMPLES_KEPT) this.samples.shift();
+  }
+}

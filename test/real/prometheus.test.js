@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { WebSocketServer } from 'ws';
+import http from 'node:http';
+import { launch, tempFolder, untilServing } from '../support/gateway.js';
+import { startMeteredGateway } from '../support/metrics.js';
+import { LOOPBACK, request, serve, startUpstream, until, unusedPort } from '../support/net.js';
+import { addRoute } from '../support/routes.js';
+import { installDebianPackages } from './support/install.js';
+
+const NAME = 'sh"op\\\n店';
+
+function promtool(text) {
+  const { status, stdout, stderr } = spawnSync('promtool', ['check', 'metrics'], { input: text, encoding: 'utf8' });
+  return { status, output: stdout + stderr };
+}
+
+/** An admin that sends one plugin record, so that the sync series have values. */
+async function startAdmin(t) {
+  const server = http.createServer();
+  const frame = { groupType: 'PLUGIN', eventType: 'MYSELF', data: [{ id: '5', name: 'divide', enabled: true }] };
+  new WebSocketServer({ server }).on('connection', (socket) => socket.send(JSON.stringify(frame)));
+  return serve(t, server);
+}
+
+test('Prometheus', async (t) => {
+  installDebianPackages('prometheus');
+  const admin = await startAdmin(t);
+  const gateway = await startMeteredGateway(t, {
+    settings: {
+      'shenyu.netty.http.workerCount': 2,
+      'shenyu.metrics.props.jvm_enabled': true,
+      'shenyu.sync.websocket.urls': `ws://${admin.address}/websocket`,
+    },
+  });
+  await addRoute(gateway, '/shop/**', await startUpstream(t), {}, { selector: { name: NAME } });
+  for (const path of ['/shop/1', '/shop/2', '/shop/"\\\xe9', '/nowhere']) await gateway.send(path);
+  await until(async () => (await gateway.scrape()).sum('yugate_sync_change_age_seconds'));
+
+  await t.test('promtool finds nothing, and would', async () => {
+    const { text } = await gateway.scrape();
+    assert.deepEqual(promtool(text), { status: 0, output: '' });
+    assert.notEqual(promtool(text.replaceAll('yugate_requests_total', 'yugate_requests')).status, 0);
+  });
+
+  await t.test('a real server scrapes every sample and answers queries', async (t) => {
+    const target = { targets: [`${LOOPBACK}:${gateway.metricsPort}`] };
+    const job = { job_name: 'yugate', scrape_interval: '2s', static_configs: [target] };
+    const dir = tempFolder(t, { 'prometheus.yml': { scrape_configs: [job] } });
+    const port = await unusedPort();
+    const prometheus = launch(t, 'prometheus', [
+      `--config.file=${join(dir, 'prometheus.yml')}`,
+      `--storage.tsdb.path=${join(dir, 'data')}`,
+      `--web.listen-address=${LOOPBACK}:${port}`,
+    ]);
+    await untilServing(prometheus, port, '/-/ready');
+    async function query(text) {
+      const { json } = await request(port, `/api/v1/query?${new URLSearchParams({ query: text })}`);
+      return Number(json.data.result[0].value[1]);
+    }
+
+    await until(async () => assert.equal(await query('up'), 1), 60_000);
+    assert.equal(await query('shenyu_request_total'), 4);
+    assert.equal(await query(`sum(yugate_requests_total{route=${JSON.stringify(NAME)}})`), 3);
+    assert.equal(await query('yugate_sync_state{state="connected"}'), 1);
+    assert.ok((await query('yugate_sync_contact_age_seconds')) >= 0);
+    assert.ok((await query('histogram_quantile(0.9, sum by (le) (yugate_request_duration_seconds_bucket))')) > 0);
+    assert.equal(await query('count({job="yugate", __name__!~"up|scrape_.*"})'), await query('scrape_samples_scraped'));
+    await prometheus.stop();
+  });
+});

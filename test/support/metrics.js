@@ -1,0 +1,38 @@
+import assert from 'node:assert/strict';
+import { startGateway } from './gateway.js';
+import { LOOPBACK, request, unusedPort } from './net.js';
+
+const unescape = (text) => text.replace(/\\(.)/g, (_, character) => (character === 'n' ? '\n' : character));
+
+/** Reads the Prometheus text format. `sum` adds up the samples of a name that have the given labels. */
+export function parseMetrics(text) {
+  const lines = text.split('\n').filter((line) => line !== '' && !line.startsWith('#'));
+  const samples = lines.map((line) => {
+    const [, name, labels = '', value] = /^([\w:]+)(?:\{(.*)\})? (\S+)$/.exec(line) ?? assert.fail(line);
+    const pairs = [...labels.matchAll(/(\w+)="((?:[^"\\]|\\.)*)"/g)].map(([, key, raw]) => [key, unescape(raw)]);
+    return { name, labels: Object.fromEntries(pairs), value: Number(value) };
+  });
+  const all = (name, labels = {}) =>
+    samples.filter(
+      (it) => it.name === name && Object.entries(labels).every(([key, value]) => it.labels[key] === value),
+    );
+  function sum(name, labels) {
+    const found = all(name, labels);
+    assert.ok(found.length > 0, `there is no ${name} ${JSON.stringify(labels ?? {})}`);
+    return found.reduce((total, { value }) => total + value, 0);
+  }
+  return { text, samples, all, sum };
+}
+
+/** `startGateway` with metrics on. */
+export async function startMeteredGateway(t, options = {}) {
+  const metricsPort = await unusedPort();
+  const settings = {
+    'shenyu.metrics.enabled': true,
+    'shenyu.metrics.host': LOOPBACK,
+    'shenyu.metrics.port': metricsPort,
+    ...options.settings,
+  };
+  const gateway = await startGateway(t, { ...options, settings });
+  return { ...gateway, metricsPort, scrape: async () => parseMetrics((await request(metricsPort, '/metrics')).text) };
+}
