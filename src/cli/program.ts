@@ -2,14 +2,24 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ConfigError } from '../modules/config/config-error.js';
 import { isSettingArgument } from '../modules/config/sources/argument-source.js';
+import { nearest } from '../modules/config/text/nearest.js';
 import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
+import { addExplainCommand } from './explain.command.js';
+import { keyOption, urlOption } from './gateway-client.js';
 import { report } from './report.js';
 
 const SETTINGS_HELP = `
 Any key of the configuration can be set by an argument or a variable:
   yugate --server.port=8080
   SERVER_PORT=8080 yugate`;
+
+/** `start` is the default command, so it is given any word that is not another's name. */
+function unknownCommand(program: Command, word: string): CommandError {
+  const names = program.commands.map((command) => command.name());
+  const hint = word.includes('.') ? 'give a file with --config' : `the nearest is "${nearest(word, names)}"`;
+  return new CommandError(`unknown command "${word}"; ${hint}`);
+}
 
 /** Each command imports its code when it runs, so that `--help` is quick and `start` loads no more than it needs. */
 function createProgram(): Command {
@@ -21,7 +31,9 @@ function createProgram(): Command {
     .command('start', { isDefault: true })
     .description('run the gateway (the default)')
     .addOption(configOption())
-    .action(async (options: { config?: string }) => {
+    .allowExcessArguments()
+    .action(async (options: { config?: string }, { args: [stray] }: Command) => {
+      if (stray !== undefined) throw unknownCommand(program, stray);
       const config = await loadNamedConfig(options.config);
       const { start } = await import('./start.command.js');
       await start(config);
@@ -31,11 +43,24 @@ function createProgram(): Command {
     .command('validate')
     .description('check the configuration and the routes file, and start nothing')
     .addOption(configOption())
-    .action(async (options: { config?: string }) => {
-      const config = await loadNamedConfig(options.config);
-      report('warning', config.warnings);
-      console.log(`${config.file} is valid`);
-    });
+    .action(async (options: { config?: string }) => (await import('./validate.command.js')).validate(options));
+
+  addExplainCommand(program);
+
+  program
+    .command('export')
+    .description("write a running gateway's routes as a routes file, each secret as a ${NAME}")
+    .addOption(urlOption())
+    .addOption(keyOption())
+    .option('-o, --output <file>', 'where to write it (default: standard output)')
+    .action(async (options: object) => (await import('./export.command.js')).exportRoutes(options));
+
+  program
+    .command('init')
+    .description('write a starter application.yml and routes.yml')
+    .argument('[folder]', 'where to write them', '.')
+    .option('--force', 'overwrite files that exist')
+    .action(async (folder: string, options: object) => (await import('./init.command.js')).init(folder, options));
   return program;
 }
 

@@ -81,8 +81,8 @@ export class Binder {
 
   private refuse({ key, info }: KnownKey, value: unknown): void {
     const entry = this.origins.get(key);
-    // What a placeholder gave, or a URL, may be a secret that landed on the wrong key.
-    const harmless = !info.secret && /^[\w .,+-]{1,24}$/.test(entry?.text ?? '');
+    // What a variable or a placeholder gave, or a URL, may be a secret that landed on the wrong key.
+    const harmless = !info.secret && !entry?.literal && /^[\w .,+-]{1,24}$/.test(entry?.text ?? '');
     const got = harmless ? `, not ${JSON.stringify(value)}` : '';
     this.faults.push(`${entry?.where ?? this.file}: ${entry?.key ?? key} must be ${expectation(info)}${got}`);
   }
