@@ -1,6 +1,6 @@
-import { setMaxListeners } from 'node:events';
 import type { Logger } from '../../core/plugin/logger.js';
 import { Backoff, type BackoffLimits, pause } from './backoff.js';
+import { scoped } from './scoped.js';
 
 const REPEAT_AFTER_MS = 10 * 60_000;
 const REMEMBERED_MESSAGES = 16;
@@ -55,18 +55,12 @@ export async function keepTrying(options: RetryOptions, work: (attempt: Attempt)
   };
 
   for (let number = 0; !signal.aborted; number++) {
-    const ended = new AbortController();
-    const end = (): void => ended.abort();
-    setMaxListeners(0, ended.signal);
-    signal.addEventListener('abort', end);
+    const pick = <T>(choices: readonly T[]): T => choices[number % choices.length] as T;
     try {
-      const pick = <T>(choices: readonly T[]): T => choices[number % choices.length] as T;
-      await work({ number, signal: ended.signal, pick, succeeded });
+      await scoped(signal, (attemptSignal) => work({ number, signal: attemptSignal, pick, succeeded }));
     } catch (error) {
       if (!signal.aborted) failed(describeError(error));
     }
-    signal.removeEventListener('abort', end);
-    end();
     await pause(backoff.nextMs(), signal);
   }
 }

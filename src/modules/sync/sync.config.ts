@@ -13,7 +13,7 @@ export class SyncConfig {
 
   @Int({
     max: 60_000,
-    doc: 'Removals from ZooKeeper, etcd or Consul are held until it has been quiet for this many ms, since admin refreshes by deleting and writing again.',
+    doc: 'A refresh, or a removal from ZooKeeper, etcd or Consul, is held until the server has been quiet for this many ms, and applied as a whole.',
   })
   settleMs = 1000;
 }

@@ -1,29 +1,13 @@
 import { Module } from '@nestjs/common';
 import { configProvider } from '../config/config.provider.js';
 import { NamespaceConfig } from '../control-plane/namespace.config.js';
-import { ApolloSyncConfig } from './apollo/apollo.config.js';
-import { ConsulSyncConfig } from './consul/consul.config.js';
-import { EtcdSyncConfig } from './etcd/etcd.config.js';
-import { HttpSyncConfig } from './http/http.config.js';
-import { NacosSyncConfig } from './nacos/nacos.config.js';
+import { RoutingModule } from '../routing/routing.module.js';
+import { SOURCE_GROUPS } from './configured-sources.js';
 import { SnapshotConfig } from './snapshot/snapshot.config.js';
 import { PolarisConfig, SyncConfig } from './sync.config.js';
-import { WebsocketSyncConfig } from './websocket/websocket.config.js';
-import { ZooKeeperSyncConfig } from './zookeeper/zookeeper.config.js';
+import { SyncService } from './sync.service.js';
 
-const groups = [
-  NamespaceConfig,
-  SyncConfig,
-  SnapshotConfig,
-  PolarisConfig,
-  WebsocketSyncConfig,
-  HttpSyncConfig,
-  ZooKeeperSyncConfig,
-  EtcdSyncConfig,
-  ConsulSyncConfig,
-  NacosSyncConfig,
-  ApolloSyncConfig,
-];
+const groups = [NamespaceConfig, SyncConfig, SnapshotConfig, PolarisConfig, ...SOURCE_GROUPS];
 
-@Module({ providers: groups.map(configProvider) })
+@Module({ imports: [RoutingModule], providers: [...groups.map(configProvider), SyncService] })
 export class SyncModule {}

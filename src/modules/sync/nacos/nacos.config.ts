@@ -45,6 +45,10 @@ export class NacosSyncConfig implements ChecksItself {
   @Section(AcmConfig, { doc: "Alibaba Cloud's hosted Nacos." })
   acm = new AcmConfig();
 
+  tenant(): string {
+    return (this.acm.enabled ? this.acm.namespace : this.namespace) ?? '';
+  }
+
   check(): KeyFinding[] {
     return this.acm.enabled ? [] : checkAddresses('url', this.url);
   }

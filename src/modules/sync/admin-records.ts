@@ -1,0 +1,9 @@
+import { isObject } from '../../core/model/fields.js';
+import { GROUPS, type Group } from '../../core/model/records.js';
+
+export const isGroup = (name: unknown): name is Group => GROUPS.includes(name as Group);
+
+/** Admin sends other namespaces' records too, and leaves the namespace off some of ours. */
+export function ofNamespace(records: readonly unknown[], namespace: string): unknown[] {
+  return records.filter((record) => !isObject(record) || !record.namespaceId || record.namespaceId === namespace);
+}

@@ -1,0 +1,46 @@
+import type { Change } from '../../core/model/changes.js';
+import type { RecordSet } from '../../core/model/records.js';
+import type { BackoffLimits } from '../control-plane/backoff.js';
+import type { Attempt } from '../control-plane/keep-trying.js';
+import type { SyncConfig } from './sync.config.js';
+
+/** Where a decoder puts what it has read. */
+export interface Sink {
+  /**
+   * The changes take effect together. A source's first call replaces every group.
+   * `isConfiguration` is false while the server holds nothing that admin has published.
+   */
+  publish(changes: readonly Change[], isConfiguration?: boolean): void;
+  /** Reports what could not be read. `key` says where, and `message` never quotes the value. */
+  reject(key: string, message: string): void;
+  /** Withdraws the report on `key`, if there is one. */
+  accept(key: string): void;
+  /** What is in force from this source, which before its first call is the snapshot. */
+  held(): RecordSet;
+}
+
+/** One attempt to stay connected to one server. */
+export interface Link extends Pick<Attempt, 'signal' | 'pick' | 'number'> {
+  /** The server has given all that it holds, and is still answering. */
+  readonly up: () => void;
+  /** The server answers, but has no configuration to give. */
+  readonly standBy: (reason: string) => void;
+}
+
+export interface SourceContext extends Sink {
+  readonly namespace: string;
+  readonly timing: SyncConfig;
+  /** The port that the gateway serves on. */
+  readonly port: number;
+  /** Runs `work` again, with back-off, each time it fails. The source is connected while any of its links is up. */
+  keepLinked(work: (link: Link) => Promise<unknown>, backoff?: Partial<BackoffLimits>): void;
+}
+
+export interface SourceSpec {
+  /** Also the origin of its records. */
+  readonly name: string;
+  /** Which part of its server it reads. A snapshot of another part is not used. */
+  readonly scope: string;
+  /** Loads the source's code and starts its links. */
+  start(context: SourceContext): Promise<void>;
+}

@@ -1,0 +1,118 @@
+import { isBlank } from '../../../core/model/fields.js';
+import type { Group } from '../../../core/model/records.js';
+import { QuietTimer } from '../quiet-timer.js';
+import { groupAt, rootsOf } from './path-layout.js';
+import { publishStore, type StoreContext } from './publish-store.js';
+import { RecordIndex, type StoredValue } from './record-index.js';
+
+const BATCH_MS = 20;
+/** In a store that is never quiet, how long writes and removals wait, as multiples of `settleMs`. */
+const WRITE_WAIT = 5;
+const REMOVAL_WAIT = 60;
+
+interface Root {
+  readonly path: string;
+  readonly index: RecordIndex;
+  readonly pluginKeys: Set<string>;
+}
+
+interface Pending {
+  readonly root: Root;
+  readonly group: Group;
+  readonly value?: StoredValue;
+  readonly since: number;
+}
+
+/**
+ * Turns the keys of ZooKeeper, etcd or Consul into changes. Admin refreshes by removing a subtree and writing it again
+ * key by key, so from a removal on everything is held until selectors and rules have stopped moving.
+ */
+export class PathTree {
+  private readonly roots: Root[];
+  private readonly pending = new Map<string, Pending>();
+  private readonly hold: QuietTimer;
+  private batch?: NodeJS.Timeout;
+  private published?: Root;
+
+  constructor(
+    private readonly context: StoreContext,
+    private readonly settleMs: number,
+  ) {
+    this.roots = rootsOf(context.namespace).map((path) => ({
+      path,
+      index: new RecordIndex(context),
+      pluginKeys: new Set(),
+    }));
+    this.hold = new QuietTimer(settleMs, settleMs * WRITE_WAIT, (wasQuiet) => this.flush(wasQuiet));
+  }
+
+  get rootPaths(): string[] {
+    return this.roots.map(({ path }) => path);
+  }
+
+  /** Starts a connection with all that the store holds. If it ends in the middle of a refresh, that is not applied. */
+  connect(listing: ReadonlyMap<string, StoredValue>, signal: AbortSignal): void {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => this.cancelTimers(), { once: true });
+    this.pending.clear();
+    // The first listing may itself have been read in the middle of a refresh.
+    if (!this.published) this.hold.extend();
+    for (const { path } of this.roots) this.relist(path, listing);
+  }
+
+  /** `listing` has every key under `rootPath`. */
+  relist(rootPath: string, listing: ReadonlyMap<string, StoredValue>): void {
+    const known = new Set([...(this.rootOf(rootPath)?.index.keys() ?? []), ...this.pending.keys()]);
+    for (const key of known) if (key.startsWith(rootPath) && !listing.has(key)) this.write(key, undefined);
+    for (const [key, value] of listing) if (key.startsWith(rootPath)) this.write(key, value);
+  }
+
+  /** No value, or a blank one, removes the key. */
+  write(key: string, given: StoredValue | undefined): void {
+    const root = this.rootOf(key);
+    const group = root && groupAt(root.path, key);
+    if (!root || !group) return;
+    const value = isBlank(given?.text) ? undefined : given;
+    const waiting = this.pending.get(key);
+    const current = waiting ? waiting.value : root.index.storedAt(key);
+    if (current?.text === value?.text && current?.order === value?.order) return;
+
+    this.pending.set(key, { root, group, value, since: performance.now() });
+    if (!value || (this.hold.running && (group === 'SELECTOR' || group === 'RULE'))) {
+      clearTimeout(this.batch);
+      this.batch = undefined;
+      this.hold.extend();
+    } else if (!this.hold.running) {
+      this.batch ??= setTimeout(() => this.flush(true), BATCH_MS).unref();
+    }
+  }
+
+  private rootOf(key: string): Root | undefined {
+    return this.roots.find(({ path }) => key.startsWith(path));
+  }
+
+  private cancelTimers(): void {
+    this.hold.cancel();
+    clearTimeout(this.batch);
+    this.batch = undefined;
+  }
+
+  private flush(wasQuiet: boolean): void {
+    this.cancelTimers();
+    const removableBefore = wasQuiet ? Infinity : performance.now() - this.settleMs * REMOVAL_WAIT;
+    for (const [key, { root, group, value, since }] of this.pending) {
+      if (!value && since > removableBefore) continue;
+      this.pending.delete(key);
+      if (value) root.index.set(key, group, value);
+      else root.index.delete(key);
+      if (group === 'PLUGIN') root.pluginKeys[value ? 'add' : 'delete'](key);
+    }
+    if (this.pending.size > 0) this.hold.extend();
+
+    // Never both roots: a site that was upgraded keeps its stale 2.6.1 tree.
+    const root = this.roots.find(({ pluginKeys }) => pluginKeys.size > 0) ?? (this.roots.at(-1) as Root);
+    const changes = root === this.published ? root.index.takeChanges() : root.index.takeAll();
+    this.published = root;
+    publishStore(this.context, changes, root.pluginKeys.size > 0);
+  }
+}
