@@ -1,0 +1,109 @@
+// What every sync source must do, whatever its server.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { startLink } from '../link.js';
+import { startUpstream } from '../net.js';
+import { SETTINGS } from './publishers.js';
+import { guard, PLUGINS, route } from './records.js';
+import { NO_SELECTOR, startSyncedGateway } from './synced-gateway.js';
+
+const UNTOUCHED = { '/keep/1': 'A', '/keep/admin': 403, '/file/1': 'B' };
+
+export async function checkSource(t, name, server, publisher, extraSettings) {
+  const [a, b] = [await startUpstream(t, 'A'), await startUpstream(t, 'B')];
+  const [dead, link] = [await startLink(t, server.port), await startLink(t, server.port)];
+  const publish = (...routes) =>
+    publisher.publish([...PLUGINS, ...route('keep', a), ...guard('no-admin', '/keep/admin'), ...routes.flat()]);
+  const settings = { ...SETTINGS[name]([dead.address, link.address]), 'yugate.snapshot.file': 'snapshot.json', ...extraSettings };
+  const routes = { routes: [{ name: 'file', path: '/file/**', upstreams: [b.url] }] };
+  dead.cut();
+  link.cut();
+  await publish();
+  let gateway = await startSyncedGateway(t, settings, { routes });
+  const saved = () => readFileSync(join(gateway.dir, 'snapshot.json'), 'utf8');
+
+  await t.test('starts while its servers are down, and is ready once one of them answers', async () => {
+    await gateway.reports({ source: name, state: 'disconnected', stale: false, lastError: /./ });
+    assert.equal(await gateway.isReady(), false);
+    assert.equal((await gateway.send('/actuator/health')).status, 200);
+    link.restore();
+    await gateway.eventually(async () => assert.ok(await gateway.isReady()));
+    await gateway.serves(UNTOUCHED);
+    await gateway.reports({ state: 'connected', stale: false });
+  });
+
+  await t.test('follows a create, an edit and a delete', () =>
+    gateway.keepsServing(UNTOUCHED, async () => {
+      const before = await gateway.source();
+      await publish(route('shop', a));
+      await gateway.serves({ '/shop/1': 'A' });
+      await publish(route('shop', b));
+      await gateway.serves({ '/shop/1': 'B' });
+      await publish(route('r0', a));
+      await gateway.serves({ '/shop/1': NO_SELECTOR, '/r0/1': 'A' });
+      const after = await gateway.source();
+      assert.ok(after.lastChangeAt > before.lastChangeAt && after.lastContactAt >= before.lastContactAt);
+    }),
+  );
+
+  const outages = [
+    ['a cut link', link.cut, () => {}],
+    ['a link that goes silent', link.silence, () => {}],
+    // The link hides the server's return until the changes are in.
+    ['a restart of the server', server.stop, async () => (link.cut(), server.start())],
+  ];
+  for (const [index, [outage, begin, prepare]] of outages.entries()) {
+    await t.test(`catches up after ${outage}`, () =>
+      gateway.keepsServing(UNTOUCHED, async () => {
+        await begin();
+        await gateway.reports({ state: 'disconnected', stale: true });
+        await prepare();
+        await publish(route(`r${index + 1}`, b));
+        assert.ok(await gateway.isReady());
+        assert.equal(await gateway.answer(`/r${index + 1}/1`), NO_SELECTOR);
+        link.restore();
+        await gateway.serves({ [`/r${index}/1`]: NO_SELECTOR, [`/r${index + 1}/1`]: 'B' });
+        await gateway.reports({ state: 'connected', stale: false });
+      }),
+    );
+  }
+
+  await t.test('drops no route and no guard in ten rounds of "sync all"', () =>
+    gateway.keepsServing({ ...UNTOUCHED, '/r3/1': 'B' }, async () => {
+      for (let round = 0; round < 10; round++) await publisher.syncAll();
+      await publish(route('r3', b), route('last', a));
+      await gateway.serves({ '/last/1': 'A' });
+    }),
+  );
+
+  await t.test('reports what it cannot read, without quoting it, and keeps the last good record', () =>
+    gateway.keepsServing(UNTOUCHED, async () => {
+      await publisher.spoil();
+      await gateway.eventually(async () => {
+        const { rejected, sync } = await gateway.status();
+        assert.equal(rejected.length + (sync[0].unreadable?.length ?? 0), 1);
+      });
+      assert.doesNotMatch(JSON.stringify(await gateway.status()) + gateway.output(), /hunter2/);
+      await gateway.serves(UNTOUCHED);
+    }),
+  );
+
+  await t.test('restarts from its snapshot, and then holds exactly what the server holds', async () => {
+    await gateway.eventually(() => assert.match(saved(), /\/last\//));
+    link.cut();
+    await gateway.stop();
+    await publish(route('new', b));
+    gateway = await startSyncedGateway(t, settings, { routes, dir: gateway.dir });
+    assert.equal(await gateway.answer('/last/1'), 'A');
+    assert.ok(await gateway.isReady());
+    await gateway.reports({ stale: true });
+    await gateway.keepsServing(UNTOUCHED, async () => {
+      link.restore();
+      await gateway.serves({ '/last/1': NO_SELECTOR, '/r3/1': NO_SELECTOR, '/new/1': 'B' });
+    });
+    await gateway.reports({ state: 'connected', stale: false });
+    await gateway.eventually(() => assert.doesNotMatch(saved(), /"last|"r\d/));
+    assert.equal(await gateway.stop('SIGTERM'), 0);
+  });
+}

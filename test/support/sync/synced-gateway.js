@@ -1,0 +1,50 @@
+// A gateway that follows a sync source, and what tests ask of it.
+import assert from 'node:assert/strict';
+import { setTimeout as delay } from 'node:timers/promises';
+import { startGateway } from '../gateway.js';
+import { until } from '../net.js';
+
+export const NO_SELECTOR = -107;
+const LIMIT_MS = 60_000;
+
+const QUICK = {
+  'shenyu.heartbeat.enabled': false,
+  'yugate.sync.silenceMs': 1500,
+  'yugate.sync.retryMinMs': 20,
+  'yugate.sync.retryMaxMs': 200,
+  'yugate.sync.settleMs': 500,
+};
+
+export async function startSyncedGateway(t, settings, options = {}) {
+  const gateway = await startGateway(t, { ...options, settings: { ...QUICK, ...settings } });
+  const answers = async (paths) =>
+    Object.fromEntries(await Promise.all(paths.map(async (path) => [path, await gateway.answer(path)])));
+  const eventually = (check) =>
+    until(check, LIMIT_MS).catch((error) => (t.diagnostic(gateway.output()), Promise.reject(error)));
+  const source = async (index = 0) => (await gateway.status()).sync[index];
+  return {
+    ...gateway,
+    source,
+    eventually,
+    isReady: async () => (await gateway.send('/actuator/health/readiness')).status === 200,
+    /** Waits until each path gets its answer. */
+    serves: (expected) => eventually(async () => assert.deepEqual(await answers(Object.keys(expected)), expected)),
+    /** Waits until the source's status has these fields; a regular expression stands for text that it matches. */
+    reports: (expected, index) =>
+      eventually(async () => {
+        const status = await source(index);
+        for (const [name, value] of Object.entries(expected)) {
+          (value instanceof RegExp ? assert.match : assert.deepEqual)(status[name], value);
+        }
+      }),
+    /** Runs `work` while three clients keep asking, and fails if any answer differs. */
+    async keepsServing(expected, work) {
+      let isDone = false;
+      const client = async () => {
+        do assert.deepEqual(await delay(10, answers(Object.keys(expected))), expected);
+        while (!isDone);
+      };
+      await Promise.all([client(), client(), client(), work().finally(() => (isDone = true))]);
+    },
+  };
+}
