@@ -56,7 +56,11 @@ for (const version of ['2.6.1', '2.7.1']) {
       const { server, play } = await startPlayer(t, recording);
       const timing = { 'yugate.sync.settleMs': SETTLE_MS, 'yugate.sync.silenceMs': 30_000 };
       const start = async () => {
-        const gateway = await startSyncedGateway(t, { ...SETTINGS[source]([server.address]), ...server.settings, ...timing });
+        const gateway = await startSyncedGateway(t, {
+          ...SETTINGS[source]([server.address]),
+          ...server.settings,
+          ...timing,
+        });
         await gateway.eventually(async () => assert.ok(await gateway.isReady()));
         return gateway;
       };

@@ -35,31 +35,38 @@ test('sync from ZooKeeper', async (t) => {
   const a = await startUpstream(t);
   await checkSource(t, 'zookeeper', server, pathPublisher(server));
 
-  await t.test('follows a tree under a chroot and namespace that appears later, and whole subtrees that go', async (t) => {
-    const settings = { 'shenyu.sync.zookeeper.url': `${server.address}/site`, 'shenyu.sync.zookeeper.namespace': 'edge' };
-    const gateway = await startSyncedGateway(t, settings);
-    await gateway.reports({ state: 'connected', lastError: /holds no plugins/ });
-    assert.equal(await gateway.isReady(), false);
+  await t.test(
+    'follows a tree under a chroot and namespace that appears later, and whole subtrees that go',
+    async (t) => {
+      const settings = {
+        'shenyu.sync.zookeeper.url': `${server.address}/site`,
+        'shenyu.sync.zookeeper.namespace': 'edge',
+      };
+      const gateway = await startSyncedGateway(t, settings);
+      await gateway.reports({ state: 'connected', lastError: /holds no plugins/ });
+      assert.equal(await gateway.isReady(), false);
 
-    const root = `/site/edge/${NAMESPACE}/shenyu/`;
-    const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
-    const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
-    const metadataIds = async () => Object.keys((await gateway.keyed('/actuator/metadata')).json[0]).sort();
-    for (let round = 0; round < 2; round++) {
-      await server.write(pathKeys(site, root));
-      await gateway.serves({ '/shop/1': 'A' });
-      await gateway.eventually(async () => assert.deepEqual(await metadataIds(), ['m1', 'm2']));
-      await server.write({ '/site': null });
-      await gateway.serves({ '/shop/1': NO_SELECTOR });
-      await gateway.eventually(async () => assert.deepEqual(await metadataIds(), []));
-    }
-  });
+      const root = `/site/edge/${NAMESPACE}/shenyu/`;
+      const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
+      const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
+      const metadataIds = async () => Object.keys((await gateway.keyed('/actuator/metadata')).json[0]).sort();
+      for (let round = 0; round < 2; round++) {
+        await server.write(pathKeys(site, root));
+        await gateway.serves({ '/shop/1': 'A' });
+        await gateway.eventually(async () => assert.deepEqual(await metadataIds(), ['m1', 'm2']));
+        await server.write({ '/site': null });
+        await gateway.serves({ '/shop/1': NO_SELECTOR });
+        await gateway.eventually(async () => assert.deepEqual(await metadataIds(), []));
+      }
+    },
+  );
 
   await t.test('reads guarded nodes only with the digest', async (t) => {
     const keys = pathKeys([...PLUGINS, ...route('shop', a)], '/guarded/shenyu/');
     await server.write(keys);
     const lock = async ({ client, call }) => {
-      for (const path of Object.keys(keys)) await call((done) => client.setACL(path, zookeeper.ACL.CREATOR_ALL_ACL, done));
+      for (const path of Object.keys(keys))
+        await call((done) => client.setACL(path, zookeeper.ACL.CREATOR_ALL_ACL, done));
     };
     await server.withSession(lock, { digest: 'gateway:zk-secret' });
     const settings = { ...SETTINGS.zookeeper([server.address]), 'shenyu.namespace': 'guarded' };
@@ -88,7 +95,10 @@ test('sync from Nacos, played by r-nacos', async (t) => {
   await t.test('watches more keys than one poll takes', async (t) => {
     const a = await startUpstream(t);
     const names = Array.from({ length: 3100 }, (_, index) => `key${index}`);
-    await nacos.write({ ...flatKeys([...PLUGINS, ...route('shop', a)], 'big.'), 'big.auth.list': JSON.stringify(names) });
+    await nacos.write({
+      ...flatKeys([...PLUGINS, ...route('shop', a)], 'big.'),
+      'big.auth.list': JSON.stringify(names),
+    });
     const settings = { ...SETTINGS.nacos([nacos.address]), ...nacos.settings, 'shenyu.namespace': 'big' };
     const gateway = await startSyncedGateway(t, settings);
     await gateway.serves({ '/shop/1': 'A' });

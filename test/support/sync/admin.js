@@ -46,7 +46,10 @@ export async function startWebsocketAdmin(t, options = {}) {
 }
 
 /** `set(group, data)` or `load({ group: { md5, lastModifyTime, data } })` change what it serves. */
-export async function startHttpAdmin(t, { password = ACCOUNT.password, groups = [...GROUPS, 'AI_PROXY_API_KEY'] } = {}) {
+export async function startHttpAdmin(
+  t,
+  { password = ACCOUNT.password, groups = [...GROUPS, 'AI_PROXY_API_KEY'] } = {},
+) {
   const cache = {};
   const admin = { token: 'token-1', expiredTime: 86_400_000 };
   const ok = (data) => ({ body: { code: 200, message: 'ok', data } });

@@ -26,7 +26,11 @@ export const startConsul = (t) =>
     const prefix = decodeURIComponent(path.replace('/v1/kv', ''));
     const body = [...store.values]
       .filter(([key]) => key.startsWith(prefix))
-      .map(([key, value]) => ({ Key: key.slice(1), Value: Buffer.from(value).toString('base64') || null, ModifyIndex: store.writtenAt.get(key) }));
+      .map(([key, value]) => ({
+        Key: key.slice(1),
+        Value: Buffer.from(value).toString('base64') || null,
+        ModifyIndex: store.writtenAt.get(key),
+      }));
     const headers = { 'X-Consul-Index': store.index };
     return body.length > 0 ? { headers, body } : { headers, status: 404 };
   });
@@ -43,11 +47,14 @@ export const startApollo = (t, { application = 'shenyu/default/application', acc
       if (query.get('releaseKey') === releaseKey) return { status: 304 };
       return { body: { releaseKey, configurations: Object.fromEntries(store.values) } };
     }
-    if (path !== '/notifications/v2' || query.get('appId') !== appId || query.get('cluster') !== cluster) return { status: 404 };
+    if (path !== '/notifications/v2' || query.get('appId') !== appId || query.get('cluster') !== cluster)
+      return { status: 404 };
     const [{ namespaceName, notificationId }] = JSON.parse(query.get('notifications'));
     if (namespaceName !== namespace) return { status: 400 };
     if (notificationId === store.index) await nextChange(60_000);
-    return notificationId === store.index ? { status: 304 } : { body: [{ namespaceName, notificationId: store.index }] };
+    return notificationId === store.index
+      ? { status: 304 }
+      : { body: [{ namespaceName, notificationId: store.index }] };
   });
 
 /** Also its own ACM endpoint. `admits(call)` decides on each config call; `logIn(form)` answers the login. */
@@ -65,10 +72,20 @@ export const startNacosStandIn = (t, { contextPath = 'nacos', tenant, admits = (
     }
     if (path !== `/${contextPath}/v1/cs/configs/listener`) return { status: 500 };
     const md5 = (text) => (text === undefined ? '' : createHash('md5').update(text).digest('hex'));
-    const watched = form.get('Listening-Configs').split('\x01').filter(Boolean).map((line) => line.split('\x02'));
+    const watched = form
+      .get('Listening-Configs')
+      .split('\x01')
+      .filter(Boolean)
+      .map((line) => line.split('\x02'));
     const differing = () => watched.filter(([key, , sum, of]) => md5(valueOf(key, of)) !== sum);
     if (differing().length === 0) await nextChange(Number(headers['long-pulling-timeout']));
-    return { body: encodeURIComponent(differing().map(([key, group]) => `${key}\x02${group}\x01`).join('')) };
+    return {
+      body: encodeURIComponent(
+        differing()
+          .map(([key, group]) => `${key}\x02${group}\x01`)
+          .join(''),
+      ),
+    };
   });
 
 export const acmSignature = (secretKey, tenant, timestamp) => hmac(secretKey, `${tenant}+DEFAULT_GROUP+${timestamp}`);

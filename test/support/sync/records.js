@@ -11,7 +11,10 @@ function selectorAndRule(pluginName, id, pattern, handle) {
   const conditions = [uri(pattern)];
   return [
     ['SELECTOR', { ...common, id, type: 1, conditionList: conditions }],
-    ['RULE', { ...common, id: `${id}-r`, selectorId: id, conditionDataList: conditions, handle: JSON.stringify(handle) }],
+    [
+      'RULE',
+      { ...common, id: `${id}-r`, selectorId: id, conditionDataList: conditions, handle: JSON.stringify(handle) },
+    ],
   ];
 }
 

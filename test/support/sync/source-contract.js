@@ -15,7 +15,11 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
   const [dead, link] = [await startLink(t, server.port), await startLink(t, server.port)];
   const publish = (...routes) =>
     publisher.publish([...PLUGINS, ...route('keep', a), ...guard('no-admin', '/keep/admin'), ...routes.flat()]);
-  const settings = { ...SETTINGS[name]([dead.address, link.address]), 'yugate.snapshot.file': 'snapshot.json', ...extraSettings };
+  const settings = {
+    ...SETTINGS[name]([dead.address, link.address]),
+    'yugate.snapshot.file': 'snapshot.json',
+    ...extraSettings,
+  };
   const routes = { routes: [{ name: 'file', path: '/file/**', upstreams: [b.url] }] };
   dead.cut();
   link.cut();
