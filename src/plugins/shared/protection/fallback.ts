@@ -1,0 +1,28 @@
+import type { GatewayError } from '../../../core/errors/gateway-error.js';
+import type { Answer, Exchange } from '../../../core/exchange/exchange.js';
+
+/** What a request gets in place of a plugin's direct error. */
+export type Fallback = (exchange: Exchange, direct: GatewayError) => Answer;
+
+const INTERNAL = 'fallback:';
+
+const targetOf = ({ rawPath, rawQuery }: Exchange): string => (rawQuery ? `${rawPath}?${rawQuery}` : rawPath);
+
+/** Undefined for a blank URI. A request for the fallback itself gets the direct error, or it would loop. */
+export function compileFallback(text: string): Fallback | undefined {
+  const uri = text.trim();
+  if (uri === '') return undefined;
+  if (uri.startsWith(INTERNAL)) {
+    const target = uri.slice(INTERNAL.length);
+    const reply = { internalPath: target.replace(/\?.*/s, '') };
+    return (exchange, direct) => (targetOf(exchange) === target ? direct : reply);
+  }
+  const redirect = { status: 302, headers: { Location: uri } };
+  // The scheme is left out of the comparison, since a proxy in front may have ended TLS.
+  const absolute = /^(?:https?:)?\/\/(.*)/is.exec(uri)?.[1];
+  const target = absolute ?? (uri.startsWith('/') ? uri : `/${uri}`);
+  return (exchange, direct) => {
+    const host = absolute === undefined ? '' : (exchange.headers.get('host') ?? '');
+    return host + targetOf(exchange) === target ? direct : redirect;
+  };
+}

@@ -1,0 +1,80 @@
+import http from 'node:http';
+import https from 'node:https';
+import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { isObject } from '../../core/model/fields.js';
+
+export interface Instance {
+  readonly protocol: 'http://' | 'https://';
+  /** `host:port`. */
+  readonly url: string;
+}
+
+/** The instances that are up, by virtual host name in upper case, which is how Spring Cloud looks a service up. */
+export type Services = ReadonlyMap<string, readonly Instance[]>;
+
+const MAX_BYTES = 64 * 2 ** 20;
+const HOST = /^([\w.-]+|\[[0-9a-f:.]+\])$/i;
+
+/** Older servers write a list of one as that one. */
+const objectsIn = (value: unknown): Record<string, unknown>[] => [value].flat().filter(isObject);
+
+function instanceOf({ status, hostName, port, securePort }: Record<string, unknown>): Instance | undefined {
+  if (status !== 'UP' || typeof hostName !== 'string') return undefined;
+  const secure = isObject(securePort) && String(securePort['@enabled']) === 'true';
+  const chosen = secure ? securePort : port;
+  const number = Number(isObject(chosen) ? chosen.$ : chosen);
+  const host = /^[^[].*:|^:/.test(hostName) ? `[${hostName}]` : hostName;
+  const url = `${host}:${number}`;
+  if (!HOST.test(host) || !(number > 0) || !URL.canParse(`http://${url}`)) return undefined;
+  return { protocol: secure ? 'https://' : 'http://', url };
+}
+
+export function parseServices(text: string): Services {
+  let document: unknown;
+  try {
+    document = JSON.parse(text);
+  } catch {
+    throw new Error('the reply is not JSON');
+  }
+  if (!isObject(document) || !isObject(document.applications))
+    throw new Error('the reply is not a list of applications');
+  const services = new Map<string, Map<string, Instance>>();
+  for (const record of objectsIn(document.applications.application).flatMap(({ instance }) => objectsIn(instance))) {
+    const instance = instanceOf(record);
+    const names = record.vipAddress ?? record.app;
+    if (!instance || typeof names !== 'string') continue;
+    for (const name of names.toUpperCase().split(/\s*,\s*/)) {
+      services.set(name, (services.get(name) ?? new Map<string, Instance>()).set(instance.url, instance));
+    }
+  }
+  const byUrl = (a: Instance, b: Instance) => (a.url < b.url ? -1 : 1);
+  return new Map([...services].map(([name, instances]) => [name, [...instances.values()].sort(byUrl)]));
+}
+
+async function readText(stream: Readable): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_BYTES) throw new Error(`the reply is over ${MAX_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+/** `server` is a zone's URL, such as `http://user:password@host:8761/eureka/`. */
+export async function fetchServices(server: URL, signal: AbortSignal): Promise<Services> {
+  const url = new URL(server);
+  url.pathname = url.pathname.replace(/\/*$/, '/apps/');
+  const options = { signal, agent: false, headers: { accept: 'application/json', 'accept-encoding': 'gzip' } };
+  const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
+    (url.protocol === 'https:' ? https : http).get(url, options, resolve).on('error', reject);
+  });
+  if (response.statusCode !== 200) {
+    response.destroy();
+    throw new Error(`status ${response.statusCode}`);
+  }
+  const zipped = response.headers['content-encoding'] === 'gzip';
+  return parseServices(await readText(zipped ? pipeline(response, createGunzip(), () => {}) : response));
+}

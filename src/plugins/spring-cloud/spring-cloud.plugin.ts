@@ -1,0 +1,61 @@
+import { GatewayError } from '../../core/errors/gateway-error.js';
+import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
+import type { Fields } from '../../core/model/fields.js';
+import type { PluginContext } from '../../core/plugin/plugin-context.js';
+import type { CompileScope, Match, Plugin } from '../../core/plugin/plugin.js';
+import { balancerNamed } from '../../core/upstream/balancers.js';
+import type { CallPolicy } from '../../core/upstream/upstream.js';
+import { whenReady } from '../shared/when-ready.js';
+import { EurekaRegistry } from './eureka-registry.js';
+import { ServiceRoute } from './service-route.js';
+
+const NO_SERVICE_ID = new GatewayError(200, -108, 'You are not configured or do not match springcloud serviceId!');
+const NO_INSTANCES = new GatewayError(200, -109, 'SpringCloud serviceId does not exist or is configured incorrectly!');
+
+export class SpringCloudPlugin implements Plugin<void, CallPolicy, ServiceRoute> {
+  readonly name = 'springCloud';
+  readonly order = 200;
+  readonly role = 'proxy';
+  readonly rpcTypes = ['springCloud'];
+  private context!: PluginContext;
+  private registry: EurekaRegistry | undefined;
+
+  setup(context: PluginContext): void {
+    this.context = context;
+  }
+
+  /** Any edit pauses the registry, so that a plugin which is disabled or has lost its last selector asks nothing. */
+  compileConfig(_config: Fields, scope: CompileScope): void {
+    scope.onRelease(() => this.registry?.pause());
+  }
+
+  compileSelector(handle: unknown, scope: CompileScope): ServiceRoute {
+    const route = new ServiceRoute(handle);
+    scope.onRelease(() => {
+      route.release();
+      this.registry?.pause();
+    });
+    return route;
+  }
+
+  compileRule(handle: Fields): CallPolicy {
+    const balancer = balancerNamed(handle.text('loadBalance', 'roundRobin'));
+    const timeoutMs = handle.number('timeout', 3000);
+    if (timeoutMs < 0) throw handle.wrong('timeout', '0 or more');
+    return { balancer, retries: 0, failover: false, timeoutMs: Math.min(timeoutMs, 2 ** 31 - 1) };
+  }
+
+  onRequest(exchange: Exchange, match: Match<void, CallPolicy, ServiceRoute>): Outcome | Promise<Outcome> {
+    const { selector: route, rule: policy } = match;
+    if (route.serviceId === '') return NO_SERVICE_ID;
+    this.registry ??= new EurekaRegistry(this.context);
+    return whenReady(this.registry.current(), (services) => {
+      const upstreams = route.upstreamsIn(services, this.context);
+      return upstreams?.live().length ? exchange.proxyTo({ upstreams, policy }) : NO_INSTANCES;
+    });
+  }
+
+  dispose(): void {
+    this.registry?.pause();
+  }
+}
