@@ -1,17 +1,25 @@
 import type { Logger } from '../../core/plugin/logger.js';
-import { Dialer } from './dial/dialer.js';
+import type { Dialer } from './dial/dialer.js';
 import type { HttpClientConfig, UpstreamLimitsConfig } from './http-client.config.js';
+import type { HttpClient } from './http-client.js';
 import { PooledClient } from './pooled-client.js';
 import { loadProtocol } from './protocols/load-protocol.js';
+import { hasStallLimits, StallLimitedClient } from './watch/stall-limited-client.js';
+import { WiretapClient } from './watch/wiretap-client.js';
 
 export async function createPooledClient(
   config: HttpClientConfig,
   limits: UpstreamLimitsConfig,
+  dialer: Dialer,
   log: Logger,
-  resolvePath: (path: string) => string,
 ): Promise<PooledClient> {
   const protocol = await loadProtocol(config, limits.responseHeaderBytes);
-  const dialer = new Dialer(config, resolvePath);
   const parts = { config: config.pool, waitingLimit: limits.waitingRequests, dialer, protocol, log };
   return new PooledClient(config, parts, limits.responseHeaderBytes);
+}
+
+/** Adds the layers that the settings ask for. With none set, calls go straight to the pool. */
+export function withWatchers(pooled: HttpClient, config: HttpClientConfig, log: Logger): HttpClient {
+  const limited = hasStallLimits(config) ? new StallLimitedClient(pooled, config) : pooled;
+  return config.wiretap ? new WiretapClient(limited, log) : limited;
 }

@@ -39,7 +39,7 @@ export class PooledClient extends HttpClient {
     const { dialer, log } = this.parts;
     const call = new Call(request, listener, false, { log, onCallOver() {} });
     const onConnected = (socket: Socket) => new UpgradeConnection(socket, this.maxHeaderBytes, listener).start(call);
-    call.stage = dialer.dial(request.endpoint, { onConnected, onDialFailed: (error) => call.fail(error) }, false);
+    call.stage = dialer.dial(request.endpoint, { onConnected, onDialFailed: (error) => call.fail(error) }, 'http1');
     return call;
   }
 

@@ -18,6 +18,9 @@ const TCP_OPTIONS = {
   highWaterMark: 65_536,
 };
 
+/** What is wanted of a connection to an `https` upstream: no TLS at all, HTTP/1.1, or the best that both ends speak. */
+export type DialGoal = 'tcp' | 'http1' | 'best';
+
 /** Makes connections: DNS, TCP, the forward proxy's tunnel, then TLS. */
 export class Dialer {
   readonly names = new NameCache();
@@ -41,14 +44,14 @@ export class Dialer {
   }
 
   /** The listener is never called from inside this. */
-  dial(endpoint: Endpoint, listener: DialListener, allowHttp2: boolean): Dial {
+  dial(endpoint: Endpoint, listener: DialListener, goal: DialGoal): Dial {
     const dial = new Dial(listener);
     const hop = this.firstHop(endpoint);
     const options = { ...TCP_OPTIONS, host: hop.hostname, port: hop.port, lookup: this.names.lookup };
     const socket = dial.watch(net.connect(options));
     const reached = (error?: Error) => {
       if (error) dial.fail(error);
-      else if (endpoint.secure) this.handshake(dial, socket, endpoint, allowHttp2);
+      else if (endpoint.secure && goal !== 'tcp') this.handshake(dial, socket, endpoint, goal === 'best');
       else dial.succeed();
     };
     dial.limit('connectTimeout', this.config.connectTimeout);

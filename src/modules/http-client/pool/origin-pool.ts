@@ -137,7 +137,7 @@ export class OriginPool implements ConnectionHome, CallOwner {
     // A call that passes over the idle connections must not take a FIXED pool past its size.
     if (this.active + this.free.length > this.slots) this.retire(this.free.shift()!);
     const onConnected = (socket: Socket) => this.run(call, this.adopt(socket));
-    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, true);
+    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, 'best');
   }
 
   private adopt(socket: Socket): Connection {

@@ -1,6 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { Bool, Choice, Int, Text } from '../../config/decorators.js';
 
+export const DEFAULT_EVICTION_MS = 1000;
+
 export class PoolConfig {
   @Choice(['ELASTIC', 'FIXED', 'DISABLED'], {
     doc: '`ELASTIC` grows on demand, `FIXED` queues requests past `maxConnections`, and `DISABLED` never reuses.',
@@ -22,8 +24,8 @@ export class PoolConfig {
   @Int({ doc: 'Milliseconds after which a connection takes no new request. No limit unless set.' })
   maxLifeTime?: number;
 
-  @Int({ doc: 'Milliseconds between sweeps for unused connections that are past a limit.' })
-  evictionInterval = 1000;
+  @Int({ doc: 'Milliseconds between sweeps for unused connections that are past a limit; 0 means the default.' })
+  evictionInterval = DEFAULT_EVICTION_MS;
 
   @Bool({ doc: "Publishes the pool's metrics.", noEffect: 'pool use is always part of the metrics' })
   metrics?: boolean;

@@ -1,0 +1,53 @@
+import { type ClientHttp2Session, connect } from 'node:http2';
+import type { Socket } from 'node:net';
+import type { Call } from '../pool/call.js';
+import { Connection, type ConnectionHome } from '../pool/connection.js';
+import { Http2Stream } from './http2-stream.js';
+
+/** The least that RFC 9113 (6.5.2) advises servers to allow, assumed until theirs is known. */
+const ASSUMED_STREAMS = 100;
+const STREAM_WINDOW_BYTES = 256 * 1024;
+const SESSION_WINDOW_BYTES = 16 * 1024 * 1024;
+/** Node's 10 MB would reset streams once a few dozen uploads wait on a slow upstream. */
+const SESSION_MEMORY_MB = 256;
+
+/** HTTP/2 by Node's own client, under either strategy: many calls at a time. */
+export class Http2Connection extends Connection {
+  private readonly session: ClientHttp2Session;
+  private maxStreams = ASSUMED_STREAMS;
+  private hasServed = false;
+
+  constructor(socket: Socket, home: ConnectionHome, maxHeaderListSize: number) {
+    super(socket, home);
+    this.session = connect('https://upstream.invalid', {
+      createConnection: () => socket,
+      maxSessionMemory: SESSION_MEMORY_MB,
+      maxHeaderListPairs: maxHeaderListSize,
+      settings: { enablePush: false, initialWindowSize: STREAM_WINDOW_BYTES, maxHeaderListSize },
+    });
+    this.session.on(
+      'remoteSettings',
+      ({ maxConcurrentStreams = Infinity }) => (this.maxStreams = maxConcurrentStreams),
+    );
+    this.session.once('connect', () => this.session.destroyed || this.session.setLocalWindowSize(SESSION_WINDOW_BYTES));
+    // Each stream hears of it too.
+    this.session.on('error', () => {});
+  }
+
+  get hasRoom(): boolean {
+    return !this.session.closed && !this.session.destroyed && this.calls < this.maxStreams;
+  }
+
+  start(call: Call): void {
+    const stream = new Http2Stream(call, this.hasServed, (served) => {
+      this.hasServed ||= served;
+      this.home.release(this);
+    });
+    call.stage = stream;
+    stream.open(this.session);
+  }
+
+  override close(): void {
+    this.session.destroy();
+  }
+}

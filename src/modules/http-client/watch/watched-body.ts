@@ -1,0 +1,44 @@
+import { finished, Readable } from 'node:stream';
+
+export const PIECE_BYTES = 65_536;
+
+export interface UploadWatcher {
+  /** The upstream has taken all that it was given. */
+  onWanted(): void;
+  onOffered(): void;
+  onUploaded(): void;
+}
+
+function* piecesOf(body: Buffer): Generator<Buffer> {
+  for (let start = 0; start < body.length; start += PIECE_BYTES) yield body.subarray(start, start + PIECE_BYTES);
+}
+
+/** A request body that tells which side it is waiting for. It reads nothing ahead. */
+export class WatchedBody extends Readable {
+  private readonly source: Readable;
+  private started = false;
+
+  constructor(
+    body: Buffer | Readable,
+    private readonly watcher: UploadWatcher,
+  ) {
+    super({ highWaterMark: 0 });
+    this.source = Buffer.isBuffer(body) ? Readable.from(piecesOf(body)) : body;
+    finished(this.source, { writable: false }, (error) => (error ? this.destroy(error) : this.push(null)));
+    this.once('end', () => watcher.onUploaded());
+  }
+
+  override _read(): void {
+    this.watcher.onWanted();
+    if (!this.started) this.source.on('data', (chunk: Buffer) => this.offer(chunk));
+    this.started = true;
+    this.source.resume();
+  }
+
+  private offer(chunk: Buffer): void {
+    if (chunk.length === 0) return;
+    this.source.pause();
+    this.watcher.onOffered();
+    this.push(chunk);
+  }
+}

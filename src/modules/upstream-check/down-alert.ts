@@ -1,0 +1,8 @@
+import type { Alert } from '../../core/plugin/plugin-context.js';
+
+export const downAlert = (origin: string, reason: string): Alert => ({
+  title: 'Upstream down',
+  content: `${origin} is down: ${reason}`,
+  level: 1,
+  labels: { upstream: origin },
+});

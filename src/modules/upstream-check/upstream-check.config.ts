@@ -1,0 +1,47 @@
+import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, Text } from '../config/decorators.js';
+
+@ConfigGroup('shenyu.upstreamCheck', 'Probes that take an unreachable upstream out of rotation.')
+export class UpstreamCheckConfig {
+  @Bool({ doc: 'Probes every upstream that a route lists.' })
+  enabled = false;
+
+  @Int({ min: 1, doc: 'Probes under way at a time.' })
+  poolSize = 10;
+
+  @Int({ min: 1, doc: 'Milliseconds after which a probe has failed.' })
+  timeout = 3000;
+
+  @Int({ doc: 'Intervals of passed probes after which an upstream returns.' })
+  healthyThreshold = 1;
+
+  @Int({ doc: 'Intervals of failed probes after which an upstream is taken out.' })
+  unhealthyThreshold = 1;
+
+  @Int({ min: 1, doc: 'Milliseconds from the end of one round of probes to the start of the next.' })
+  interval = 5000;
+
+  @Bool({ doc: 'Logs the healthy and the unhealthy upstreams, while probes are on.' })
+  printEnabled = true;
+
+  @Int({ min: 1, doc: 'Milliseconds between those reports.' })
+  printInterval = 60_000;
+}
+
+@ConfigGroup('yugate.upstreamCheck', 'HTTP probes, and ejection after failed calls.')
+export class UpstreamCheckExtras implements ChecksItself {
+  @Text({ doc: 'Makes each probe a GET of this path, which passes on a 2xx or 3xx. Absent means a TCP connect.' })
+  path?: string;
+
+  @Int({
+    doc: 'Connection failures in a row after which a worker leaves an upstream out; 0 is never. Needs no probes.',
+  })
+  ejectAfterFailures = 0;
+
+  @Int({ min: 1, doc: 'Milliseconds for which an ejected upstream is left out.' })
+  ejectMs = 10_000;
+
+  check(): KeyFinding[] {
+    if (this.path === undefined || /^\/[\x21-\x7e]*$/.test(this.path)) return [];
+    return [{ key: 'path', message: 'expected a path that starts with /, with spaces and non-ASCII text escaped' }];
+  }
+}
