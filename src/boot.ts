@@ -10,7 +10,11 @@ import { LogConfig } from './modules/runtime/log.config.js';
 import { Log } from './modules/runtime/log.js';
 
 /** Builds this process's Nest application and runs its start-up hooks. It never listens: the acceptor holds the port. */
-export async function boot(config: LoadedConfig, bus: ClusterBus, plugins?: Plugin[]): Promise<INestApplicationContext> {
+export async function boot(
+  config: LoadedConfig,
+  bus: ClusterBus,
+  plugins?: Plugin[],
+): Promise<INestApplicationContext> {
   const root = await AppModule.forRoot({ config, bus, plugins });
   const options = { logger: nestLogger(new Log(config.get(LogConfig))), abortOnError: false };
   if (!bus.isWorker) return NestFactory.createApplicationContext(root, options);

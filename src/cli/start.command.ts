@@ -2,22 +2,13 @@ import { messageOf } from '../core/errors/gateway-error.js';
 import type { Logger } from '../core/plugin/logger.js';
 import { startGateway } from '../gateway.js';
 import type { LoadedConfig } from '../modules/config/loaded-config.js';
+import { logStrayErrors } from '../modules/netty/stray-errors.js';
 import { LogConfig } from '../modules/runtime/log.config.js';
 import { Log } from '../modules/runtime/log.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** A launcher such as npm forwards a signal that the whole process group has had already. */
 const ECHO_MS = 1000;
-
-/** A promise that an extension forgot harms nobody else. After a throw through Node's own code, nothing is certain. */
-function logStrayErrors(log: Logger): void {
-  const fields = (error: unknown) => ({ stack: error instanceof Error ? error.stack : undefined });
-  process.on('unhandledRejection', (error) => log.error(`unhandled rejection: ${messageOf(error)}`, fields(error)));
-  process.on('uncaughtException', (error) => {
-    log.error(`uncaught error, ending this process: ${messageOf(error)}`, fields(error));
-    process.exit(1);
-  });
-}
 
 /** Resolves with the first stop signal. A second Ctrl-C ends the process at once. */
 function stopSignal(log: Logger): Promise<NodeJS.Signals> {
@@ -54,5 +45,3 @@ export async function start(config: LoadedConfig): Promise<void> {
   }
   process.exit(0);
 }
-
-export async function startWorker(): Promise<void> {}

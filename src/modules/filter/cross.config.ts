@@ -1,15 +1,5 @@
-import { compileRegex } from '../../core/patterns/safe-regex.js';
 import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../config/decorators.js';
-
-/** The fault of a key whose value should be a regular expression, if it has one. */
-export function regexFaults(key: string, source: string): KeyFinding[] {
-  try {
-    compileRegex(source);
-    return [];
-  } catch {
-    return [{ key, message: 'must be a regular expression' }];
-  }
-}
+import { regexFaults } from './regex-faults.js';
 
 export class AllowedOriginConfig implements ChecksItself {
   @Text({ doc: 'What joins a prefix to the domain.' })

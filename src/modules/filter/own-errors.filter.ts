@@ -35,7 +35,8 @@ export class OwnErrorsFilter implements ExceptionFilter {
     if (thrown instanceof GatewayError) return thrown;
     if (thrown instanceof FieldError) return badRequest(thrown.message);
     if (thrown instanceof NotFoundException && !request.route) return unrouted(request);
-    if (thrown instanceof HttpException) return new GatewayError(thrown.getStatus(), thrown.getStatus(), thrown.message);
+    if (thrown instanceof HttpException)
+      return new GatewayError(thrown.getStatus(), thrown.getStatus(), thrown.message);
     this.log.error(`an own endpoint failed: ${messageOf(thrown)}`, { path: request.path });
     return internalError(thrown);
   }

@@ -4,6 +4,8 @@ import { compileAnt } from '../../core/patterns/ant-pattern.js';
 import { plainSpellings } from '../../core/paths/request-path.js';
 import type { LoadedConfig } from '../config/loaded-config.js';
 import { HealthConfig, healthPrefixes } from '../health/health.config.js';
+import { ServerConfig } from '../netty/server.config.js';
+import { compressionFilter } from './compression.filter.js';
 import { CrossConfig } from './cross.config.js';
 import { crossFilter } from './cross.filter.js';
 import { FilterOrder } from './filter-order.js';
@@ -56,5 +58,6 @@ export function webFilters(config: LoadedConfig): WebFilter[] {
     ...ifEnabled('file', config.get(FileConfig), fileFilter),
     ...ifEnabled('exclude', config.get(ExcludeConfig), excludeFilter),
     ...ifEnabled('fallback', config.get(FallbackConfig), fallbackFilter),
+    ...ifEnabled('compression', config.get(ServerConfig).compression, compressionFilter),
   ];
 }

@@ -4,6 +4,8 @@ import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/prom
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Channels } from './netty.config.js';
 import type { ServerConfig } from './server.config.js';
+import { socketSettings } from './socket/socket-handle.js';
+import { SocketOptions } from './socket/socket-options.js';
 
 const LULL_MS = 25;
 const MAX_LULL_WAITS = 20;
@@ -14,12 +16,6 @@ const BIND_FAULTS: Readonly<Record<string, string>> = {
   EADDRNOTAVAIL: 'this machine has no such address',
 };
 
-/** How a client's socket is made, in whichever process serves it. */
-export const socketSettings = ({ socketChannel }: Channels) => ({
-  allowHalfOpen: true,
-  highWaterMark: socketChannel.writeBufferHighWaterMark,
-});
-
 /** Holds the port, in the primary, and hands each connection on unread. */
 export class Acceptor {
   private readonly server: Server;
@@ -29,7 +25,9 @@ export class Acceptor {
     private readonly log: Logger,
     private onSocket: (socket: Socket) => void,
   ) {
-    this.server = createServer({ ...socketSettings(channels), pauseOnConnect: true }, (socket) => this.onSocket(socket));
+    this.server = createServer({ ...socketSettings(channels), pauseOnConnect: true }, (socket) =>
+      this.onSocket(socket),
+    );
   }
 
   async listen({ port, address }: ServerConfig): Promise<AddressInfo> {
@@ -39,6 +37,11 @@ export class Acceptor {
       throw new Error(`cannot listen on ${address ?? '*'}:${port}: ${reason}`, { cause: error });
     });
     this.server.on('error', (error) => this.log.error(`cannot accept a connection: ${error.message}`));
+    const options = new SocketOptions(this.channels);
+    options.applyToServer(this.server);
+    if (options.unsupported.length > 0) {
+      this.log.warn(`${options.unsupported.join(', ')}: not set, for that needs the package koffi, on Linux or macOS`);
+    }
     return this.server.address() as AddressInfo;
   }
 

@@ -41,7 +41,7 @@ export class ServerSocketChannelConfig extends ChannelConfig {
 }
 
 export class SocketChannelConfig extends ChannelConfig implements ChecksItself {
-  @Bool({ doc: 'Sends TCP keep-alive probes on an idle connection.' })
+  @Bool({ doc: 'Sends TCP keep-alive probes on a connection that has been idle for a minute.' })
   soKeepAlive = false;
 
   @Int({
@@ -70,7 +70,11 @@ export class SocketChannelConfig extends ChannelConfig implements ChecksItself {
   writeBufferLowWaterMark = 32_768;
 
   check(): KeyFinding[] {
-    if (this.soLinger !== 0) return [];
-    return [{ key: 'soLinger', message: '0 resets each connection on close, which can cut a response', warning: true }];
+    if (this.soLinger < 0) return [];
+    const message =
+      this.soLinger === 0
+        ? '0 resets each connection on close, which can cut a response'
+        : 'is set on each socket, but closing never waits for it: the kernel delivers the rest in the background';
+    return [{ key: 'soLinger', message, warning: true }];
   }
 }

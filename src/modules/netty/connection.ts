@@ -1,12 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import type { AccessLog } from './access-log.js';
 import { emptyRefusal, refuseOnSocket } from './refusals.js';
+import { handleOf } from './socket/socket-handle.js';
 
 /** What a connection is waiting for from its client. Each has a time limit. */
 export type Wait = 'firstByte' | 'head' | 'body' | 'unwantedBody' | 'reader' | 'idle';
-
-/** Bytes of the write under way that the kernel has not taken. Node's own socket timeout reads the same field. */
-const queuedBytes = (socket: Socket) => (socket as { _handle?: { writeQueueSize?: number } })._handle?.writeQueueSize;
 
 /** One client's connection. A periodic sweep looks at it, so that no request needs a timer. */
 export class Connection {
@@ -24,6 +23,7 @@ export class Connection {
   constructor(
     readonly socket: Socket,
     private readonly totals: { requests: number },
+    private readonly accessLog: AccessLog | undefined,
   ) {
     socket.on('close', () => {
       // A pipelined response that never got the socket emits no 'close' of its own.
@@ -54,8 +54,12 @@ export class Connection {
   refuse(status: number): void {
     const { socket, response, request } = this;
     if (socket.writableEnded && !response) return;
-    if (!request && !this.upgraded) return refuseOnSocket(socket, emptyRefusal(status));
-    if (this.running === 1 && !request?.complete && !response?.headersSent) refuseOnSocket(socket, emptyRefusal(status));
+    if (!request && !this.upgraded) {
+      this.accessLog?.refused(socket, status);
+      return refuseOnSocket(socket, emptyRefusal(status));
+    }
+    if (this.running === 1 && !request?.complete && !response?.headersSent)
+      refuseOnSocket(socket, emptyRefusal(status));
     // At once, so that the upstream call is cancelled.
     socket.destroy();
   }
@@ -99,7 +103,7 @@ export class Connection {
   /** Changes when the client makes the progress that restarts the clock. A head must arrive whole within its limit. */
   private progress(wait: Wait): string | number {
     const { socket } = this;
-    if (wait === 'reader') return `${socket.bytesWritten - socket.writableLength} ${queuedBytes(socket)}`;
+    if (wait === 'reader') return `${socket.bytesWritten - socket.writableLength} ${handleOf(socket)?.writeQueueSize}`;
     return wait === 'body' ? socket.bytesRead : 0;
   }
 }

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Logger } from '../../core/plugin/logger.js';
+import type { AccessLog } from './access-log.js';
 import { Connection, type Wait } from './connection.js';
 import type { ListenerLimitsConfig } from './listener.config.js';
 
@@ -18,6 +19,7 @@ export class Connections {
   constructor(
     limits: ListenerLimitsConfig,
     private readonly log: Logger,
+    readonly accessLog: AccessLog | undefined,
   ) {
     this.limitsMs = {
       firstByte: limits.headersTimeoutMs,
@@ -31,7 +33,7 @@ export class Connections {
   }
 
   add(socket: Socket): void {
-    this.bySocket.set(socket, new Connection(socket, this));
+    this.bySocket.set(socket, new Connection(socket, this, this.accessLog));
     socket.on('close', () => this.bySocket.delete(socket));
   }
 

@@ -37,7 +37,7 @@ export class HttpFront {
       .on('request', (request, response) => this.onRequest(request, response, false))
       .on('checkContinue', (request, response) => this.onRequest(request, response, true))
       .on('upgrade', (request, socket, head) => this.onUpgrade(request, socket, head))
-      .on('connect', (_request, socket) => refuseOnSocket(socket, emptyRefusal(405)))
+      .on('connect', (request, socket) => this.refuseTunnel(request, socket, 405))
       .on('clientError', (error, socket) => this.onClientError(error, socket));
   }
 
@@ -59,18 +59,24 @@ export class HttpFront {
     this.connections.of(socket)?.begin(request, response);
     if (this.closing) response.shouldKeepAlive = false;
     const status = statusOfBadHead(request, this.decoder);
-    if (status !== 0) refuse(response, emptyRefusal(status));
-    else if (!this.hasRoomFor(request)) refuse(response, TOO_MANY_REQUESTS);
-    else this.pipeline.handle(request, response, expectsContinue);
+    if (status === 0 && this.hasRoomFor(request)) return this.pipeline.handle(request, response, expectsContinue);
+    const refusal = status === 0 ? TOO_MANY_REQUESTS : emptyRefusal(status);
+    this.connections.accessLog?.refused(socket, refusal.status, request);
+    refuse(response, refusal);
   }
 
   private onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     // Node has taken its own error listener off.
     socket.on('error', () => {});
     const status = statusOfBadHead(request, this.decoder);
-    if (status !== 0) return refuseOnSocket(socket, emptyRefusal(status));
+    if (status !== 0) return this.refuseTunnel(request, socket, status);
     this.connections.of(socket)?.markUpgraded();
     this.pipeline.handleUpgrade(request, socket as Socket, head);
+  }
+
+  private refuseTunnel(request: IncomingMessage, socket: Duplex, status: number): void {
+    this.connections.accessLog?.refused(request.socket, status, request);
+    refuseOnSocket(socket, emptyRefusal(status));
   }
 
   private onClientError(error: ParseError, socket: Duplex): void {

@@ -1,14 +1,23 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable } from '@nestjs/common';
+import { LoadedConfig } from '../config/loaded-config.js';
+import { FilterOrder } from '../filter/filter-order.js';
 import { HealthConfig, isProbe } from '../health/health.config.js';
 import { RequestPipeline } from '../proxy/request-pipeline.js';
+import { LogConfig } from '../runtime/log.config.js';
 import { Log } from '../runtime/log.js';
+import { AccessLog } from './access-log.js';
 import { Connections } from './connections.js';
 import { HttpFront } from './http-front.js';
 import { ListenerLimitsConfig } from './listener.config.js';
 import { channelsOf, NettyConfig } from './netty.config.js';
-import { refuseOnSocket, TOO_MANY_CONNECTIONS } from './refusals.js';
+import { refuseConnection } from './refusals.js';
+import { ServerConfig } from './server.config.js';
+import { SocketOptions } from './socket/socket-options.js';
+import { serverTlsOptions } from './tls/server-tls-options.js';
+import { tlsFront } from './tls/tls-front.js';
+import type { Workers } from './workers.js';
 
 const WARNING_PERIOD_MS = 10_000;
 
@@ -21,37 +30,55 @@ export interface ListenerLoad {
 
 /** A worker's side of the port: it serves accepted sockets, within the limits, until it is drained. */
 @Injectable()
-export class Listener {
+export class Listener implements Workers {
   private readonly sockets = new Set<Socket>();
   private readonly connections: Connections;
   private readonly front: HttpFront;
+  private readonly options: SocketOptions;
+  private readonly handshake: ((socket: Socket) => void) | undefined;
   private readonly refused = { connections: 0, requests: 0 };
   private warnedAtMs = -Infinity;
   private onEmpty: (() => void) | undefined;
 
   constructor(
-    private readonly netty: NettyConfig,
+    netty: NettyConfig,
+    { ssl }: ServerConfig,
+    config: LoadedConfig,
     private readonly limits: ListenerLimitsConfig,
     private readonly health: HealthConfig,
     private readonly log: Log,
     pipeline: RequestPipeline,
   ) {
-    this.connections = new Connections(limits, log);
+    const accessLog = netty.accessLog ? new AccessLog(config.get(LogConfig)) : undefined;
+    if (accessLog) {
+      pipeline.useFilter(FilterOrder.accessLog, (exchange) => exchange.onEnd((end) => accessLog.ended(exchange, end)));
+    }
+    const channels = channelsOf(netty);
+    this.options = new SocketOptions(channels);
+    this.connections = new Connections(limits, log, accessLog);
     this.front = new HttpFront(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
+    if (!ssl.isOn()) return;
+    const tls = {
+      ...serverTlsOptions(ssl, (path) => config.resolvePath(path)),
+      handshakeTimeout: limits.headersTimeoutMs,
+      highWaterMark: channels.socketChannel.writeBufferHighWaterMark,
+    };
+    this.handshake = tlsFront(tls, log, (socket) => this.front.serve(socket));
   }
 
   /** Takes a socket from which nothing has been read. */
   accept(socket: Socket): void {
     if (this.sockets.size >= this.limits.connections) {
       this.countRefusal('connections');
-      return refuseOnSocket(socket, TOO_MANY_CONNECTIONS);
+      return refuseConnection(socket, this.handshake !== undefined);
     }
     this.sockets.add(socket);
     socket.on('close', () => {
       this.sockets.delete(socket);
       if (this.sockets.size === 0) this.onEmpty?.();
     });
-    socket.setNoDelay(channelsOf(this.netty).socketChannel.tcpNoDelay);
+    this.options.applyToClient(socket);
+    if (this.handshake) return this.handshake(socket);
     this.front.serve(socket);
     socket.resume();
   }

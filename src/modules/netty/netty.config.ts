@@ -41,4 +41,5 @@ export class NettyConfig {
 export type Channels = Pick<NettyConfig, 'serverSocketChannel' | 'socketChannel'>;
 
 /** The socket options that are in force. */
-export const channelsOf = (config: NettyConfig): Channels => (config.webServerFactoryEnabled ? config : new NettyConfig());
+export const channelsOf = (config: NettyConfig): Channels =>
+  config.webServerFactoryEnabled ? config : new NettyConfig();

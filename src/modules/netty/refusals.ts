@@ -25,7 +25,7 @@ function overloaded(what: string): Refusal {
   return { status: error.status, headers, body };
 }
 
-export const TOO_MANY_CONNECTIONS = overloaded('connections');
+const TOO_MANY_CONNECTIONS = overloaded('connections');
 export const TOO_MANY_REQUESTS = overloaded('running requests');
 
 export function refuse(response: ServerResponse, { status, headers, body }: Refusal): void {
@@ -38,4 +38,10 @@ export function refuseOnSocket(socket: Duplex, { status, headers, body }: Refusa
   const timer = setTimeout(() => socket.destroy(), LINGER_MS);
   socket.on('error', () => {}).on('close', () => clearTimeout(timer));
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields.join('')}\r\n${body}`).resume();
+}
+
+/** Turns away a connection past the limit. Under TLS an answer would cost a handshake, so there is none. */
+export function refuseConnection(socket: Duplex, secure: boolean): void {
+  if (secure) socket.destroy();
+  else refuseOnSocket(socket, TOO_MANY_CONNECTIONS);
 }

@@ -1,7 +1,19 @@
 import { BlockList, isIP } from 'node:net';
-import { Bool, ConfigGroup, Int, List, Section, Size, Text } from '../config/decorators.js';
+import {
+  Bool,
+  type ChecksItself,
+  ConfigGroup,
+  Int,
+  type KeyFinding,
+  List,
+  Section,
+  Size,
+  Text,
+} from '../config/decorators.js';
+import { regexFaults } from '../filter/regex-faults.js';
+import { ServerSslConfig } from './tls/server-ssl.config.js';
 
-export class CompressionConfig {
+export class CompressionConfig implements ChecksItself {
   @Bool({ doc: 'Compresses proxied responses with gzip for clients that accept it.' })
   enabled = false;
 
@@ -22,6 +34,10 @@ export class CompressionConfig {
 
   @List({ doc: 'Regular expressions for the whole `User-Agent` of clients that never get compression.' })
   excludedUserAgents: string[] = [];
+
+  check(): KeyFinding[] {
+    return this.excludedUserAgents.flatMap((source) => regexFaults('excludedUserAgents', source));
+  }
 }
 
 @ConfigGroup('server', 'Where the gateway listens.')
@@ -31,6 +47,9 @@ export class ServerConfig {
 
   @Text({ doc: 'The address to bind. Absent, every interface.' })
   address?: string;
+
+  @Section(ServerSslConfig, { doc: 'HTTPS.' })
+  ssl = new ServerSslConfig();
 
   @Section(CompressionConfig, { doc: 'Compression of responses.' })
   compression = new CompressionConfig();

@@ -1,0 +1,12 @@
+// The program of a worker process. It is sent its configuration by the primary, and ends with it.
+import 'reflect-metadata';
+import { dieWithParent } from './modules/netty/socket/libc.js';
+
+// A terminal or systemd signals the whole group, and it is the primary that runs the drain.
+for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => {});
+process.on('disconnect', () => process.exit(1));
+dieWithParent();
+if (!process.connected) process.exit(1);
+
+const { runWorker } = await import('./run-worker.js');
+await runWorker();
