@@ -51,6 +51,12 @@ export class SourceHealth {
     this.state = 'disconnected';
   }
 
+  /** A source that never came up is as much of a loss as one that went down. */
+  reportIfNeverUp(): void {
+    if (this.last.lastContactAt === undefined)
+      this.onLost(this.last.lastError ?? 'no server has answered since the start');
+  }
+
   changed(from: 'snapshot' | 'server', at = Date.now()): void {
     this.data = from;
     this.last.lastChangeAt = at;

@@ -3,7 +3,7 @@ import type { Change } from '../../core/model/changes.js';
 import { GROUPS, type RecordSet } from '../../core/model/records.js';
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Alert } from '../../core/plugin/plugin-context.js';
-import type { BackoffLimits } from '../control-plane/backoff.js';
+import { type BackoffLimits, pause } from '../control-plane/backoff.js';
 import { describeError, keepTrying } from '../control-plane/keep-trying.js';
 import type { RecordStore } from '../routing/record-store.js';
 import type { SavedRecords } from './snapshot/snapshot-format.js';
@@ -40,7 +40,7 @@ export class SourceRunner implements SourceContext {
     this.namespace = around.namespace;
     this.timing = around.timing;
     this.health = new SourceHealth(spec.name, around.log, (reason) => {
-      const content = `Sync from ${spec.name} is lost, and the last configuration stays in force: ${reason}`;
+      const content = `Sync from ${spec.name} is lost, and the configuration stays as it is: ${reason}`;
       around.alert({ title: 'Yugate-Sync-Lost', level: 1, content, labels: { component: 'gateway', sync: spec.name } });
     });
   }
@@ -54,6 +54,8 @@ export class SourceRunner implements SourceContext {
 
   start(port: number): void {
     this.port = port;
+    const { signal } = this.around;
+    void pause(this.timing.silenceMs, signal).then(() => signal.aborted || this.health.reportIfNeverUp());
     this.spec.start(this).catch((error: unknown) => {
       this.around.log.error(`sync from ${this.spec.name} cannot start: ${describeError(error)}`);
       this.health.linkFailed(this, describeError(error));

@@ -27,6 +27,9 @@ export function route(name, { address }) {
   ];
 }
 
+/** The plugins, and a route of each name, for tests that send no traffic. */
+export const siteOf = (...names) => [...PLUGINS, ...names.flatMap((name) => route(name, { address: '127.0.0.1:9' }))];
+
 /** Refuses `pattern` with 403. */
 export const guard = (id, pattern) => selectorAndRule('waf', id, pattern, { permission: 'reject', statusCode: '403' });
 

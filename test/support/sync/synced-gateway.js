@@ -7,16 +7,25 @@ import { until } from '../net.js';
 export const NO_SELECTOR = -107;
 const LIMIT_MS = 60_000;
 
-const QUICK = {
-  'shenyu.heartbeat.enabled': false,
+export const QUICK = {
   'yugate.sync.silenceMs': 1500,
   'yugate.sync.retryMinMs': 20,
   'yugate.sync.retryMaxMs': 200,
   'yugate.sync.settleMs': 500,
 };
 
+/** A regular expression stands for text that it matches. */
+export function assertFields(actual, expected) {
+  for (const [name, value] of Object.entries(expected)) {
+    (value instanceof RegExp ? assert.match : assert.deepEqual)(actual[name], value);
+  }
+}
+
 export async function startSyncedGateway(t, settings, options = {}) {
-  const gateway = await startGateway(t, { ...options, settings: { ...QUICK, ...settings } });
+  const gateway = await startGateway(t, {
+    ...options,
+    settings: { ...QUICK, 'shenyu.heartbeat.enabled': false, ...settings },
+  });
   const answers = async (paths) =>
     Object.fromEntries(await Promise.all(paths.map(async (path) => [path, await gateway.answer(path)])));
   const eventually = (check) =>
@@ -29,14 +38,8 @@ export async function startSyncedGateway(t, settings, options = {}) {
     isReady: async () => (await gateway.send('/actuator/health/readiness')).status === 200,
     /** Waits until each path gets its answer. */
     serves: (expected) => eventually(async () => assert.deepEqual(await answers(Object.keys(expected)), expected)),
-    /** Waits until the source's status has these fields; a regular expression stands for text that it matches. */
-    reports: (expected, index) =>
-      eventually(async () => {
-        const status = await source(index);
-        for (const [name, value] of Object.entries(expected)) {
-          (value instanceof RegExp ? assert.match : assert.deepEqual)(status[name], value);
-        }
-      }),
+    /** Waits until the source's status has these fields. */
+    reports: (expected, index) => eventually(async () => assertFields(await source(index), expected)),
     /** Runs `work` while three clients keep asking, and fails if any answer differs. */
     async keepsServing(expected, work) {
       let isDone = false;

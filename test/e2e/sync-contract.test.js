@@ -1,0 +1,20 @@
+// The contract of every source, for those whose server has a stand-in. test/real runs it for the others.
+import { test } from 'node:test';
+import { startHttpAdmin, startWebsocketAdmin } from '../support/sync/admin.js';
+import { startApollo, startConsul } from '../support/sync/config-centres.js';
+import { flatPublisher, httpPublisher, pathPublisher, websocketPublisher } from '../support/sync/publishers.js';
+import { checkSource } from '../support/sync/source-contract.js';
+
+const SOURCES = [
+  ['websocket', startWebsocketAdmin, websocketPublisher, { 'shenyu.netty.http.workerCount': 2 }],
+  ['http', startHttpAdmin, httpPublisher],
+  ['consul', startConsul, pathPublisher],
+  ['apollo', startApollo, flatPublisher],
+];
+
+for (const [name, start, publisherFor, settings] of SOURCES) {
+  test(`sync from ${name}`, async (t) => {
+    const server = await start(t);
+    await checkSource(t, name, server, publisherFor(server), settings);
+  });
+}

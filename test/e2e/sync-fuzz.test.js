@@ -1,0 +1,103 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { FieldError } from '#dist/core/model/fields.js';
+import { GROUPS } from '#dist/core/model/records.js';
+import { parseSnapshot } from '#dist/modules/sync/snapshot/snapshot-format.js';
+import { changesOf, parseFrame } from '#dist/modules/sync/websocket/frames.js';
+import { startUpstream } from '../support/net.js';
+import { frame, snapshotFrames, startWebsocketAdmin } from '../support/sync/admin.js';
+import { SETTINGS } from '../support/sync/publishers.js';
+import { guard, NAMESPACE, PLUGINS, route, siteOf } from '../support/sync/records.js';
+import { NO_SELECTOR, startSyncedGateway } from '../support/sync/synced-gateway.js';
+
+const seed = 20;
+const junk = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.json({ maxDepth: 2 }), fc.constantFrom('__proto__', '', null));
+const event = fc.constantFrom('MYSELF', 'REFRESH', 'CREATE', 'UPDATE', 'DELETE');
+
+/** `value` with one part, at any depth, replaced by junk. */
+function spoiled(value) {
+  if (typeof value !== 'object' || value === null || Object.keys(value).length === 0) return junk;
+  const replace = (key, part) => (Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part });
+  return fc
+    .constantFrom(...Object.keys(value))
+    .chain((key) => fc.oneof(junk, spoiled(value[key])).map((part) => replace(key, part)));
+}
+
+const SAMPLES = [
+  ...siteOf('fuzz'),
+  ...guard('fuzz-guard', '/fuzz/**'),
+  ['APP_AUTH', { appKey: 'k', appSecret: 's', enabled: true, pathDataList: [{ path: '/fuzz', enabled: true }] }],
+  ['META_DATA', { id: 'm', path: '/fuzz/**', rpcType: 'http', enabled: true }],
+  ['PROXY_SELECTOR', { name: 'p', pluginName: 'tcp', forwardPort: 1 }],
+];
+
+const nearlyRight = fc
+  .constantFrom(...SAMPLES)
+  .chain(([group, record]) => fc.tuple(event, spoiled(record)).map(([type, bad]) => frame(group, type, [bad])));
+
+const anyFrame = fc.oneof(
+  { arbitrary: nearlyRight, weight: 6 },
+  fc.tuple(fc.constantFrom(...GROUPS), event, fc.array(junk)).map((parts) => frame(...parts)),
+  spoiled({ groupType: 'RULE', eventType: 'UPDATE', data: [] }).map((value) => JSON.stringify(value)),
+  fc.tuple(nearlyRight, fc.nat(200)).map(([text, length]) => text.slice(0, length)),
+  fc.string({ unit: 'binary' }),
+);
+
+test('any frame gives changes or a FieldError', () => {
+  const outcomes = new Set();
+  const property = fc.property(anyFrame, (text) => {
+    try {
+      const parsed = parseFrame(text, NAMESPACE);
+      for (const { op } of parsed.kind === 'data' ? changesOf(parsed) : []) outcomes.add(op);
+    } catch (error) {
+      if (!(error instanceof FieldError)) throw error;
+      outcomes.add('refused');
+    }
+  });
+  fc.assert(property, { seed, numRuns: 3000 });
+  assert.deepEqual([...outcomes].sort(), ['delete', 'refused', 'replace', 'upsert']);
+});
+
+test('any snapshot file is read whole or refused with a reason', () => {
+  const records = Object.fromEntries(GROUPS.map((group) => [group, []]));
+  const good = { version: 1, namespace: 'n', savedAt: 1, sources: [{ source: 'etcd', scope: '', records }] };
+  const text = fc.oneof(spoiled(good).map(JSON.stringify), fc.json(), fc.string());
+  const property = fc.property(text, (content) => {
+    let snapshot;
+    try {
+      snapshot = parseSnapshot(content);
+    } catch (error) {
+      return assert.match(error.message, /^is damaged: |^has format version/);
+    }
+    assert.ok(snapshot.sources.every((source) => GROUPS.every((group) => Array.isArray(source.records[group]))));
+  });
+  fc.assert(property, { seed, numRuns: 1000 });
+});
+
+test('a gateway lives through any frames, and a reconnect puts it right', async (t) => {
+  const [admin, a] = [await startWebsocketAdmin(t), await startUpstream(t)];
+  admin.snapshot = snapshotFrames([...PLUGINS, ...route('shop', a)]);
+  const timing = { 'yugate.sync.settleMs': 0, 'yugate.sync.silenceMs': 60_000 };
+  const gateway = await startSyncedGateway(t, { ...SETTINGS.websocket([admin.address]), ...timing });
+  await gateway.serves({ '/shop/1': 'A' });
+
+  // No request is sent meanwhile: a spoiled upstream list may name any address.
+  for (const text of fc.sample(anyFrame, { seed, numRuns: 400 })) {
+    admin.send(text);
+    await gateway.source();
+  }
+  admin.send('['.repeat(200_000), frame('RULE', 'UPDATE', [0]).replace('0', '['.repeat(50_000) + ']'.repeat(50_000)));
+  admin.send(frame('META_DATA', 'UPDATE', [{ id: 'the-end', path: '/the-end' }]));
+  await gateway.eventually(async () => assert.match((await gateway.keyed('/actuator/metadata')).text, /the-end/));
+  assert.equal(admin.handshakes.length, 1);
+
+  admin.snapshot = snapshotFrames([...PLUGINS, ...route('next', a)]);
+  for (const socket of admin.sockets) socket.terminate();
+  await gateway.eventually(async () =>
+    assert.doesNotMatch((await gateway.keyed('/actuator/metadata')).text, /the-end/),
+  );
+  await gateway.serves({ '/next/1': 'A', '/shop/1': NO_SELECTOR, '/fuzz/1': NO_SELECTOR });
+  assert.deepEqual((await gateway.status()).rejected, []);
+  assert.doesNotMatch(gateway.output(), /were not applied/);
+});

@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { until } from '../support/net.js';
+import { frame, snapshotFrames, startWebsocketAdmin } from '../support/sync/admin.js';
+import { follow, PORT } from '../support/sync/follower.js';
+import { SETTINGS } from '../support/sync/publishers.js';
+import { guard, NAMESPACE, recordsIn, siteOf } from '../support/sync/records.js';
+
+const selectors = (event, ...names) => frame('SELECTOR', event, recordsIn(siteOf(...names), 'SELECTOR'));
+const following = (t, admins, settings) =>
+  follow(t, { ...SETTINGS.websocket(admins.map(({ address }) => address)), ...settings });
+
+async function adminWith(t, site, options) {
+  return Object.assign(await startWebsocketAdmin(t, options), { snapshot: snapshotFrames(site) });
+}
+
+test('sends the headers and frames that any admin needs, and waits for no answer from 2.6.1', async (t) => {
+  const admin = Object.assign(await adminWith(t, siteOf('shop')), { mode: undefined });
+  const follower = following(t, [admin], { 'shenyu.sync.websocket.token': 'sync-secret' });
+  await follower.holds(['shop']);
+  const [{ namespaceid, clientport, origin, 'x-shenyu-sync-token': token }] = admin.handshakes;
+  assert.deepEqual([namespaceid, clientport, origin, token], [NAMESPACE, String(PORT), undefined, 'sync-secret']);
+  await until(() => assert.equal(admin.received.length, 3));
+  assert.deepEqual(admin.received.slice(0, 2), ['RUNNING_MODE', 'MYSELF']);
+  assert.match(JSON.parse(JSON.parse(admin.received[2]).bootstrapInstanceInfo).totalMemorySizeGB, /^\d+\.\d\dGB$/);
+  assert.equal(follower.store.swaps.length, 1);
+});
+
+test('tries each allowOrigin until admin accepts one, and keeps to it', async (t) => {
+  const admin = Object.assign(await adminWith(t, siteOf('shop')), { origin: 'ws://b' });
+  const follower = following(t, [admin], { 'shenyu.sync.websocket.allowOrigin': 'ws://a; ws://b;' });
+  await follower.holds(['shop']);
+  assert.match(follower.status().lastError, /HTTP 403; check allowOrigin/);
+  for (const socket of admin.sockets) socket.close();
+  const origins = () => admin.handshakes.map(({ origin }) => origin);
+  await until(() => assert.deepEqual(origins(), ['ws://a', 'ws://b', 'ws://b']));
+});
+
+test('a refresh covers only the plugins that it names, and an empty one nothing', async (t) => {
+  const admin = await adminWith(t, [...siteOf('old'), ...guard('deny', '/deny')]);
+  const follower = following(t, [admin]);
+  await follower.holds(['deny', 'old']);
+  admin.send(frame('RULE', 'REFRESH', []), frame('PLUGIN', 'REFRESH', []), selectors('REFRESH', 'new'));
+  await follower.holds(['deny', 'new']);
+  await follower.holds(['deny-r', 'old-r'], 'RULE');
+  await follower.holds(['divide', 'waf'], 'PLUGIN');
+});
+
+test('"sync all" is one swap', async (t) => {
+  const admin = await adminWith(t, siteOf('old'));
+  const follower = following(t, [admin], { 'yugate.sync.settleMs': 500 });
+  await follower.holds(['old']);
+  admin.send(...snapshotFrames(siteOf('a', 'b'), 'REFRESH'));
+  await follower.holds(['a', 'b']);
+  assert.deepEqual(follower.store.keys('RULE'), ['a-r', 'b-r']);
+  assert.equal(follower.store.swaps.length, 2);
+});
+
+test("an upstream refresh is one selector's, and a deleted selector takes its upstreams with it", async (t) => {
+  const admin = await adminWith(t, siteOf('a', 'b'));
+  const follower = following(t, [admin]);
+  await follower.holds(['a', 'b']);
+  admin.send(frame('DISCOVER_UPSTREAM', 'REFRESH', recordsIn(siteOf('c'), 'DISCOVER_UPSTREAM')));
+  admin.send(selectors('DELETE', 'a'));
+  await follower.holds(['b', 'c'], 'DISCOVER_UPSTREAM');
+});
+
+test('after a reconnect, a group that admin no longer sends is empty', async (t) => {
+  const admin = await adminWith(t, [...siteOf('shop'), ['APP_AUTH', { appKey: 'revoked' }]]);
+  const follower = following(t, [admin]);
+  await follower.holds(['revoked'], 'APP_AUTH');
+  admin.snapshot = snapshotFrames(siteOf());
+  for (const socket of admin.sockets) socket.terminate();
+  for (const group of ['APP_AUTH', 'SELECTOR', 'RULE', 'DISCOVER_UPSTREAM']) await follower.holds([], group);
+});
+
+test('half a snapshot changes nothing', async (t) => {
+  const admin = await adminWith(t, siteOf('shop'));
+  const follower = following(t, [admin]);
+  await follower.holds(['shop']);
+  admin.answer = (socket) => (socket.send(snapshotFrames(siteOf())[0]), socket.close());
+  for (const socket of admin.sockets) socket.terminate();
+  await until(() => assert.ok(admin.handshakes.length > 3));
+  assert.equal(follower.store.swaps.length, 1);
+});
+
+test('a snapshot is still whole when a proxy answers the ping ahead of it', async (t) => {
+  const admin = await adminWith(t, siteOf('shop'));
+  admin.answer = (socket, frames) => socket.once('ping', () => setTimeout(() => admin.send(...frames), 50));
+  const follower = following(t, [admin]);
+  await follower.holds(['shop']);
+  assert.deepEqual([follower.store.swaps.length, admin.handshakes.length], [1, 1]);
+});
+
+test('an admin that does not know the namespace makes no gateway ready', async (t) => {
+  const admin = await startWebsocketAdmin(t);
+  const follower = following(t, [admin], { 'shenyu.namespace': 'typo', 'yugate.sync.silenceMs': 500 });
+  await follower.reports({ state: 'disconnected', lastError: /no plugins for the namespace typo/ });
+  assert.equal(follower.isReady, false);
+});
+
+test('follows the master of a cluster when it changes on open connections', async (t) => {
+  const [first, second] = [await adminWith(t, siteOf('first')), await adminWith(t, siteOf('second'))];
+  const elect = (master) => {
+    for (const admin of [first, second]) admin.mode = { runningMode: 'CLUSTER', isMaster: admin === master };
+  };
+  elect(first);
+  const follower = following(t, [first, second], { 'yugate.sync.silenceMs': 1500 });
+  await follower.holds(['first']);
+  await until(() => assert.ok(second.received.includes('MYSELF')));
+  elect(undefined);
+  await follower.reports({ state: 'disconnected', stale: true, lastError: /not the master/ });
+  elect(second);
+  await follower.holds(['second']);
+  assert.deepEqual([first.handshakes.length, second.handshakes.length], [1, 1]);
+});
+
+test('takes changes from every admin, and is lost only when all of them are', async (t) => {
+  const admins = [await adminWith(t, siteOf()), await adminWith(t, siteOf())];
+  const follower = following(t, admins);
+  await until(() => assert.equal(follower.store.swaps.flat().filter(({ group }) => group === 'PLUGIN').length, 2));
+  admins.forEach((admin, index) => admin.send(selectors('UPDATE', `via${index}`)));
+  await follower.holds(['via0', 'via1']);
+  await admins[0].stop();
+  await follower.reports({ state: 'connected', lastError: /./ });
+  assert.deepEqual(follower.alerts, []);
+  await admins[1].stop();
+  await follower.reports({ state: 'disconnected' });
+  await until(() => assert.ok(follower.lines.filter((line) => /ECONNREFUSED/.test(line)).length === 2));
+  assert.equal(follower.alerts.length, 1);
+});
+
+test('a source that never answers raises the alert too', async (t) => {
+  const admin = Object.assign(await startWebsocketAdmin(t), { origin: 'ws://other' });
+  const follower = following(t, [admin], { 'yugate.sync.silenceMs': 200 });
+  await until(() => assert.equal(follower.alerts[0].title, 'Yugate-Sync-Lost'));
+});
+
+test("sets aside a broken frame and other namespaces' records, and goes on", async (t) => {
+  const admin = await adminWith(t, siteOf());
+  const follower = following(t, [admin]);
+  await follower.reports({ state: 'connected' });
+  const records = [{ id: 'ours', namespaceId: NAMESPACE }, { id: 'theirs', namespaceId: 'other' }, { id: 'unmarked' }];
+  admin.send('{"hunter2', frame('AI_PROXY_API_KEY', 'REFRESH', [{}]), frame('META_DATA', 'UPDATE', records));
+  await follower.holds(['ours', 'unmarked'], 'META_DATA');
+  const [{ message }, ...others] = follower.status().unreadable;
+  assert.deepEqual([message, others], ['was set aside: it is not valid JSON', []]);
+});

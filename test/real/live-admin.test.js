@@ -1,0 +1,110 @@
+// Runs when SHENYU_ADMIN_URL names a shenyu-admin on this machine that may be changed. docs/sync.md has the details.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { startLink } from '../support/link.js';
+import { startUpstream, until } from '../support/net.js';
+import { logInToAdmin } from '../support/sync/live-admin.js';
+import { SETTINGS } from '../support/sync/publishers.js';
+import { NAMESPACE } from '../support/sync/records.js';
+import { NO_SELECTOR, QUICK, startSyncedGateway } from '../support/sync/synced-gateway.js';
+
+const {
+  SHENYU_ADMIN_URL,
+  SHENYU_ADMIN_USER: username = 'admin',
+  SHENYU_ADMIN_PASSWORD: password = '123456',
+} = process.env;
+const skip = !SHENYU_ADMIN_URL && 'SHENYU_ADMIN_URL is not set';
+const NO_RULE = -102;
+const ONLINE = 1;
+const WEBHOOK = 2;
+
+const DEFAULT_TIMING = Object.fromEntries(Object.keys(QUICK).map((key) => [key, undefined]));
+const ACCESS = {
+  websocket: { 'shenyu.sync.websocket.allowOrigin': 'ws://localhost:9195' },
+  http: { 'shenyu.sync.http.username': username, 'shenyu.sync.http.password': password },
+};
+
+for (const source of ['websocket', 'http']) {
+  test(`a live admin over ${source}`, { skip }, async (t) => {
+    const { origin, host, port } = new URL(SHENYU_ADMIN_URL);
+    const admin = await logInToAdmin(origin, { username, password });
+    const [a, b] = [await startUpstream(t, 'A'), await startUpstream(t, 'B')];
+    const link = await startLink(t, Number(port));
+    const gateway = await startSyncedGateway(t, {
+      ...DEFAULT_TIMING,
+      ...SETTINGS[source]([link.address]),
+      ...ACCESS[source],
+      'yugate.sync.silenceMs': 9000,
+      'shenyu.alert': { enabled: true, admins: host },
+    });
+    await gateway.eventually(async () => assert.ok(await gateway.isReady()));
+
+    const at = (name) => `${name}-${gateway.port}`;
+    const pathOf = (name) => `/${at(name)}/1`;
+    const created = new Set();
+    const create = async (name, upstream) => {
+      const route = await admin.createRoute(at(name), upstream);
+      created.add(route);
+      return { ...route, remove: () => (created.delete(route), route.remove()) };
+    };
+    t.after(async () => {
+      for (const route of created) await route.remove();
+    });
+    await create('keep', a);
+    const untouched = { [pathOf('keep')]: 'A' };
+    await gateway.serves(untouched);
+
+    await t.test('traffic follows a create, edits, a disable and a delete', (t) =>
+      gateway.keepsServing(untouched, async () => {
+        const follows = async (what, answer) => {
+          const startedAt = performance.now();
+          await gateway.serves({ [pathOf('shop')]: answer });
+          t.diagnostic(`${what}: ${Math.round(performance.now() - startedAt)} ms after admin's answer`);
+        };
+        const shop = await create('shop', a);
+        await follows('create', 'A');
+        await shop.moveTo(b);
+        await follows('edit of the upstreams', 'B');
+        await shop.enable(false);
+        await follows('disable', NO_SELECTOR);
+        await shop.enable(true);
+        await follows('enable', 'B');
+        await shop.narrowTo(`/${at('shop')}/2`);
+        await follows('edit of the rule', NO_RULE);
+        await shop.remove();
+        await follows('delete', NO_SELECTOR);
+      }),
+    );
+
+    await t.test('ten rounds of "sync all" fail no request', () =>
+      gateway.keepsServing(untouched, async () => {
+        for (let round = 0; round < 10; round++) await admin.syncAll();
+        await create('last', b);
+        await gateway.serves({ [pathOf('last')]: 'B' });
+      }),
+    );
+
+    await t.test('admin lists the gateway', { skip: !admin.hasNamespaces && '2.6.1 has no list' }, async () => {
+      const isOurs = ({ instancePort }) => instancePort === String(gateway.port);
+      await until(async () => assert.equal((await admin.instances()).find(isOurs)?.instanceState, ONLINE), 90_000);
+    });
+
+    const hook = await startUpstream(t, '{}');
+    const receiver = { name: at('hook'), type: WEBHOOK, hookUrl: hook.url, enable: true, matchAll: true };
+    for (const outage of ['cut', 'silence']) {
+      await t.test(`catches up after a link's ${outage}`, () =>
+        gateway.keepsServing(untouched, async () => {
+          const old = await create(`old-${outage}`, a);
+          await gateway.serves({ [pathOf(`old-${outage}`)]: 'A' });
+          link[outage]();
+          await gateway.reports({ state: 'disconnected', stale: true });
+          await old.remove();
+          await create(`new-${outage}`, b);
+          link.restore();
+          await gateway.serves({ [pathOf(`old-${outage}`)]: NO_SELECTOR, [pathOf(`new-${outage}`)]: 'B' });
+        }),
+      );
+    }
+    assert.deepEqual((await gateway.status()).rejected, []);
+  });
+}

@@ -1,0 +1,170 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import fc from 'fast-check';
+import { FlatTree } from '#dist/modules/sync/stores/flat-tree.js';
+import { PathTree } from '#dist/modules/sync/stores/path-tree.js';
+import { modelStore } from '../support/sync/follower.js';
+import { flatKeys, NAMESPACE, pathKeys, recordsIn, siteOf } from '../support/sync/records.js';
+
+const SETTLE_MS = 1000;
+const ROOT = `/${NAMESPACE}/shenyu/`;
+const SEEDED = { seed: 5, numRuns: 200 };
+
+function sink(namespace = NAMESPACE) {
+  const store = modelStore();
+  const unreadable = new Set();
+  const context = {
+    namespace,
+    publish: (changes) => store.apply('', changes),
+    reject: (key) => unreadable.add(key),
+    accept: (key) => unreadable.delete(key),
+    held: store.recordsOf,
+  };
+  return { ...store, unreadable, context };
+}
+
+/** The test must have mocked the timers. */
+function pathStore(t, keys, held = sink()) {
+  const tree = new PathTree(held.context, SETTLE_MS);
+  const connection = new AbortController();
+  let order = 0;
+  const wait = (ms) => {
+    for (let passed = 0; passed < ms; passed += 50) t.mock.timers.tick(50);
+  };
+  const write = (values, thenMs = 2 * SETTLE_MS) => {
+    for (const [key, text] of Object.entries(values))
+      tree.write(key, text === null ? undefined : { text, order: ++order });
+    wait(thenMs);
+  };
+  tree.connect(new Map(Object.entries(keys).map(([key, text]) => [key, { text, order: ++order }])), connection.signal);
+  wait(2 * SETTLE_MS);
+  return { ...held, write, wait, connection };
+}
+
+const removed = (keys) => Object.fromEntries(Object.keys(keys).map((key) => [key, null]));
+
+describe('a path store', () => {
+  const timed = (name, body) => test(name, (t) => (t.mock.timers.enable({ apis: ['setTimeout'] }), body(t)));
+
+  timed("prefers the namespaced root to 2.6.1's, and never merges them", (t) => {
+    const store = pathStore(t, pathKeys(siteOf('old'), '/shenyu/'));
+    assert.deepEqual(store.keys('SELECTOR'), ['old']);
+    store.write(pathKeys(siteOf('new')));
+    store.write(pathKeys(siteOf('stale'), '/shenyu/'));
+    assert.deepEqual(store.keys('SELECTOR'), ['new']);
+  });
+
+  timed("gives 2.6.1's root to no other namespace, and ignores what shares the tree", (t) => {
+    const others = { '/team/shenyu/register/instance/a': 'x', '/team/shenyu/selector/divide': '' };
+    const store = pathStore(t, { ...pathKeys(siteOf('old'), '/shenyu/'), ...others }, sink('team'));
+    assert.deepEqual([store.keys('PLUGIN'), [...store.unreadable]], [[], ['the store']]);
+  });
+
+  timed('applies a subtree that is removed and slowly written again as one swap', (t) => {
+    const store = pathStore(t, pathKeys(siteOf('a', 'b', 'c', 'gone')));
+    const selectorKeys = (...names) => pathKeys(siteOf(...names).filter(([group]) => group === 'SELECTOR'));
+    store.write(removed(selectorKeys('a', 'b', 'c', 'gone')), 0.8 * SETTLE_MS);
+    for (const name of ['a', 'b', 'c']) store.write(selectorKeys(name), 0.8 * SETTLE_MS);
+    assert.equal(store.swaps.length, 1);
+    store.wait(SETTLE_MS);
+    assert.deepEqual([store.swaps.length, store.keys('SELECTOR')], [2, ['a', 'b', 'c']]);
+  });
+
+  timed('does not apply a refresh that the end of the connection cut short', (t) => {
+    const store = pathStore(t, pathKeys(siteOf('shop')));
+    store.write({ [`${ROOT}selector/divide/shop`]: null }, 0);
+    store.connection.abort();
+    store.wait(100 * SETTLE_MS);
+    assert.deepEqual(store.keys('SELECTOR'), ['shop']);
+  });
+
+  timed('of two keys with one id takes the later, and resolves a delete through the key', (t) => {
+    const meta = (path) => pathKeys([['META_DATA', { id: 'm', path }]]);
+    const store = pathStore(t, { ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
+    assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
+    store.write(removed(meta('/z/old')));
+    assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
+    store.write(removed(meta('/a/**')));
+    assert.deepEqual(store.keys('META_DATA'), []);
+  });
+
+  timed("keeps the snapshot's record for a key that is unreadable from the start", (t) => {
+    const held = sink();
+    held.apply('', [{ op: 'upsert', group: 'RULE', records: recordsIn(siteOf('shop', 'gone'), 'RULE') }]);
+    const key = `${ROOT}rule/divide/shop-shop-r`;
+    const store = pathStore(t, { ...pathKeys(siteOf('shop')), [key]: '{' }, held);
+    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [['shop-r'], [key]]);
+    store.write({ [key]: null });
+    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [[], []]);
+  });
+
+  timed('after any writes, junk included, holds the last good value of each key that is left', (t) => {
+    const value = fc.oneof(
+      fc.nat(),
+      fc.constant(null),
+      fc.string().map((text) => `{${text}!`),
+    );
+    const step = fc.tuple(fc.constantFrom('a', 'b', 'c'), value, fc.constantFrom(0, 50, 600, 1200));
+    const property = fc.property(fc.array(step, { maxLength: 20 }), (steps) => {
+      const store = pathStore(t, pathKeys(siteOf()));
+      const last = new Map();
+      for (const [appKey, content, waitMs] of steps) {
+        const text = typeof content === 'number' ? JSON.stringify({ appKey, content }) : content;
+        store.write({ [`${ROOT}auth/${appKey}`]: text }, waitMs);
+        last.set(appKey, content);
+      }
+      store.wait(2 * SETTLE_MS);
+      for (const [appKey, content] of last) {
+        const held = store.recordsOf().APP_AUTH.find((record) => record.appKey === appKey);
+        assert.equal(store.unreadable.has(`${ROOT}auth/${appKey}`), typeof content === 'string');
+        if (typeof content !== 'string') assert.equal(held?.content ?? null, content);
+      }
+    });
+    fc.assert(property, SEEDED);
+  });
+});
+
+describe('a flat store', () => {
+  function flatStore(keys, held = sink()) {
+    const tree = new FlatTree(held.context);
+    const values = {};
+    const write = (more) => (Object.assign(values, more), tree.update((key) => values[key] ?? undefined));
+    write(keys);
+    return { ...held, write };
+  }
+
+  test("prefers the prefixed keys to 2.6.1's, which are only the default namespace's", () => {
+    const store = flatStore(flatKeys(siteOf('old'), ''));
+    assert.deepEqual(store.keys('SELECTOR'), ['old']);
+    store.write(flatKeys(siteOf('new')));
+    assert.deepEqual(store.keys('SELECTOR'), ['new']);
+    assert.deepEqual(flatStore(flatKeys(siteOf('old'), ''), sink('team')).keys('PLUGIN'), []);
+  });
+
+  test('has a record only while it is both listed and not blank', () => {
+    const store = flatStore(flatKeys(siteOf('blank', 'kept', 'unlisted'), ''));
+    store.write({ 'selector.divide.list': '["blank","kept","unwritten"]', 'selector.divide.blank': ' ' });
+    assert.deepEqual(store.keys('SELECTOR'), ['kept']);
+  });
+
+  test('keeps what is behind a list that cannot be read', () => {
+    const store = flatStore(flatKeys(siteOf('shop'), ''));
+    store.write({ 'selector.divide.list': '{' });
+    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [['shop-r'], ['selector.divide.list']]);
+    store.write({ 'selector.divide.list': '[]' });
+    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [[], []]);
+  });
+
+  test('recovers fully from any values', () => {
+    const good = flatKeys(siteOf('a', 'b'));
+    const junk = fc.dictionary(fc.constantFrom(...Object.keys(good)), fc.oneof(fc.json(), fc.string()));
+    const property = fc.property(junk, junk, (first, second) => {
+      const store = flatStore({ ...good, ...first });
+      store.write(second);
+      store.write(good);
+      const held = ['SELECTOR', 'RULE', 'PLUGIN'].flatMap(store.keys);
+      assert.deepEqual([held, store.unreadable.size], [['a', 'b', 'a-r', 'b-r', 'divide', 'waf'], 0]);
+    });
+    fc.assert(property, SEEDED);
+  });
+});
