@@ -19,7 +19,8 @@ const CACHE_BYTES = 8 * 1024 * 1024;
 /** A rough size of an entry in memory, its parsed claims included. */
 const entryBytes = (credential: string): number => 400 + 3 * credential.length;
 
-const SCHEME = /^Bearer +/i;
+/** ShenYu takes any first word that holds `Bearer`, such as `Bearer:`. */
+const SCHEME = /^\S{0,16}Bearer\S{0,16} +/i;
 const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]{43,86}$/;
 
 /** NaN, which fails every comparison, for a claim that is not a time. */

@@ -3,8 +3,8 @@ import { isBlank } from '../../core/model/fields.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { compileRewriter } from './path-rewriter.js';
 
-/** The path came in without any, so a capture has made one: `/v(.*)` to `/files/$1` on `/v../secret`. */
-const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
+/** A capture can make one: `/v(.*)` to `/files/$1` on `/v../secret`. Some servers also end a segment at `;` or `\`. */
+const DOT_SEGMENT = /(^|[/\\]|%2f|%5c)(\.|%2e){1,2}([/\\;]|%2f|%5c|%3b|$)/i;
 const ESCAPES_TARGET = badRequest('The rewritten path has a dot segment');
 
 export const rewritePlugin = () =>

@@ -1,0 +1,98 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { formatDate, formatDouble } from '#dist/plugins/mock/java-formats.js';
+import { Rendering } from '#dist/plugins/mock/rendering.js';
+import { compileTemplate } from '#dist/plugins/mock/template.js';
+import { parseJson } from '#dist/plugins/shared/json/parse-json.js';
+
+const FAILED = '"[#ERROR EXPRESSION#]"';
+const request = () => parseJson('{"method":"GET","json":{"n":2,"none":null,"list":[5,6]}}');
+const render = (template) => compileTemplate(template)(new Rendering(request));
+const samples = (template) => [...new Set(Array.from({ length: 300 }, () => render(template)))].sort();
+
+test('each placeholder has its shape', () => {
+  const shapes = {
+    '${double|1-2}': /^"1\.\d+"$/,
+    '${double|10.5-11|￥%.2f}': /^"￥1[01]\.\d\d"$/,
+    '${email}': /^"[a-z]{5,10}@[a-z]{3,8}\.(com|org|cn|com\.cn|top|edu|io)"$/,
+    '${phone}': /^"1[3-9]\d{9}"$/,
+    '${current}': /^"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"$/,
+    '${current|HH\\|mm}': /^"\d\d\|\d\d"$/,
+    '${array|{"a":${array|${int|1-9}|2}}|2}': /^\[\{"a":\[\d,\d]},\{"a":\[\d,\d]}]$/,
+    '${expression|#double(1,2,"%.1f")}': /^[12]\.\d$/,
+    '${expression|#nowDate()}': /^"\d{4}-\d\d-\d\d"$/,
+    '${expression|#nowTime()}': /^"\d{4}-\d\d-\d\dT[\d:.]{12}"$/,
+    '$ {bool} ${bool': /^\$ \{bool} \$\{bool$/,
+  };
+  for (const [template, shape] of Object.entries(shapes))
+    for (const text of samples(template)) assert.match(text, shape);
+});
+
+test('ranges and lists reach both ends', () => {
+  assert.deepEqual(samples('${int|1-3}'), ['1', '2', '3']);
+  assert.deepEqual(samples('${bool}'), ['false', 'true']);
+  assert.deepEqual(samples('${list|[a\\,b,c+*?]}'), ['"a,b"', '"c+*?"']);
+  assert.deepEqual(samples("${expression|#oneOf(1,'a')}"), ['"a"', '1']);
+  assert.deepEqual(samples('${array|${int|0-1}|2}'), ['[0,0]', '[0,1]', '[1,0]', '[1,1]']);
+  for (const [name, letters] of Object.entries({ en: /^[a-z]+$/i, zh: /^\p{Script=Han}+$/u })) {
+    const words = samples(`\${${name}|1-3}`).map((text) => JSON.parse(text));
+    assert.ok(words.every((word) => letters.test(word)));
+    assert.deepEqual(new Set(words.map((word) => word.length)), new Set([1, 2, 3]));
+  }
+});
+
+test('expressions compute with data', () => {
+  const values = {
+    '1 + 2 * 3 - -1': '8',
+    '7 / 2 + 7 % 2': '4',
+    '7 / 2.0': '3.5',
+    "'it''s ' + #req.json.n": '"it\'s 2"',
+    "#req.method == 'GET' and not (1 gt 2) ? 'yes' : 'no'": '"yes"',
+    "#req.json['absent'] ?: #req.json.list[1]": '6',
+    '#req.json.none?.deeper': 'null',
+    "{a: {1, true}, 'b c': {:}}": '{"a":[1,true],"b c":{}}',
+    "#array('x', #req.json.n)": '["x","x"]',
+  };
+  for (const [source, value] of Object.entries(values)) assert.equal(render(`\${expression|${source}}`), value, source);
+});
+
+test('nothing reaches code, and a failure marks only its own place', () => {
+  const expressions = [
+    'T(java.lang.System).exit(0)',
+    "new java.io.File('x')",
+    'process.pid',
+    '#req.constructor',
+    '#req.method.length',
+    "#req.json.list['constructor']",
+    '#req.method.toString()',
+    '#constructor()',
+    '#req.method = 1',
+    '1 / 0',
+  ];
+  for (const source of [
+    'unknown',
+    'int|3-1',
+    'int|a',
+    'current|qq',
+    ...expressions.map((text) => `expression|${text}`),
+  ]) {
+    assert.equal(render(`[\${${source}},\${int|1-1}]`), `[${FAILED},1]`, source);
+  }
+});
+
+test('any expression gives JSON', () => {
+  const tokens = ['1', '.5', "'a'", '#req', '.json', '#int(', '#array(', ...'()[],+-*/?:!<', 'null', ' and '];
+  const property = fc.property(fc.array(fc.constantFrom(...tokens), { maxLength: 7 }), (parts) => {
+    assert.notEqual(parseJson(render(`\${expression|${parts.join('')}}`)), undefined);
+  });
+  fc.assert(property, { seed: 6, numRuns: 2000 });
+});
+
+test('dates and numbers follow Java patterns, with the calendar year', () => {
+  const date = new Date(2024, 11, 30, 0, 5, 9, 40);
+  assert.equal(formatDate("YYYY-MM-dd'T'HH:mm:ss.SSS", date), '2024-12-30T00:05:09.040');
+  assert.equal(formatDate("EEE d MMMM yy, h 'o''clock' a, D", date), "Mon 30 December 24, 12 o'clock AM, 365");
+  const formatted = ['%,.2f', '%09.1f', '%+.0f%%', '%f'].map((format) => formatDouble(1234.26, format));
+  assert.deepEqual(formatted, ['1,234.26', '0001234.3', '+1234%', '1234.260000']);
+});
