@@ -1,0 +1,132 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { startGateway } from '../support/gateway.js';
+import { startUpstream, until, unusedPort } from '../support/net.js';
+import { addRoute, usePlugin } from '../support/routes.js';
+
+/** The query shapes the response: `status`, `size`, `chunked`, `cut`, `gzip`, and any other parameter is a header. */
+function respond({ url }, response) {
+  const {
+    status = 200,
+    size = 5,
+    chunked,
+    cut,
+    gzip,
+    ...headers
+  } = Object.fromEntries(new URLSearchParams(url.split('?')[1]));
+  const plain = Buffer.alloc(Number(size), 'a');
+  const body = gzip ? gzipSync(plain) : plain;
+  if (gzip) headers['content-encoding'] = 'gzip';
+  if (!chunked) headers['content-length'] = body.length + (cut ? 1 : 0);
+  response.writeHead(Number(status), { 'content-type': 'text/plain', ...headers });
+  if (cut) response.write(body, () => response.destroy());
+  else response.end(body);
+}
+
+test('the cache plugin', async (t) => {
+  const upstream = await startUpstream(t, 'A', { respond });
+  const gateway = await startGateway(t);
+  await addRoute(gateway, '/**', upstream);
+  const config = { cacheType: 'memory', maxBytes: 50_000, maxEntryBytes: 20_000 };
+  await usePlugin(gateway, 'cache', '/c/**', { timeoutSeconds: 600 }, { config });
+
+  const isHit = async (path, options) => {
+    const calls = upstream.seen.length;
+    await gateway.send(path, options).catch((error) => assert.equal(error.code, 'ECONNRESET'));
+    return upstream.seen.length === calls;
+  };
+  const isKept = async (path, options) => !(await isHit(path, options)) && isHit(path, options);
+
+  await t.test('a hit has the body, its type and its encoding, and no other header', async () => {
+    for (const path of ['/c/zip?gzip=1&x-extra=1', '/c/zip?gzip=1&chunked=1']) {
+      assert.ok(await isKept(path));
+      const { status, headers, body } = await gateway.send(path);
+      assert.deepEqual(
+        [status, headers['content-type'], headers['content-encoding'], headers['x-extra'], String(gunzipSync(body))],
+        [200, 'text/plain', 'gzip', undefined, 'aaaaa'],
+      );
+    }
+  });
+
+  await t.test('only whole, shareable, successful answers to a GET are kept', async () => {
+    for (const query of [
+      'status=500',
+      'status=206',
+      'size=0',
+      'size=20001',
+      'size=20001&chunked=1',
+      'cut=1',
+      'cut=1&chunked=1',
+      'set-cookie=a',
+      'cache-control=max-age=1,Private',
+      'cache-control=no-store',
+      'vary=*',
+      'content-type=text/event-stream',
+    ]) {
+      assert.equal(await isKept(`/c/no?${query}`), false, query);
+    }
+    for (const options of [{ body: 'x' }, { method: 'HEAD' }, { headers: { range: 'bytes=0-1' } }]) {
+      assert.equal(await isKept('/c/method', options), false, JSON.stringify(options));
+    }
+    assert.equal((await gateway.send('/c/no?size=90000&chunked=1')).body.length, 90_000);
+  });
+
+  await t.test('hosts, credentials and varied headers have their own entries', async () => {
+    const path = '/c/who?vary=X-Tier';
+    assert.ok(await isKept(path));
+    for (const name of ['host', 'authorization', 'cookie', 'token', 'accept-encoding', 'x-tier']) {
+      for (const value of ['a', 'b']) assert.ok(await isKept(path, { headers: { [name]: value } }), name);
+    }
+    assert.ok(await isHit(path, { headers: { 'x-tier': 'b', 'x-other': '1' } }));
+  });
+
+  await t.test('the entry used longest ago makes room', async () => {
+    const path = (name) => `/c/${name}?size=20000`;
+    for (const name of ['a', 'b', 'a', 'c']) await gateway.send(path(name));
+    assert.deepEqual([await isHit(path('a')), await isHit(path('c')), await isHit(path('b'))], [true, true, false]);
+  });
+
+  await t.test('a guard runs before the lookup', async () => {
+    await usePlugin(gateway, 'keyAuth', '/c/guarded', { keyName: 'x-key', key: 'k' });
+    assert.ok(await isKept('/c/guarded', { headers: { 'x-key': 'k' } }));
+    assert.equal(await gateway.answer('/c/guarded'), 401);
+  });
+
+  await t.test('a hit has the body as later plugins left it', async () => {
+    await usePlugin(gateway, 'modifyResponse', '/c/edited', {
+      statusCode: 200,
+      addBodyKeys: [{ path: '$', key: 'a', value: 'b' }],
+    });
+    const json = await startUpstream(t, 'J', {
+      respond: (_, response) => response.setHeader('content-type', 'application/json').end('{}'),
+    });
+    await addRoute(gateway, '/c/edited', json, {}, { selector: { sort: -1 } });
+    for (let i = 0; i < 2; i++) assert.deepEqual((await gateway.send('/c/edited')).json, { a: 'b' });
+    assert.equal(json.seen.length, 1);
+  });
+
+  await t.test('an entry expires', async () => {
+    await usePlugin(gateway, 'cache', '/brief/**', { timeoutSeconds: 0.3 }, { config });
+    await until(async () => assert.ok(await isHit('/brief/x')));
+    await until(async () => assert.ok(!(await isHit('/brief/x'))));
+  });
+
+  await t.test('changing the config, or disabling the plugin, empties the store', async () => {
+    const save = (fields) => gateway.keyed('/shenyu/plugin/saveOrUpdate', { name: 'cache', config: '{}', ...fields });
+    assert.ok(await isKept('/c/emptied'));
+    await save({ enabled: true });
+    assert.ok(await isKept('/c/emptied'));
+    await save({ enabled: false });
+    await save({ enabled: true });
+    assert.ok(await isKept('/c/emptied'));
+  });
+
+  await t.test("a selector's own Redis that is down is a miss", async () => {
+    const handle = JSON.stringify({ cacheType: 'redis', url: `127.0.0.1:${await unusedPort()}` });
+    await usePlugin(gateway, 'cache', '/down/**', {}, { selector: { handle } });
+    assert.equal(await isKept('/down/x'), false);
+    assert.equal(await gateway.answer('/down/x'), 'aaaaa');
+    await until(() => assert.match(gateway.output(), /cache asks the upstream/));
+  });
+});

@@ -1,0 +1,115 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { checkRateLimiter, startScene, TRICKLE } from '../support/capacity.js';
+import { startLink } from '../support/link.js';
+import { LOOPBACK, until, unusedPort } from '../support/net.js';
+import { PASSWORD, startRedis, startRedisCluster, startRedisSentinel } from './support/redis.js';
+
+const BUCKET = { algorithmName: 'tokenBucket', replenishRate: TRICKLE, burstCapacity: 2 };
+
+test('two gateways on one Redis', async (t) => {
+  const scene = await startScene(t, { gateways: 2 });
+  const { gateways, gateway, upstream, apply, burst } = scene;
+
+  const checkBothPlugins = async (t, config) => {
+    await checkRateLimiter(t, scene, config);
+    await t.test('what one gateway cached, the other serves', async () => {
+      const prefix = await apply('cache', { timeoutSeconds: 600 }, { config: { ...config, cacheType: 'redis' } });
+      for (const name of ['a', 'b', 'c', 'd']) {
+        await until(async () => {
+          const fresh = `${prefix}/${name}${upstream.seen.length}`;
+          const { text } = await gateway.send(fresh);
+          const hit = await gateways[1].send(fresh);
+          assert.deepEqual([hit.text, hit.headers['content-type']], [text, 'text/plain']);
+        });
+      }
+    });
+  };
+  const untilLimited = (prefix) =>
+    until(async () => assert.deepEqual(await burst(`${prefix}/x`, 4), { 429: 4 }), 60_000);
+
+  await t.test('standalone', async (t) => {
+    const redis = await startRedis(t);
+    const config = { url: redis.address, password: PASSWORD, database: 3 };
+    const cli = (...args) => redis.cli('-n', 3, ...args);
+    await checkBothPlugins(t, config);
+
+    await t.test("the keys are ShenYu's, in the chosen database, and all of them expire", async () => {
+      const prefix = await apply('rateLimiter', { ...BUCKET, keyResolverName: 'WHOLE_KEY_RESOLVER' }, { config });
+      await burst(`${prefix}/x`, 1);
+      const tokens = await cli('get', `request_rate_limiter.{${prefix.slice(1)}-WHOLE_KEY_RESOLVER}.tokens`);
+      assert.equal(Math.round(Number(tokens)), 1);
+      assert.match(await cli('info', 'keyspace'), /^# Keyspace\s+db3:keys=(\d+),expires=\1,\S+$/);
+    });
+
+    await t.test('the slot of a gateway that died runs out', async () => {
+      const prefix = await apply('rateLimiter', { algorithmName: 'concurrent', burstCapacity: 1 }, { config });
+      const lease = (ageSeconds) =>
+        cli('zadd', `concurrent_request_rate_limiter.{${prefix.slice(1)}}.tokens`, Date.now() / 1000 - ageSeconds, 'x');
+      await lease(0);
+      assert.deepEqual(await burst(`${prefix}/x`, 1), { 429: 1 });
+      await lease(31);
+      assert.deepEqual(await burst(`${prefix}/x`, 1), { 200: 1 });
+    });
+
+    await t.test('a damaged cache entry is a miss', async () => {
+      await cli('flushdb');
+      const prefix = await apply('cache', {}, { config: { ...config, cacheType: 'redis' } });
+      await gateway.send(`${prefix}/x`);
+      const key = await until(async () => /yugate:cache:\S+/.exec(await cli('keys', '*'))[0]);
+      await cli('set', key, 'rubbish');
+      assert.match(await gateway.answer(`${prefix}/x`), /^call/);
+      assert.equal(upstream.callsTo(prefix), 2);
+    });
+
+    await t.test('a wrong password allows requests, and is reported without being shown', async () => {
+      const prefix = await apply('rateLimiter', BUCKET, { config: { ...config, password: 'not-that-one' } });
+      assert.deepEqual(await burst(`${prefix}/x`, 6), { 200: 6 });
+      await until(() => assert.match(gateway.output(), /WRONGPASS/));
+      assert.doesNotMatch(gateway.output(), /not-that-one/);
+    });
+
+    for (const fault of ['cut', 'silence']) {
+      await t.test(`requests pass during a ${fault}, and the limit is back after it`, async (t) => {
+        const link = await startLink(t, redis.port);
+        const prefix = await apply('rateLimiter', BUCKET, { config: { ...config, url: link.address } });
+        await untilLimited(prefix);
+        link[fault]();
+        assert.deepEqual(await burst(`${prefix}/x`, 6), { 200: 6 });
+        link.restore();
+        await untilLimited(prefix);
+      });
+    }
+
+    await t.test('disabled plugins close their connections', async () => {
+      await untilLimited(await apply('rateLimiter', BUCKET, { config }));
+      for (const { keyed } of gateways) {
+        for (const name of ['cache', 'rateLimiter']) {
+          await keyed('/shenyu/plugin/saveOrUpdate', { name, enabled: false, config: JSON.stringify(config) });
+        }
+      }
+      await until(async () => assert.match(await cli('info', 'clients'), /connected_clients:1\s/));
+    });
+  });
+
+  await t.test('sentinel', async (t) => {
+    const { master, replica, sentinel } = await startRedisSentinel(t);
+    const url = `${LOOPBACK}:${await unusedPort()};${sentinel.address}`;
+    const config = { mode: 'sentinel', master: 'main', url, password: PASSWORD };
+    await checkBothPlugins(t, config);
+
+    await t.test('the limit follows a failover', async () => {
+      const prefix = await apply('rateLimiter', BUCKET, { config });
+      await untilLimited(prefix);
+      await master.stop('SIGKILL');
+      await untilLimited(prefix);
+      assert.match(await replica.cli('role'), /^master/);
+    });
+  });
+
+  await t.test('cluster', async (t) => {
+    const nodes = await startRedisCluster(t);
+    await checkBothPlugins(t, { mode: 'cluster', url: `${nodes[0].address};${nodes[1].address}`, password: PASSWORD });
+    for (const { cli } of nodes) assert.notEqual(await cli('dbsize'), '0');
+  });
+});
