@@ -2,10 +2,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { startLink } from '../support/link.js';
-import { startUpstream, until } from '../support/net.js';
+import { request, startUpstream, until } from '../support/net.js';
 import { logInToAdmin } from '../support/sync/live-admin.js';
 import { SETTINGS } from '../support/sync/publishers.js';
-import { NAMESPACE } from '../support/sync/records.js';
 import { NO_SELECTOR, QUICK, startSyncedGateway } from '../support/sync/synced-gateway.js';
 
 const {
@@ -16,7 +15,6 @@ const {
 const skip = !SHENYU_ADMIN_URL && 'SHENYU_ADMIN_URL is not set';
 const NO_RULE = -102;
 const ONLINE = 1;
-const WEBHOOK = 2;
 
 const DEFAULT_TIMING = Object.fromEntries(Object.keys(QUICK).map((key) => [key, undefined]));
 const ACCESS = {
@@ -26,16 +24,24 @@ const ACCESS = {
 
 for (const source of ['websocket', 'http']) {
   test(`a live admin over ${source}`, { skip }, async (t) => {
-    const { origin, host, port } = new URL(SHENYU_ADMIN_URL);
+    const { origin, port } = new URL(SHENYU_ADMIN_URL);
     const admin = await logInToAdmin(origin, { username, password });
     const [a, b] = [await startUpstream(t, 'A'), await startUpstream(t, 'B')];
     const link = await startLink(t, Number(port));
+    // Admin stores no alert, so only its answer shows that it took one.
+    const alertCodes = {};
+    const respond = async ({ url, json }, response) => {
+      const reply = await request(Number(port), url, { json });
+      alertCodes[json.title] = reply.json?.code;
+      response.writeHead(reply.status).end(reply.text);
+    };
+    const relay = await startUpstream(t, 'relay', { respond });
     const gateway = await startSyncedGateway(t, {
       ...DEFAULT_TIMING,
       ...SETTINGS[source]([link.address]),
       ...ACCESS[source],
       'yugate.sync.silenceMs': 9000,
-      'shenyu.alert': { enabled: true, admins: host },
+      'shenyu.alert': { enabled: true, admins: relay.address },
     });
     await gateway.eventually(async () => assert.ok(await gateway.isReady()));
 
@@ -89,8 +95,6 @@ for (const source of ['websocket', 'http']) {
       await until(async () => assert.equal((await admin.instances()).find(isOurs)?.instanceState, ONLINE), 90_000);
     });
 
-    const hook = await startUpstream(t, '{}');
-    const receiver = { name: at('hook'), type: WEBHOOK, hookUrl: hook.url, enable: true, matchAll: true };
     for (const outage of ['cut', 'silence']) {
       await t.test(`catches up after a link's ${outage}`, () =>
         gateway.keepsServing(untouched, async () => {
@@ -105,6 +109,9 @@ for (const source of ['websocket', 'http']) {
         }),
       );
     }
+    await t.test('admin accepts the alert that sync was lost', () =>
+      gateway.eventually(() => assert.equal(alertCodes['Yugate-Sync-Lost'], 200)),
+    );
     assert.deepEqual((await gateway.status()).rejected, []);
   });
 }

@@ -73,6 +73,17 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
     );
   }
 
+  await t.test('drops nothing when it meets a server that is still starting', () =>
+    gateway.keepsServing({ ...UNTOUCHED, '/r3/1': 'B' }, async () => {
+      await server.stop();
+      await gateway.reports({ state: 'disconnected' });
+      await server.start();
+      await gateway.reports({ state: 'connected' });
+      await publish(route('r3', b), route('back', a));
+      await gateway.serves({ '/back/1': 'A' });
+    }),
+  );
+
   await t.test('drops no route and no guard in ten rounds of "sync all"', () =>
     gateway.keepsServing({ ...UNTOUCHED, '/r3/1': 'B' }, async () => {
       for (let round = 0; round < 10; round++) await publisher.syncAll();
