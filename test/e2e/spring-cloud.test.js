@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { addService, SPRING_CLOUD, untilServedBy } from '../support/capacity.js';
+import { addService, markSpringCloud, untilServedBy } from '../support/capacity.js';
 import { startGateway } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
 
@@ -18,7 +18,7 @@ test('springCloud, with a stand-in for Eureka', async (t) => {
   const gateway = await startGateway(t, {
     settings: { 'eureka.client.serviceUrl.defaultZone': zone, 'shenyu.ribbon.serverListRefreshInterval': 100 },
   });
-  const answer = (prefix) => gateway.answer(`${prefix}/x`, SPRING_CLOUD);
+  const answer = (prefix) => gateway.answer(`${prefix}/x`);
   const orders = await addService(gateway, { serviceId: 'orders' });
 
   await t.test('the first request fetches the list, from the server that answers', async () => {
@@ -32,6 +32,7 @@ test('springCloud, with a stand-in for Eureka', async (t) => {
     assert.equal(await answer(await addService(gateway, { serviceId: ' ' })), -108);
     assert.equal(await answer(await addService(gateway, { serviceId: 'other' })), -109);
     assert.equal(await answer(await addService(gateway, { serviceId: 'mute' }, { timeout: 50 })), 408);
+    await markSpringCloud(gateway, '/unrouted');
     assert.equal(await answer('/unrouted'), -107);
   });
 

@@ -103,20 +103,24 @@ export async function checkRateLimiter(t, scene, config) {
   });
 }
 
-/** Gives a prefix whose requests go to the service, when they are sent with `SPRING_CLOUD`. */
+export async function markSpringCloud(gateway, prefix) {
+  const metadata = { id: prefix, path: `${prefix}/**`, rpcType: 'springCloud', enabled: true };
+  assert.equal((await gateway.keyed('/shenyu/meta/saveOrUpdate', metadata)).status, 200);
+}
+
+/** Gives a prefix whose requests go to the service. */
 export async function addService(gateway, selectorHandle, ruleHandle = {}) {
   const prefix = `/p${nextPrefix++}`;
+  await markSpringCloud(gateway, prefix);
   const selector = { handle: JSON.stringify(selectorHandle) };
   await usePlugin(gateway, 'springCloud', `${prefix}/**`, { timeout: 20_000, ...ruleHandle }, { selector });
   return prefix;
 }
 
-export const SPRING_CLOUD = { headers: { rpc_type: 'springCloud' } };
-
 /** Waits until six requests in a row get just these answers. */
 export const untilServedBy = (gateway, prefix, expected) =>
   until(async () => {
     const answers = new Set();
-    for (let i = 0; i < 6; i++) answers.add(await gateway.answer(`${prefix}/x`, SPRING_CLOUD));
+    for (let i = 0; i < 6; i++) answers.add(await gateway.answer(`${prefix}/x`));
     assert.deepEqual([...answers].sort(), expected);
   }, 60_000);

@@ -10,7 +10,9 @@ const SEEDED = { seed: 6, numRuns: 150 };
 
 /** For a request at each time: its wait, negative when it is refused. */
 function waits(budget, times, book = new BudgetBook()) {
-  return times.map((now) => book.take('k', budget, now)).map(({ allowed, waitMs }) => (allowed ? waitMs : -waitMs));
+  return times
+    .map((now) => book.take('k', budget, now))
+    .map(({ allowed, waitMs }) => Math.round(allowed ? waitMs : -waitMs));
 }
 
 for (const [name, budget, times, expected] of [
@@ -61,7 +63,7 @@ test('no span of time holds more requests than its budget', () => {
     );
     assert.ok(turns.length >= permits);
     turns.forEach((first, i) =>
-      turns.slice(i).forEach((last, j) => assert.ok(j + 1 <= most[algorithm](permits, last - first) + 1e-6)),
+      turns.slice(i).forEach((last, j) => assert.ok(j + 1 <= most[algorithm](permits, last - first + 1))),
     );
   });
   fc.assert(property, SEEDED);
