@@ -1,0 +1,62 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { ConfigError } from '#dist/modules/config/config-error.js';
+import { parseLenientYaml } from '#dist/modules/config/text/lenient-yaml.js';
+import { parseStrictYaml } from '#dist/modules/config/text/strict-yaml.js';
+import { TreeBuilder } from '#dist/modules/config/text/tree-builder.js';
+import { isNull, parseYaml } from '#dist/modules/config/text/yaml-tree.js';
+import { mangled } from '../support/mangle.js';
+
+const SEEDS = [
+  ...['application.yml', 'routes.yml'].map((name) =>
+    readFileSync(new URL(`../../config/${name}`, import.meta.url), 'utf8'),
+  ),
+  "a: &a { b: [1, \"2\\n\", '3'''], c: ~ }\nd:\n  <<: *a\n  e: |\n    x\n    y\n  f: >-\n    x\n    y\n---\ng:\n- h: i\n  j: k\n    l\n",
+];
+
+function treesBy(parse, text) {
+  const builder = new TreeBuilder('f', text, 1000);
+  try {
+    const trees = parse(text, builder);
+    builder.stopOnFaults();
+    return trees?.filter((tree) => !isNull(tree));
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+  }
+}
+
+function plain(tree) {
+  if (tree.kind === 'scalar') return tree.quoted ? [tree.text] : tree.text;
+  return tree.kind === 'list'
+    ? { items: tree.items.map(plain) }
+    : new Map([...tree.entries].map(([key, each]) => [key, plain(each)]));
+}
+
+test('both parsers give the same values and lines', () => {
+  for (const text of SEEDS) {
+    assert.ok(treesBy(parseStrictYaml, text).length > 0);
+    assert.deepEqual(treesBy(parseStrictYaml, text), treesBy(parseLenientYaml, text));
+  }
+});
+
+test('they agree on any damaged text that both take', () => {
+  const property = fc.property(mangled(SEEDS), (text) => {
+    const [strict, lenient] = [parseStrictYaml, parseLenientYaml].map((parse) => treesBy(parse, text));
+    fc.pre(strict !== undefined && lenient !== undefined);
+    assert.deepEqual(strict.map(plain), lenient.map(plain));
+  });
+  fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
+});
+
+test('a closing bracket need not be indented, and core tags are read', () => {
+  const [tree] = parseYaml('f', 'a: [\n  1,\n]\nb: !!str null\n', 100);
+  assert.deepEqual(
+    plain(tree),
+    new Map([
+      ['a', { items: ['1'] }],
+      ['b', ['null']],
+    ]),
+  );
+});
