@@ -17,9 +17,8 @@ import { parseDocument } from './format/document.js';
 import { type Finding, pathText } from './format/findings.js';
 import { routesFile, VERSION } from './format/routes-shape.js';
 import { expandVariables } from './format/variables.js';
-import { RoutesFileConfig } from './routes-file.config.js';
+import { MAX_FILE_MIB, RoutesFileConfig } from './routes-file.config.js';
 
-export const MAX_FILE_MIB = 32;
 const MAX_LINES = 100;
 
 export interface LoadedRoutes {

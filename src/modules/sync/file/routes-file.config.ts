@@ -1,5 +1,7 @@
 import { ConfigGroup, Int, Text } from '../../config/decorators.js';
 
+export const MAX_FILE_MIB = 32;
+
 @ConfigGroup('yugate.routes', 'The routes file.')
 export class RoutesFileConfig {
   @Text({ doc: 'A YAML or JSON file of routes, relative to the config file.' })

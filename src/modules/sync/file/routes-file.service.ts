@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { FILE_ORIGIN } from '../../../core/model/changes.js';
-import { GROUPS, type RecordSet } from '../../../core/model/records.js';
+import { GROUPS } from '../../../core/model/records.js';
 import { ConfigError } from '../../config/config-error.js';
 import { LoadedConfig } from '../../config/loaded-config.js';
 import { RecordStore } from '../../routing/record-store.js';
@@ -8,7 +8,9 @@ import { ClusterBus } from '../../runtime/cluster-bus.js';
 import { GatewayEvents } from '../../runtime/gateway-events.js';
 import { Log } from '../../runtime/log.js';
 import { StatusBoard } from '../../runtime/status-board.js';
+import type { Routes } from './compile.thread.js';
 import { FileWatcher } from './file-watcher.js';
+import { readRoutes } from './read-routes.js';
 import { RoutesFileConfig } from './routes-file.config.js';
 
 interface Status {
@@ -51,12 +53,11 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
     this.watcher?.stop();
   }
 
-  private async read(): Promise<{ records: RecordSet; warnings: string[] }> {
-    const { loadRoutes } = await import('./load-routes.js');
-    return loadRoutes(this.config)!;
+  private read(): Promise<Routes> {
+    return readRoutes(this.status.file, this.config.snapshot().env);
   }
 
-  private async apply({ records, warnings }: { records: RecordSet; warnings: string[] }): Promise<void> {
+  private async apply({ records, warnings }: Routes): Promise<void> {
     await this.store.apply(
       FILE_ORIGIN,
       GROUPS.map((group) => ({ op: 'replace', group, records: records[group] })),
