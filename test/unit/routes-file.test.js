@@ -1,0 +1,190 @@
+import 'reflect-metadata';
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { stringify } from 'yaml';
+import { ConfigError } from '#dist/modules/config/config-error.js';
+import { findNeverWinning } from '#dist/modules/sync/file/check/never-wins.js';
+import { toLongForm } from '#dist/modules/sync/file/export/to-long-form.js';
+import { compileRoutes } from '#dist/modules/sync/file/load-routes.js';
+import { aliasBomb, mangled } from '../support/mangle.js';
+
+const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
+const V1 = read('../fixtures/routes-v1.yml');
+const EXAMPLES = [...read('../../docs/routes.md').matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => text);
+const ENV = { JWT_SECRET: 's'.repeat(32), MOBILE_SECRET: 'm' };
+const UP = 'upstreams: 127.0.0.1:1';
+
+const compile = (text, env = ENV) => compileRoutes('f', text, env);
+const routes = (...lines) => `routes:\n${lines.map((line) => `  - { ${line} }\n`).join('')}`;
+const selectors = (...lines) => routes(...lines).replace('routes', 'selectors');
+
+function faultsOf(text, env) {
+  try {
+    compile(text, env);
+  } catch (error) {
+    assert.ok(error instanceof ConfigError, error.stack);
+    return error.faults;
+  }
+  assert.fail('it loaded');
+}
+
+test('a file of version 1 compiles to the stored records', () => {
+  const { records, warnings } = compile(V1);
+  assert.deepEqual(records, JSON.parse(read('../fixtures/routes-v1.records.json')));
+  assert.deepEqual(warnings, []);
+});
+
+test('the examples in the docs load', () => {
+  assert.ok(EXAMPLES.length >= 4);
+  for (const text of EXAMPLES)
+    assert.deepEqual(
+      compile(text).warnings.filter((line) => !line.includes('myPlugin')),
+      [],
+    );
+});
+
+test('the long form of any records compiles back to them, as YAML and as JSON', () => {
+  for (const text of [V1, ...EXAMPLES]) {
+    const { records } = compile(text);
+    for (const write of [stringify, JSON.stringify]) {
+      assert.deepEqual(compile(write(toLongForm(records)).split('${').join('$${')).records, records);
+    }
+  }
+});
+
+test("a record's id and content do not depend on the records around it", () => {
+  const forms = [
+    [routes, (name) => `name: ${name}, path: /${name}/**, ${UP}`],
+    [routes, (name) => `path: /${name}/**, methods: GET, ${UP}`],
+    [
+      selectors,
+      (name) =>
+        `plugin: divide, conditions: [{ paramType: uri, operator: "=", paramValue: /${name} }], ${UP.replace(/1.*/, '["$&"]')}, rules: [{}]`,
+    ],
+  ];
+  for (const [file, entry] of forms) {
+    const [before, after] = [
+      ['a', 'b'],
+      ['c', 'b', 'a'],
+    ].map((names) => compile(file(...names.map(entry))).records);
+    for (const group of ['SELECTOR', 'RULE', 'DISCOVER_UPSTREAM']) {
+      assert.equal(before[group].length, 2);
+      assert.deepEqual(after[group].slice(1).reverse(), before[group]);
+    }
+  }
+});
+
+// prettier-ignore
+const VARIABLES = [
+  ['${A}', 'x: ${B}'], ['${B:http://b:1}', 'http://b:1'], ['${B:${A}}', 'x: ${B}'], ['-${B:}-', '--'], ['-${EMPTY:d}-', '--'],
+  ['${bool} ${int|1-2}', '${bool} ${int|1-2}'], ['$${A}', '${A}'], ['${A', '${A'], ['${B:{"a":{}}}', '{"a":{}}'],
+];
+
+test('expands upper-case variables, once', () => {
+  for (const [appName, expected] of VARIABLES) {
+    const { records } = compile(JSON.stringify({ metadata: [{ path: '/', appName }] }), { A: 'x: ${B}', EMPTY: '' });
+    assert.equal(records.META_DATA[0].appName, expected);
+  }
+});
+
+test('JSON keeps long numbers digit for digit', () => {
+  assert.equal(
+    compile('{"auth":[{"appKey":1,"appSecret":12345678901234567890}]}').records.APP_AUTH[0].appSecret,
+    '12345678901234567890',
+  );
+});
+
+// prettier-ignore
+const FAULTS = [
+  ['an empty file', '# nothing\n', /^f:1: the file is empty/],
+  ['a file cut short', 'version: 1\nroutes:', /^f:2: routes must be a list/],
+  ['a list at the top', '- path: /a', /^f:1: the file must be a map/],
+  ['a second document', 'routes: []\n---\nroutes: []', /^f:3: a routes file holds one/],
+  ['a newer version', 'future: {}\nversion: 2', /^f:2: version is newer/],
+  ['bad syntax', `routes:\n  - path: /a\n   name: b`, /^f:3: not valid YAML/],
+  ['a repeated key in JSON', '{"routes": [],\n"routes": []}', /^f:2: the key routes is already on line 1/],
+  ['a fault in JSON', '{"routes": [\n{"path":\n"/a",\n"sort": "x"}]}', /^f:4: routes\[0\].sort must be a whole number/],
+  ['an unknown key', routes('path: /a, upstream: x'), /^f:2: routes\[0\].upstream is not a known key; the nearest is upstreams/],
+  ['no path', routes(UP), /^f:2: routes\[0\] needs path/],
+  ['a path with no slash', routes(`path: a, ${UP}`), /^f:2: routes\[0\].path must be a path pattern/],
+  ['a route that does nothing', routes('path: /a'), /needs upstreams or plugins/],
+  ['a repeated name', routes(`name: a, path: /a, ${UP}`, `name: a, path: /b, ${UP}`), /^f:3: routes\[1\].name is the name of an earlier/],
+  ['a repeated id', selectors('plugin: waf, id: 1', 'plugin: jwt, id: 1'), /^f:3: selectors\[1\] has the same identity as selectors\[0\]/],
+  ['an unknown scheme', routes('path: /a, upstreams: ftp://127.0.0.1'), /upstreams must be an address/],
+  ['a bad port', routes('path: /a, upstreams: 127.0.0.1:99999'), /^f:2: routes\[0\]/],
+  ['mixed upstreams', routes('path: /a, upstreams: [ws://127.0.0.1:1, http://127.0.0.1:1]'), /must be all ws/],
+  ['a host with a port', routes(`path: /a, host: a:80, ${UP}`), /host must be a host name with no port/],
+  ['an unset variable', routes('path: /a, upstreams: "${NOPE}"'), /^f:2: .*needs the environment variable NOPE/],
+  ['a bad handle', `routes:\n- path: /a\n  ${UP}\n  plugins:\n    divide: { timeout: soon }`, /^f:5: routes\[0\].plugins.divide: .*timeout/],
+  ['an unknown balancer', routes(`path: /a, ${UP}, plugins: { divide: { loadBalance: fair } }`), /^f:2: .*fair/],
+  ['a bad regex', routes(`path: /a, ${UP}, conditions: [{ paramType: uri, operator: regex, paramValue: "(" }]`), /^f:2: routes\[0\]/],
+  ['an unknown operator', routes(`path: /a, ${UP}, conditions: [{ paramType: uri, operator: like }]`), /^f:2: .*like/],
+  ['an alias bomb', aliasBomb(), /more than 2000000 values/],
+  ['deep JSON', `{"anchors":${'['.repeat(20_000)}${']'.repeat(20_000)}}`, /nested/],
+];
+
+for (const [title, text, pattern] of FAULTS) {
+  test(`refuses ${title}`, () => assert.match(faultsOf(text)[0], pattern));
+}
+
+test('names all the faults, up to a hundred, and no value', () => {
+  const faults = faultsOf(routes(...Array(150).fill('path: /a, upstreams: "ftp://${A}"')), { A: 'hunter2' });
+  assert.deepEqual([faults.length, faults[1].slice(0, 4), faults.at(-1)], [101, 'f:3:', 'f: and 50 more']);
+  assert.doesNotMatch(faults.join(), /hunter2/);
+});
+
+test('warns of misspelt plugins and handle keys', () => {
+  const warningsOf = (plugins) => compile(routes(`path: /a, ${UP}, plugins: ${plugins}`)).warnings.join('\n');
+  assert.match(
+    warningsOf('{ jwtt: {} }'),
+    /^f:2: routes\[0\].plugins.jwtt is not a built-in plugin; did you mean jwt\?/m,
+  );
+  assert.match(
+    warningsOf('{ divide: { timout: 1 } }'),
+    /^f:2: routes\[0\].plugins.divide.timout .* did you mean timeout\?/,
+  );
+});
+
+const when = (operator, value) => `conditions: [{ paramType: uri, operator: "${operator}", paramValue: "${value}" }]`;
+const divide = (rest) => `plugin: divide, rules: [{}], ${rest}`;
+
+// prettier-ignore
+const NEVER_WINS = [
+  ['the same path twice', routes(`name: a, path: /a/**, ${UP}`, `path: /a/**, ${UP}`), [/^f:3: routes\[1\]: it can never win for divide, as "a"/]],
+  ['a wider path with a lower sort', routes(`path: /a/b, methods: GET, ${UP}`, `path: /a/*, sort: -1, ${UP}`), [/^f:2: /]],
+  ['narrower paths and conditions', routes(`path: /**, ${UP}`, `path: /a/**, ${UP}`, `path: /a/**, methods: GET, ${UP}`), []],
+  ['an earlier, wider selector', selectors(divide(when('match', '/a/**')), divide(when('=', '/a/b'))), [/^f:3: /]],
+  ['a disabled rival', selectors(divide(`enabled: false, ${when('match', '/**')}`), divide(when('=', '/a'))), []],
+  ['a deeper pattern than a star takes', selectors(divide(when('match', '/a/*')), divide(when('match', '/a/**'))), []],
+  ['no conditions', selectors(divide('name: a')), [/has no conditions/]],
+  ["a full selector's earlier rules", selectors('plugin: divide, type: full, rules: [{ name: a }, { name: b }]'), [/rules\[0\]: .*only its last rule/]],
+];
+
+for (const [title, text, patterns] of NEVER_WINS) {
+  test(`routes that can never win: ${title}`, () => {
+    const { records, locate } = compile(text);
+    const lines = locate(findNeverWinning(records));
+    assert.equal(lines.length, patterns.length, lines.join('\n'));
+    patterns.forEach((pattern, index) => assert.match(lines[index], pattern));
+  });
+}
+
+test('any text gives routes or a ConfigError', () => {
+  const seeds = [V1, V1, ...EXAMPLES, JSON.stringify(toLongForm(compile(V1).records))];
+  const keys = fc.constantFrom('routes', 'plugins', 'selectors', 'rules', 'upstreams', 'auth', 'metadata', 'version');
+  const shaped = fc
+    .dictionary(keys, fc.jsonValue({ maxDepth: 3 }), { maxKeys: 2 })
+    .map((value) => JSON.stringify(value));
+  const property = fc.property(fc.oneof(mangled(seeds), mangled(seeds), shaped), (text) => {
+    try {
+      const { records, locate } = compile(text);
+      locate(findNeverWinning(records));
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      assert.match(error.faults[0], /^f:\d+: /);
+    }
+  });
+  fc.assert(property, { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 500) });
+});
