@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { FlatTree } from '#dist/modules/sync/stores/flat-tree.js';
 import { PathTree } from '#dist/modules/sync/stores/path-tree.js';
@@ -24,20 +25,23 @@ function sink(namespace = NAMESPACE) {
 }
 
 /** The test must have mocked the timers. */
-function pathStore(t, keys, held = sink()) {
+async function pathStore(t, keys, held = sink(), isCurrent = async () => true) {
   const tree = new PathTree(held.context, SETTLE_MS);
   const connection = new AbortController();
   let order = 0;
-  const wait = (ms) => {
-    for (let passed = 0; passed < ms; passed += 50) t.mock.timers.tick(50);
+  const wait = async (ms) => {
+    for (let passed = 0; passed < ms; passed += 50) await nextTurn(t.mock.timers.tick(50));
   };
   const write = (values, thenMs = 2 * SETTLE_MS) => {
     for (const [key, text] of Object.entries(values))
       tree.write(key, text === null ? undefined : { text, order: ++order });
-    wait(thenMs);
+    return wait(thenMs);
   };
-  tree.connect(new Map(Object.entries(keys).map(([key, text]) => [key, { text, order: ++order }])), connection.signal);
-  wait(2 * SETTLE_MS);
+  tree.connect(new Map(Object.entries(keys).map(([key, text]) => [key, { text, order: ++order }])), {
+    signal: connection.signal,
+    isCurrent,
+  });
+  await wait(2 * SETTLE_MS);
   return { ...held, write, wait, connection };
 }
 
@@ -46,81 +50,94 @@ const removed = (keys) => Object.fromEntries(Object.keys(keys).map((key) => [key
 describe('a path store', () => {
   const timed = (name, body) => test(name, (t) => (t.mock.timers.enable({ apis: ['setTimeout'] }), body(t)));
 
-  timed("prefers the namespaced root to 2.6.1's, and never merges them", (t) => {
-    const store = pathStore(t, pathKeys(siteOf('old'), '/shenyu/'));
+  timed("prefers the namespaced root to 2.6.1's, and never merges them", async (t) => {
+    const store = await pathStore(t, pathKeys(siteOf('old'), '/shenyu/'));
     assert.deepEqual(store.keys('SELECTOR'), ['old']);
-    store.write(pathKeys(siteOf('new')));
-    store.write(pathKeys(siteOf('stale'), '/shenyu/'));
+    await store.write(pathKeys(siteOf('new')));
+    await store.write(pathKeys(siteOf('stale'), '/shenyu/'));
     assert.deepEqual(store.keys('SELECTOR'), ['new']);
   });
 
-  timed("gives 2.6.1's root to no other namespace, and ignores what shares the tree", (t) => {
+  timed("gives 2.6.1's root to no other namespace, and ignores what shares the tree", async (t) => {
     const others = { '/team/shenyu/register/instance/a': 'x', '/team/shenyu/selector/divide': '' };
-    const store = pathStore(t, { ...pathKeys(siteOf('old'), '/shenyu/'), ...others }, sink('team'));
+    const store = await pathStore(t, { ...pathKeys(siteOf('old'), '/shenyu/'), ...others }, sink('team'));
     assert.deepEqual([store.keys('PLUGIN'), [...store.unreadable]], [[], ['the store']]);
   });
 
-  timed('applies a subtree that is removed and slowly written again as one swap', (t) => {
-    const store = pathStore(t, pathKeys(siteOf('a', 'b', 'c', 'gone')));
+  timed('applies a subtree that is removed and slowly written again as one swap', async (t) => {
+    const store = await pathStore(t, pathKeys(siteOf('a', 'b', 'c', 'gone')));
     const selectorKeys = (...names) => pathKeys(siteOf(...names).filter(([group]) => group === 'SELECTOR'));
-    store.write(removed(selectorKeys('a', 'b', 'c', 'gone')), 0.8 * SETTLE_MS);
-    for (const name of ['a', 'b', 'c']) store.write(selectorKeys(name), 0.8 * SETTLE_MS);
+    await store.write(removed(selectorKeys('a', 'b', 'c', 'gone')), 0.8 * SETTLE_MS);
+    for (const name of ['a', 'b', 'c']) await store.write(selectorKeys(name), 0.8 * SETTLE_MS);
     assert.equal(store.swaps.length, 1);
-    store.wait(SETTLE_MS);
+    await store.wait(SETTLE_MS);
     assert.deepEqual([store.swaps.length, store.keys('SELECTOR')], [2, ['a', 'b', 'c']]);
   });
 
-  timed('does not apply a refresh that the end of the connection cut short', (t) => {
-    const store = pathStore(t, pathKeys(siteOf('shop')));
-    store.write({ [`${ROOT}selector/divide/shop`]: null }, 0);
+  timed('does not apply a refresh that the end of the connection cut short', async (t) => {
+    const store = await pathStore(t, pathKeys(siteOf('shop')));
+    await store.write({ [`${ROOT}selector/divide/shop`]: null }, 0);
     store.connection.abort();
-    store.wait(100 * SETTLE_MS);
+    await store.wait(100 * SETTLE_MS);
     assert.deepEqual(store.keys('SELECTOR'), ['shop']);
   });
 
-  timed('of two keys with one id takes the later, and resolves a delete through the key', (t) => {
+  timed('applies a removal only once the server has shown that it is still there', async (t) => {
+    let answer;
+    const isCurrent = () => new Promise((resolve) => (answer = resolve));
+    const store = await pathStore(t, pathKeys(siteOf('shop')), sink(), isCurrent);
+    await store.write({ [`${ROOT}selector/divide/shop`]: null });
+    await store.write(pathKeys([['APP_AUTH', { appKey: 'meanwhile' }]]));
+    answer(false);
+    await store.wait(2 * SETTLE_MS);
+    assert.deepEqual([store.keys('SELECTOR'), store.keys('APP_AUTH')], [['shop'], ['meanwhile']]);
+    await nextTurn(answer(true));
+    assert.deepEqual(store.keys('SELECTOR'), []);
+  });
+
+  timed('of two keys with one id takes the later, and resolves a delete through the key', async (t) => {
     const meta = (path) => pathKeys([['META_DATA', { id: 'm', path }]]);
-    const store = pathStore(t, { ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
+    const store = await pathStore(t, { ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
     assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
-    store.write(removed(meta('/z/old')));
+    await store.write(removed(meta('/z/old')));
     assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
-    store.write(removed(meta('/a/**')));
+    await store.write(removed(meta('/a/**')));
     assert.deepEqual(store.keys('META_DATA'), []);
   });
 
-  timed("keeps the snapshot's record for a key that is unreadable from the start", (t) => {
+  timed("keeps the snapshot's record for a key that is unreadable from the start", async (t) => {
     const held = sink();
     held.apply('', [{ op: 'upsert', group: 'RULE', records: recordsIn(siteOf('shop', 'gone'), 'RULE') }]);
     const key = `${ROOT}rule/divide/shop-shop-r`;
-    const store = pathStore(t, { ...pathKeys(siteOf('shop')), [key]: '{' }, held);
+    const store = await pathStore(t, { ...pathKeys(siteOf('shop')), [key]: '{' }, held);
     assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [['shop-r'], [key]]);
-    store.write({ [key]: null });
+    await store.write({ [key]: null });
     assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [[], []]);
   });
 
-  timed('after any writes, junk included, holds the last good value of each key that is left', (t) => {
+  timed('after any writes, junk included, holds the last good value of each key that is left', async (t) => {
     const value = fc.oneof(
       fc.nat(),
       fc.constant(null),
       fc.string().map((text) => `{${text}!`),
     );
     const step = fc.tuple(fc.constantFrom('a', 'b', 'c'), value, fc.constantFrom(0, 50, 600, 1200));
-    const property = fc.property(fc.array(step, { maxLength: 20 }), (steps) => {
-      const store = pathStore(t, pathKeys(siteOf()));
+    const property = fc.asyncProperty(fc.array(step, { maxLength: 20 }), async (steps) => {
+      const store = await pathStore(t, pathKeys(siteOf()));
       const last = new Map();
       for (const [appKey, content, waitMs] of steps) {
         const text = typeof content === 'number' ? JSON.stringify({ appKey, content }) : content;
-        store.write({ [`${ROOT}auth/${appKey}`]: text }, waitMs);
+        await store.write({ [`${ROOT}auth/${appKey}`]: text }, waitMs);
         last.set(appKey, content);
       }
-      store.wait(2 * SETTLE_MS);
+      await store.wait(2 * SETTLE_MS);
       for (const [appKey, content] of last) {
         const held = store.recordsOf().APP_AUTH.find((record) => record.appKey === appKey);
         assert.equal(store.unreadable.has(`${ROOT}auth/${appKey}`), typeof content === 'string');
         if (typeof content !== 'string') assert.equal(held?.content ?? null, content);
       }
     });
-    fc.assert(property, SEEDED);
+    await fc.assert(property, SEEDED);
   });
 });
 

@@ -64,13 +64,15 @@ function storePublisher(server, keysOf, removesFirst) {
       await server.write({ ...removals(where((key) => !(key in next))), ...Object.fromEntries(changed) });
       current = next;
     },
-    async syncAll() {
+    /** `midway` runs each time a branch has been removed and not yet written again. */
+    async syncAll(midway = () => {}) {
       for (const branch of [/[./]selector[./]/, /[./]rule[./]/]) {
         const entries = where((key) => branch.test(key));
-        if (removesFirst) await delay(60, await server.write(removals(entries)));
+        if (removesFirst) await delay(60, await server.write(removals(entries))).then(midway);
         await server.write(Object.fromEntries(entries));
       }
     },
+    removesFirst,
     async spoil() {
       const [[key]] = where((key) => /[./]rule[./]divide[./]keep.keep-r$/.test(key));
       await server.write({ [key]: (current[key] = '{"handle":"hunter2') });

@@ -92,6 +92,17 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
     }),
   );
 
+  if (publisher.removesFirst) {
+    await t.test('drops nothing when the link goes silent in the middle of a "sync all"', () =>
+      gateway.keepsServing(UNTOUCHED, async () => {
+        await publisher.syncAll(link.silence);
+        await gateway.reports({ state: 'disconnected' });
+        link.restore();
+        await gateway.reports({ state: 'connected' });
+      }),
+    );
+  }
+
   await t.test('reports what it cannot read, without quoting it, and keeps the last good record', () =>
     gateway.keepsServing(UNTOUCHED, async () => {
       await publisher.spoil();

@@ -55,19 +55,25 @@ export function follow(config: ConsulSyncConfig, context: SourceContext): void {
       return { values: valuesOf(entries), index: index < after ? 0 : Math.max(1, index) };
     };
 
-    const watch = async (root: string, start: number): Promise<never> => {
-      for (let after = start; ; await pause(QUERY_GAP_MS, signal)) {
-        const { values, index } = await list(root, after);
+    const listAll = () => Promise.all(tree.rootPaths.map(async (root) => ({ root, ...(await list(root, 0)) })));
+    const first = await listAll();
+    const seen = new Map(first.map(({ root, index }) => [root, index]));
+    // Each query has its own connection, so an answer to this one says nothing of the held ones. Its index does.
+    const isCurrent = async () => (await listAll()).every(({ root, index }) => index === seen.get(root));
+
+    const watch = async (root: string): Promise<never> => {
+      while (true) {
+        const { values, index } = await list(root, seen.get(root) ?? 0);
         signal.throwIfAborted();
         tree.relist(root, values);
-        after = index;
+        seen.set(root, index);
         up();
+        await pause(QUERY_GAP_MS, signal);
       }
     };
 
-    const first = await Promise.all(tree.rootPaths.map(async (root) => ({ root, ...(await list(root, 0)) })));
-    tree.connect(new Map(first.flatMap(({ values }) => [...values])), signal);
+    tree.connect(new Map(first.flatMap(({ values }) => [...values])), { signal, isCurrent });
     up();
-    await Promise.all(first.map(({ root, index }) => watch(root, index)));
+    await Promise.all(tree.rootPaths.map(watch));
   }, backoff);
 }

@@ -31,7 +31,8 @@ export function follow(config: EtcdSyncConfig, context: SourceContext): void {
     stream.on('error', (error) => life.fail(new Error(`${peer}: ${error.message}`)));
     stream.on('end', () => life.fail(new Error(`${peer} ended the watch`)));
     life.onEnd(() => stream.cancel());
-    tree.connect(listing, signal);
+    const isCurrent = () => life.during(client.kv.range({ key: Buffer.from('/'), count_only: true })).then(() => true);
+    tree.connect(listing, { signal, isCurrent });
     stream.on('data', ({ canceled, events }: IWatchResponse) => {
       if (canceled) life.fail(new Error(`${peer} cancelled the watch, as it does after a compaction`));
       if (life.ended) return;

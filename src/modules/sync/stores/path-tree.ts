@@ -10,6 +10,13 @@ const BATCH_MS = 20;
 const WRITE_WAIT = 5;
 const REMOVAL_WAIT = 60;
 
+export interface StoreConnection {
+  /** Aborts when the connection ends. */
+  readonly signal: AbortSignal;
+  /** A round trip to the server: whether no news means that nothing was written. */
+  readonly isCurrent: () => Promise<boolean>;
+}
+
 interface Root {
   readonly path: string;
   readonly index: RecordIndex;
@@ -33,6 +40,9 @@ export class PathTree {
   private readonly hold: QuietTimer;
   private batch?: NodeJS.Timeout;
   private published?: Root;
+  private connection?: StoreConnection;
+  /** The hold has run out, and the server is being asked whether its quiet is real. */
+  private confirming?: Promise<boolean>;
 
   constructor(
     private readonly context: StoreContext,
@@ -43,7 +53,7 @@ export class PathTree {
       index: new RecordIndex(context),
       pluginKeys: new Set(),
     }));
-    this.hold = new QuietTimer(settleMs, settleMs * WRITE_WAIT, (wasQuiet) => this.flush(wasQuiet));
+    this.hold = new QuietTimer(settleMs, settleMs * WRITE_WAIT, (wasQuiet) => void this.endHold(wasQuiet));
   }
 
   get rootPaths(): string[] {
@@ -51,8 +61,10 @@ export class PathTree {
   }
 
   /** Starts a connection with all that the store holds. If it ends in the middle of a refresh, that is not applied. */
-  connect(listing: ReadonlyMap<string, StoredValue>, signal: AbortSignal): void {
+  connect(listing: ReadonlyMap<string, StoredValue>, connection: StoreConnection): void {
+    const { signal } = connection;
     signal.throwIfAborted();
+    this.connection = connection;
     signal.addEventListener('abort', () => this.cancelTimers(), { once: true });
     this.pending.clear();
     // The first listing may itself have been read in the middle of a refresh.
@@ -78,11 +90,12 @@ export class PathTree {
     if (current?.text === value?.text && current?.order === value?.order) return;
 
     this.pending.set(key, { root, group, value, since: performance.now() });
-    if (!value || (this.hold.running && (group === 'SELECTOR' || group === 'RULE'))) {
+    const isHeld = this.hold.running || this.confirming !== undefined;
+    if (!value || (isHeld && (group === 'SELECTOR' || group === 'RULE'))) {
       clearTimeout(this.batch);
-      this.batch = undefined;
+      this.batch = this.confirming = undefined;
       this.hold.extend();
-    } else if (!this.hold.running) {
+    } else if (!isHeld) {
       this.batch ??= setTimeout(() => this.flush(true), BATCH_MS).unref();
     }
   }
@@ -94,7 +107,15 @@ export class PathTree {
   private cancelTimers(): void {
     this.hold.cancel();
     clearTimeout(this.batch);
-    this.batch = undefined;
+    this.batch = this.confirming = undefined;
+  }
+
+  /** A link that dies between admin's removal and its rewrite is quiet too. */
+  private async endHold(wasQuiet: boolean): Promise<void> {
+    if (!wasQuiet || [...this.pending.values()].every(({ value }) => value)) return this.flush(wasQuiet);
+    const confirming = (this.confirming = this.connection?.isCurrent().catch(() => false));
+    const isCurrent = await confirming;
+    if (this.confirming === confirming) this.flush(isCurrent === true);
   }
 
   private flush(wasQuiet: boolean): void {

@@ -38,7 +38,8 @@ export function follow(config: ZooKeeperSyncConfig, context: SourceContext): voi
       [...BRANCHES].map(([name, { depth }]) => new NodeWatcher(session, root + name, depth, listener)),
     );
     await Promise.all(watchers.map((watcher) => watcher.load()));
-    tree.connect(listing, signal);
+    const isCurrent = () => session.call<[unknown]>((done) => session.client.exists('/', done)).then(() => true);
+    tree.connect(listing, { signal, isCurrent });
     listing = undefined;
     up();
     await Promise.race([session.lost, reading.lost]);
