@@ -10,6 +10,7 @@ import { builtInPlugins } from '#dist/plugins/built-in.js';
 import { ROOT, writeFiles } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until } from '../support/net.js';
 import { JWT_SECRET, rsaKeys, signJwt, signV2, startScene } from '../support/plugin-scene.js';
+import { clearRoutes } from '../support/routes.js';
 
 const page = readFileSync(join(ROOT, 'docs/plugins.md'), 'utf8');
 const EXAMPLES = new Map([...page.matchAll(/^### (\w+)\n\n```yaml\n(.*?)^```/gms)].map(([, ...entry]) => entry));
@@ -28,6 +29,16 @@ const USER = '{"user":{"id":7,"phone":"12345678"}}';
 async function assertGuarded({ forwarded, refused }, headers, path = '/shop/items') {
   assert.equal((await refused(path))[1], 401);
   return forwarded(path, { headers });
+}
+
+/** At least `allowed` requests pass, since the budget refills while they are sent; then one gets 429. */
+async function firstRefusal({ forwarded, send }, allowed) {
+  for (let i = 0; i < allowed; i++) await forwarded('/api/x');
+  return until(async () => {
+    const response = await send('/api/x');
+    assert.equal(response.status, 429);
+    return response;
+  });
 }
 
 /** What the page says of each example. */
@@ -98,6 +109,23 @@ const CHECKS = {
     await send('/shop/me');
     await until(() => assert.match(output(), /Request Uri.*phone.{5}12\*{4}78/));
   },
+  async rateLimiter(scene) {
+    const refusal = await firstRefusal(scene, 3);
+    assert.ok(Number(refusal.headers['retry-after']) > 0);
+  },
+  resilience4j: (scene) => firstRefusal(scene, 2),
+  sentinel: (scene) => firstRefusal(scene, 1),
+  async hystrix({ respondWith, send }) {
+    respondWith(() => {});
+    const { status, json } = await send('/api/slow');
+    assert.deepEqual([status, json.code], [504, -104]);
+  },
+  async cache({ forwarded, reply, answer }) {
+    await forwarded('/api/x');
+    reply('changed');
+    assert.equal(await answer('/api/x'), 'A');
+  },
+  springCloud: async ({ answer }) => assert.equal(await answer('/orders/1'), 'B'),
 };
 
 test('every built-in plugin has an example, and every example a check', () => {
@@ -109,12 +137,17 @@ test('every built-in plugin has an example, and every example a check', () => {
 
 test('the examples work', async (t) => {
   const second = await startUpstream(t, 'B');
-  const scene = await startScene(t, { routes: { routes: [] }, env });
+  const instance = { app: 'ORDERS', status: 'UP', hostName: LOOPBACK, port: { $: second.port } };
+  const registry = JSON.stringify({ applications: { application: [{ instance: [instance] }] } });
+  const eureka = await startUpstream(t, registry);
+  const settings = { 'eureka.client.enabled': true, 'eureka.client.serviceUrl.defaultZone': eureka.url };
+  const scene = await startScene(t, { settings, routes: { routes: [] }, env });
 
   /** A route of its own tells when the file has been loaded. */
   async function load(name, text) {
     const addresses = { 8081: scene.upstream.address, 8082: second.address };
     const file = parseDocument(text.replace(/127\.0\.0\.1:(\d+)/g, (_, port) => addresses[port]));
+    if (!file.has('routes')) file.set('routes', file.createNode([]));
     file.addIn(['routes'], { path: `/loaded/${name}`, upstreams: second.url });
     writeFiles(scene.dir, { 'routes.yml': String(file) });
     await until(async () => assert.equal(await scene.answer(`/loaded/${name}`), 'B', scene.output()));
@@ -122,6 +155,7 @@ test('the examples work', async (t) => {
 
   for (const [name, text] of EXAMPLES) {
     await scene.test(name, async () => {
+      await clearRoutes(scene);
       await load(name, text);
       await CHECKS[name](scene);
       assert.doesNotMatch(JSON.stringify(await scene.status()), /"(warnings|rejected)":\[[^\]]/);
