@@ -130,7 +130,8 @@ const BINDINGS = [
   ['UTF-16LE', utf16(`\uFEFF${demo('name: 网关')}`), { name: '网关' }],
   ['UTF-16BE without a BOM', utf16(demo('name: 网关')).swap16(), { name: '网关' }],
   ['GBK comments beside UTF-8', Buffer.concat([Buffer.from('2320cdf8b9d80a', 'hex'), Buffer.from(demo('name: 网关'))]), { name: '网关' }],
-  ['a GBK value', Buffer.concat([Buffer.from('shenyu.demo.name: '), Buffer.from('cdf8b9d8', 'hex')]), { name: '网关' }],
+  ['a GBK value in a section that is not read', Buffer.from('spring.a: \xcd\xf8\nshenyu.demo.name: a # \xcd\xf8', 'latin1'), { name: 'a' }],
+  ['Latin-1 .properties', Buffer.from('shenyu.demo.name=Nänô', 'latin1'), { name: 'Nänô' }, { name: 'application.properties' }],
 ];
 
 for (const [title, text, expected, options] of BINDINGS) {
@@ -169,6 +170,14 @@ test('names all faults at once, with their places', (t) => {
 
 const doubling = Array.from({ length: 40 }, (_, n) => `k${n}: \${k${n + 1}:x}\${k${n + 1}:x}\n`).join('');
 const FAULTS = [
+  [
+    'a value that is not UTF-8',
+    Buffer.from(demo('name: Nänô'), 'latin1'),
+    /:3: shenyu.demo.name: the text is not UTF-8/,
+  ],
+  ['a no-break space', 'a:\xa01\nb: 2', /:1: not valid YAML: a no-break/],
+  ['a full-width colon', 'a: 1\nb\uff1a2', /:2: not valid YAML: a no-break or full-width/],
+  ['a Markdown fence', '```yaml\na: 1\n```', /:1: not valid YAML: remove the Markdown fence/],
   ["a class's own check", demo('timeout: 13'), /^application.yml:3: shenyu.demo.timeout: is unlucky$/],
   ['a repeated key', demo('name: a', 'name: b'), /:4: the key name is already on line 3/],
   ['a tab', 'shenyu:\n\tdemo: 1', /:2: not valid YAML: indent with spaces/],

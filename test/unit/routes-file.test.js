@@ -121,6 +121,8 @@ const FAULTS = [
   ['an unknown balancer', routes(`path: /a, ${UP}, plugins: { divide: { loadBalance: fair } }`), /^f:2: .*fair/],
   ['a bad regex', routes(`path: /a, ${UP}, conditions: [{ paramType: uri, operator: regex, paramValue: "(" }]`), /^f:2: routes\[0\]/],
   ['an unknown operator', routes(`path: /a, ${UP}, conditions: [{ paramType: uri, operator: like }]`), /^f:2: .*like/],
+  ['bytes that are not UTF-8', '# \uFDD0\nroutes:\n- path: /\uFDD0', /^f:3: the text is not UTF-8/],
+  ['a // comment', '// routes\n{"routes": []}', /^f:1: a comment starts with #/],
   ['an alias bomb', aliasBomb(), /more than 2000000 values/],
   ['deep JSON', `{"anchors":${'['.repeat(20_000)}${']'.repeat(20_000)}}`, /nested/],
 ];

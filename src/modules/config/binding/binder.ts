@@ -3,6 +3,7 @@ import type { ChecksItself, ConfigClass, GroupInfo } from '../decorators.js';
 import { PlaceholderError } from '../sources/placeholders.js';
 import { type Settings, splitList } from '../sources/settings.js';
 import { canonical, type Entry } from '../sources/source.js';
+import { NOT_UTF8, UNDECODED } from '../text/read-text.js';
 import { keysBelow, type KnownKey } from './known-keys.js';
 import { convert, expectation } from './values.js';
 
@@ -70,6 +71,7 @@ export class Binder {
     try {
       const text = this.settings.textOf(entry);
       if (text.trim() === '') return '';
+      if (text.includes(UNDECODED)) this.faults.push(`${entry.where}: ${entry.key}: ${NOT_UTF8}`);
       if (!this.origins.has(key)) this.origins.set(key, entry);
       return text;
     } catch (error) {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { ConfigError } from '../config-error.js';
-import { readText } from '../text/read-text.js';
+import { isProperties, readText } from '../text/read-text.js';
 import type { Environment } from './environment-source.js';
 import { PlaceholderError } from './placeholders.js';
 import { matchesProfiles } from './profile-expression.js';
@@ -16,7 +16,7 @@ const EXTENSIONS = ['.yaml', '.yml', '.properties'];
 
 function documentsOf(file: string): Source[] {
   const text = readText(file, MAX_FILE_MIB);
-  return file.toLowerCase().endsWith('.properties') ? propertiesSources(file, text) : yamlSources(file, text);
+  return isProperties(file) ? propertiesSources(file, text) : yamlSources(file, text);
 }
 
 function conditionsOf(document: Source) {

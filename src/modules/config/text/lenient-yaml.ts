@@ -20,6 +20,25 @@ const SYNTAX: Partial<Record<Library.ErrorCode, string>> = {
   RESOURCE_EXHAUSTION: 'it is nested too deeply',
 };
 
+/** What pasted text brings along. The parser blames something else, and perhaps another line. */
+const PASTED: [RegExp, string][] = [
+  [/^```/m, 'remove the Markdown fence'],
+  [
+    /^ *[\xa0\u3000]|^[ -]*[\w.-]+ ?(:[\xa0\u3000]|\uff1a)/m,
+    'a no-break or full-width character stands for a space or colon',
+  ],
+];
+const TAB: [RegExp, string] = [/^ *\t[ \t]*[^\s#]/m, 'indent with spaces, not tabs'];
+
+/** For a text that is known to be wrong: adds the likely causes as faults. */
+function blamePasting(text: string, builder: TreeBuilder): void {
+  // Tabs may indent JSON.
+  for (const [pattern, advice] of /^\s*\{/.test(text) ? PASTED : [...PASTED, TAB]) {
+    const offset = text.search(pattern);
+    if (offset >= 0) builder.fault(builder.lineAt(offset), `not valid YAML: ${advice}`);
+  }
+}
+
 /** Also takes tags, and a closing bracket that is not indented. Throws a `ConfigError` for faults of syntax. */
 export function parseLenientYaml(text: string, builder: TreeBuilder): Tree[] {
   const { isAlias, isMap, isScalar, isSeq, parseAllDocuments } = createRequire(import.meta.url)(
@@ -58,7 +77,9 @@ export function parseLenientYaml(text: string, builder: TreeBuilder): Tree[] {
 
   // The library's check for repeated keys is quadratic, so the builder makes its own.
   const documents = [...parseAllDocuments(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false })];
-  for (const { pos, code } of documents.flatMap(({ errors }) => errors.slice(0, MAX_SYNTAX_FAULTS))) {
+  const errors = documents.flatMap((document) => document.errors).slice(0, MAX_SYNTAX_FAULTS);
+  if (errors.length > 0) blamePasting(text, builder);
+  for (const { pos, code } of errors) {
     builder.fault(builder.lineAt(pos[0]), `not valid YAML: ${SYNTAX[code] ?? code.toLowerCase().replaceAll('_', ' ')}`);
   }
   builder.stopOnFaults();

@@ -1,4 +1,5 @@
 import { ConfigError } from '../../../config/config-error.js';
+import { NOT_UTF8, UNDECODED } from '../../../config/text/read-text.js';
 import { isNull, MAX_DEPTH, parseYaml, type Tree } from '../../../config/text/yaml-tree.js';
 import type { Path } from './findings.js';
 
@@ -59,6 +60,7 @@ export function parseExactJson(text: string): unknown {
 }
 
 function parseTree(file: string, text: string): Tree {
+  if (text.startsWith('//')) throw new ConfigError([`${file}:1: a comment starts with #, not //`]);
   const [tree, second] = parseYaml(file, text, MAX_VALUES).filter((document) => !isNull(document));
   // An editor or a copy empties the file before it writes it.
   if (!tree) throw new ConfigError([`${file}:1: the file is empty; for no routes, write "routes: []"`]);
@@ -66,9 +68,18 @@ function parseTree(file: string, text: string): Tree {
   return tree;
 }
 
+function* undecodedLines(tree: Tree): Generator<number> {
+  if (tree.kind === 'list') for (const item of tree.items) yield* undecodedLines(item);
+  else if (tree.kind === 'map') {
+    for (const [key, value] of tree.entries) yield* key.includes(UNDECODED) ? [value.line] : undecodedLines(value);
+  } else if (tree.text.includes(UNDECODED)) yield tree.line;
+}
+
 /** Throws a `ConfigError`. */
 export function parseDocument(file: string, text: string): Document {
   let tree: Tree | undefined;
   const parsed = () => (tree ??= parseTree(file, text));
+  const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parsed()) : [];
+  if (undecoded) throw new ConfigError([`${file}:${undecoded}: ${NOT_UTF8}`]);
   return { value: parseExactJson(text) ?? valueOf(parsed()), lineOf: (path) => lineIn(parsed(), path) };
 }

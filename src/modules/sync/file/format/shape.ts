@@ -56,7 +56,7 @@ export const integer = (minimum?: number): Shape<number> =>
     `a whole number${minimum === undefined ? '' : `, ${minimum} or more`}`,
     orVariable({ type: 'integer', minimum }),
     (given) =>
-      /^\s*[-+]?\d{1,15}\s*$/.test(given) && Number(given) >= (minimum ?? -Infinity) ? Number(given) : undefined,
+      /^\s*[-+]?\d{1,15}(\.0+)?\s*$/.test(given) && Number(given) >= (minimum ?? -Infinity) ? Number(given) : undefined,
   );
 
 export const choice = <const T extends string>(...values: T[]): Shape<T> =>
