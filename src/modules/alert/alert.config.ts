@@ -1,4 +1,5 @@
 import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../config/decorators.js';
+import { checkAddresses } from '../control-plane/addresses.js';
 
 @ConfigGroup('shenyu.alert', 'Alerts, which shenyu-admin passes on to its receivers.')
 export class AlertConfig implements ChecksItself {
@@ -9,7 +10,9 @@ export class AlertConfig implements ChecksItself {
   admins = ['localhost:9095'];
 
   check(): KeyFinding[] {
-    return [];
+    if (!this.enabled) return [];
+    if (this.admins.length === 0) return [{ key: 'admins', message: 'is required when alerts are enabled' }];
+    return checkAddresses('admins', this.admins);
   }
 }
 
@@ -18,6 +21,6 @@ export class AlertQueueConfig {
   @Int({ min: 10, doc: 'Milliseconds between flushes. Repeats within one period become one alert.' })
   flushIntervalMs = 5000;
 
-  @Int({ min: 1, doc: 'The most distinct alerts that wait. Past it, the least urgent are dropped and counted.' })
+  @Int({ min: 1, doc: 'The most distinct alerts that wait. Past it, the commonest title loses one, which is counted.' })
   queueSize = 100;
 }

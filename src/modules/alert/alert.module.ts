@@ -1,6 +1,13 @@
 import { Module } from '@nestjs/common';
 import { configProvider } from '../config/config.provider.js';
+import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { ProxyModule } from '../proxy/proxy.module.js';
+import { AlertCollector } from './alert-collector.service.js';
+import { AlertSender } from './alert-sender.service.js';
 import { AlertConfig, AlertQueueConfig } from './alert.config.js';
 
-@Module({ providers: [ configProvider(AlertConfig), configProvider(AlertQueueConfig),] })
+@Module({
+  imports: [ProxyModule],
+  providers: [...[AlertConfig, AlertQueueConfig, NamespaceConfig].map(configProvider), AlertSender, AlertCollector],
+})
 export class AlertModule {}

@@ -22,9 +22,12 @@ export class ExtPluginConfig {
 
 @ConfigGroup('yugate.extensions', 'Limits on extensions.')
 export class ExtensionLimitsConfig {
-  @Int({ min: 1, doc: "Milliseconds that an extension's top-level code may take, and then its `setup`." })
+  @Int({ min: 1, doc: "Milliseconds that an extension's top-level code may take, and its `setup` and `dispose` too." })
   loadTimeoutMs = 10_000;
 
   @Int({ min: 1, doc: 'Milliseconds that a blocking extension may run on after its request has ended.' })
   abandonAfterMs = 10_000;
+
+  @Int({ min: 1, doc: 'Requests of one worker that may be in blocking extensions, or wait for them. More get 503.' })
+  maxBlockingRequests = 1024;
 }

@@ -1,4 +1,6 @@
-import { Bool, ConfigGroup, List, Section, Text } from '../config/decorators.js';
+import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../config/decorators.js';
+import { checkAddresses } from '../control-plane/addresses.js';
+import { checkAes } from '../control-plane/admin-client.js';
 
 export class HeartbeatProps {
   @Text({ doc: "The admin account's name." })
@@ -15,7 +17,7 @@ export class HeartbeatProps {
 }
 
 @ConfigGroup('shenyu.heartbeat', "Keeps the gateway in admin 2.7's instance list when sync does not.")
-export class HeartbeatConfig {
+export class HeartbeatConfig implements ChecksItself {
   @Bool({ doc: 'Sends a beat every 5 seconds, unless websocket or HTTP sync is configured: those carry their own.' })
   enabled = true;
 
@@ -24,4 +26,10 @@ export class HeartbeatConfig {
 
   @Section(HeartbeatProps, { doc: 'The login.' })
   props = new HeartbeatProps();
+
+  check(): KeyFinding[] {
+    if (!this.enabled) return [];
+    const aes = checkAes(this.props, ['props.aesSecretKey', 'props.aesSecretIv']);
+    return [...checkAddresses('serverLists', this.serverLists), ...aes];
+  }
 }

@@ -8,8 +8,11 @@ import {
   Section,
   Text,
 } from '../config/decorators.js';
+import { checkAddresses } from '../control-plane/addresses.js';
+import { parseZooKeeperUrl } from '../control-plane/zookeeper-session.js';
 
-export const REGISTER_TYPES = ['zookeeper', 'etcd', 'consul'] as const;
+const REGISTER_TYPES = ['zookeeper', 'etcd', 'consul'] as const;
+export type RegisterType = (typeof REGISTER_TYPES)[number];
 
 export class RegisterProps {
   @Text({ doc: 'The name that the gateway is registered under.' })
@@ -70,6 +73,18 @@ export class RegisterConfig implements ChecksItself {
   props = new RegisterProps();
 
   check(): KeyFinding[] {
-    return [];
+    const { enabled, registerType, serverLists, props } = this;
+    const fault = (key: string, message: string) => [{ key, message }];
+    if (!enabled) return [];
+    if (!REGISTER_TYPES.includes(registerType as RegisterType)) {
+      return fault('registerType', `must be one of ${REGISTER_TYPES.join(', ')}`);
+    }
+    if (serverLists.length === 0) return fault('serverLists', 'is required when registration is enabled');
+    if (/^\.{0,2}$|[/\p{Cc}]/u.test(props.name)) return fault('props.name', 'must be a name with no / in it');
+    if (registerType === 'zookeeper') {
+      return parseZooKeeperUrl(serverLists.join(',')) ? [] : fault('serverLists', 'must be of the form host:port');
+    }
+    if (registerType === 'consul' && serverLists.length > 1) return fault('serverLists', 'must name one Consul agent');
+    return checkAddresses('serverLists', serverLists);
   }
 }

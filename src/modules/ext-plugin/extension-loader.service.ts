@@ -1,0 +1,38 @@
+import { Injectable } from '@nestjs/common';
+import type { Plugin } from '../../core/plugin/plugin.js';
+import { type Bundle, evaluate, withinTime } from '../task-pool/bundle.js';
+import { retire, share } from '../task-pool/shared-bundle.js';
+import { SharedPool } from '../task-pool/shared-pool.js';
+import { BlockingScheduler } from './blocking/blocking-scheduler.service.js';
+import { ExtensionLimitsConfig } from './ext-plugin.config.js';
+import { flatExports, pluginOf } from './plugin-shape.js';
+
+/** Turns a bundle into a plugin that is ready for the registry. */
+@Injectable()
+export class ExtensionLoader {
+  constructor(
+    private readonly limits: ExtensionLimitsConfig,
+    private readonly pool: SharedPool,
+    private readonly scheduler: BlockingScheduler,
+  ) {}
+
+  /** Runs the bundle's top-level code. Undefined for a helper file. */
+  async load(bundle: Bundle): Promise<Plugin | undefined> {
+    const { loadTimeoutMs } = this.limits;
+    const exports = await withinTime('its top-level code', loadTimeoutMs, () => evaluate(bundle));
+    const own = await withinTime('its constructor', loadTimeoutMs, () => pluginOf(exports));
+    if (!own) return undefined;
+
+    const shared = share(bundle);
+    this.pool.offer(shared, flatExports(exports));
+    const plugin = own.blocking ? this.scheduler.offLoop(own, shared) : own;
+    return {
+      ...plugin,
+      setup: (context) => withinTime('its setup', loadTimeoutMs, () => plugin.setup?.(context)),
+      async dispose() {
+        await retire(shared);
+        await withinTime('its dispose', loadTimeoutMs, () => plugin.dispose?.());
+      },
+    };
+  }
+}

@@ -1,0 +1,68 @@
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { LoadedConfig } from '../config/loaded-config.js';
+import { AdminClient } from '../control-plane/admin-client.js';
+import { pause } from '../control-plane/backoff.js';
+import { hostDescription } from '../control-plane/host-description.js';
+import { type Attempt, keepTrying } from '../control-plane/keep-trying.js';
+import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { ServerConfig } from '../netty/server.config.js';
+import { ClusterBus } from '../runtime/cluster-bus.js';
+import { Lifecycle } from '../runtime/lifecycle.js';
+import { Log } from '../runtime/log.js';
+import { HttpSyncConfig } from '../sync/http/http.config.js';
+import { WebsocketSyncConfig } from '../sync/websocket/websocket.config.js';
+import { HeartbeatConfig } from './heartbeat.config.js';
+import { ownAddress } from './own-address.js';
+
+const PERIOD_MS = 5000;
+
+/** Keeps the gateway in admin 2.7's instance list. */
+@Injectable()
+export class Heartbeat implements OnModuleInit, OnModuleDestroy {
+  private readonly stop = new AbortController();
+
+  constructor(
+    private readonly settings: HeartbeatConfig,
+    private readonly config: LoadedConfig,
+    private readonly bus: ClusterBus,
+    private readonly lifecycle: Lifecycle,
+    private readonly log: Log,
+  ) {}
+
+  onModuleInit(): void {
+    const { settings, config, log } = this;
+    const syncBeats = config.get(WebsocketSyncConfig).urls.length + config.get(HttpSyncConfig).url.length > 0;
+    if (!this.bus.isPrimary || !settings.enabled || syncBeats) return;
+    for (const address of settings.serverLists) {
+      const admin = new AdminClient(address, settings.props);
+      const backoff = { minMs: 1000, maxMs: 2 * PERIOD_MS };
+      const options = { what: `the heartbeat to ${admin.peer}`, log, signal: this.stop.signal, backoff };
+      this.lifecycle.onListening((port) => void keepTrying(options, (attempt) => this.beat(admin, port, attempt)));
+    }
+    this.lifecycle.onDrain(() => this.stop.abort());
+  }
+
+  onModuleDestroy(): void {
+    this.stop.abort();
+  }
+
+  private async beat(admin: AdminClient, port: number, { signal, succeeded }: Attempt): Promise<void> {
+    const { config } = this;
+    const body = JSON.stringify({
+      instanceIp: ownAddress({ bound: config.get(ServerConfig).address, env: config.snapshot().env }),
+      instancePort: String(port),
+      instanceType: 'bootstrap',
+      instanceInfo: hostDescription(),
+      namespaceId: config.get(NamespaceConfig).namespace,
+    });
+    const call = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body, signal };
+    while (!signal.aborted) {
+      const { status, text } = await admin.call('/instance/beat', call);
+      if (status !== 200 || !/^"?success"?$/.test(text.trim())) {
+        throw new Error(`it was not accepted (HTTP ${status}); an admin older than 2.7 takes none`);
+      }
+      succeeded();
+      await pause(PERIOD_MS, signal);
+    }
+  }
+}
