@@ -20,8 +20,8 @@ test('text that is not JSON has no value', () => {
 });
 
 test('values read as Java prints them', () => {
-  const json = parseJson('["a",null,true,1,1.50,1e2,1e7,0.0001,-0.0,{"k":[]}]');
-  assert.equal(javaText(json), '[a, null, true, 1, 1.5, 100.0, 1.0E7, 1.0E-4, -0.0, {k=[]}]');
+  const json = parseJson('["a",null,true,1,1.50,1e2,1e7,0.0001,-0.0,-0,{"k":[]}]');
+  assert.equal(javaText(json), '[a, null, true, 1, 1.5, 100.0, 1.0E7, 1.0E-4, -0.0, 0, {k=[]}]');
 });
 
 const STORE = parseJson(`{"limit":10,"a.b":0,"books":[
@@ -40,6 +40,9 @@ const PATHS = {
   '$..books..tags[0]': '"x","x"',
   '$.books[9].id': '',
   '$.limit.deeper': '',
+  "$.books[?(@.id == '1')].price": '8',
+  "$.books[?(@.id === '1')].price": '',
+  "$.books[?(@.id != '1')].price": '12.5,30',
   '$.books[?(@.isbn)].id': '2',
   '$.books[?(!@.name)].id': '2',
   '$.books[?(@.price < $.limit)].id': '1',

@@ -26,11 +26,26 @@ function sizeOf(value: Value): JsonNumber | undefined {
   return typeof value === 'string' || Array.isArray(value) ? new JsonNumber(String(value.length)) : undefined;
 }
 
-const holds = (list: Value, value: Value): boolean => Array.isArray(list) && list.some((one) => sameScalar(one, value));
+const NUMERIC_TEXT = new RegExp(`^${NUMBER.source}$`);
+
+/** As in Jayway, a number equals the text that spells it, unless the operator is `===`. */
+function looselySame(left: Value, right: Value): boolean {
+  const asNumber = (value: Value) =>
+    typeof value === 'string' && NUMERIC_TEXT.test(value) ? new JsonNumber(value) : value;
+  const hasNumber = left instanceof JsonNumber || right instanceof JsonNumber;
+  return hasNumber ? sameScalar(asNumber(left), asNumber(right)) : left === right;
+}
+
+const holds = (list: Value, value: Value): boolean =>
+  Array.isArray(list) && list.some((one) => looselySame(one, value));
 const overlaps = (left: Value, right: Value): boolean => Array.isArray(left) && left.some((one) => holds(right, one));
 
 const OPERATORS = new Map<string, (left: Value, right: Value) => boolean>([
   ...COMPARISONS,
+  ['==', looselySame],
+  ['!=', (left, right) => !looselySame(left, right)],
+  ['===', sameScalar],
+  ['!==', (left, right) => !sameScalar(left, right)],
   ['in', (left, right) => holds(right, left)],
   ['nin', (left, right) => !holds(right, left)],
   ['subsetof', (left, right) => Array.isArray(left) && left.every((one) => holds(right, one))],
@@ -95,7 +110,7 @@ function test(scanner: Scanner): Filter {
   if (scanner.take('=~')) return regexTest(scanner, left);
   const operator = scanner.take(OPERATOR);
   if (!operator) return (item, root) => left(item, root) !== undefined;
-  const compare = OPERATORS.get(operator.toLowerCase().replace(/(?<=.=)=/, ''))!;
+  const compare = OPERATORS.get(operator.toLowerCase())!;
   const right = operand(scanner);
   return (item, root) => compare(left(item, root), right(item, root));
 }

@@ -60,7 +60,8 @@ const JAVA: Notation = {
   key: (name) => `${name}=`,
   scalar(value) {
     if (!(value instanceof JsonNumber)) return String(value);
-    return value.isInteger ? value.text : javaDouble(value.value);
+    if (!value.isInteger) return javaDouble(value.value);
+    return value.text === '-0' ? '0' : value.text;
   },
 };
 
