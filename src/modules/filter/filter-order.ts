@@ -1,6 +1,5 @@
-/** ShenYu's order of web filters. Yugate's own are the access log, before any can answer, and compression. */
+/** ShenYu's order of web filters. Compression, which is Yugate's own, comes when no filter has answered. */
 export const FilterOrder = {
-  accessLog: -1000,
   ownPaths: -200,
   cross: -100,
   health: -99,

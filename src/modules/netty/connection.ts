@@ -9,6 +9,8 @@ export type Wait = 'firstByte' | 'head' | 'body' | 'unwantedBody' | 'reader' | '
 
 /** One client's connection. A periodic sweep looks at it, so that no request needs a timer. */
 export class Connection {
+  /** A request was refused for its head, so what follows it may be its body in disguise. */
+  condemned = false;
   /** More than one only when the client pipelines. */
   private running = 0;
   private served = 0;
@@ -39,6 +41,10 @@ export class Connection {
     this.request = request;
     this.response = response;
     response.on('close', this.finish);
+  }
+
+  isBetweenRequests(): boolean {
+    return !this.condemned && (this.running === 0 || (this.running === 1 && this.response?.writableEnded === true));
   }
 
   markUpgraded(): void {

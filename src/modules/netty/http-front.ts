@@ -26,6 +26,8 @@ export class HttpFront {
       IncomingMessage: GatewayRequest,
       maxHeaderSize: decoder.maxInitialLineLength + decoder.maxHeaderSize,
       insecureHTTPParser: false,
+      // Checked with the rest of the head, so that it is refused and logged like the rest.
+      requireHostHeader: false,
       keepAliveTimeout: 0,
     });
     // Past `maxHeadersCount` Node drops headers in silence. Their size already bounds their number.
@@ -54,12 +56,14 @@ export class HttpFront {
 
   private onRequest(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean): void {
     const { socket } = request;
+    const connection = this.connections.of(socket);
     // The connection has been refused, and the client could not be told of this request's result.
-    if (socket.writableEnded) return;
-    this.connections.of(socket)?.begin(request, response);
+    if (!connection || connection.condemned || socket.writableEnded) return;
+    connection.begin(request, response);
     if (this.closing) response.shouldKeepAlive = false;
     const status = statusOfBadHead(request, this.decoder);
     if (status === 0 && this.hasRoomFor(request)) return this.pipeline.handle(request, response, expectsContinue);
+    connection.condemned = status !== 0;
     const refusal = status === 0 ? TOO_MANY_REQUESTS : emptyRefusal(status);
     this.connections.accessLog?.refused(socket, refusal.status, request);
     refuse(response, refusal);
@@ -68,9 +72,12 @@ export class HttpFront {
   private onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     // Node has taken its own error listener off.
     socket.on('error', () => {});
+    const connection = this.connections.of(socket);
+    // Behind an unanswered request, the tunnel's bytes would mix with that response.
+    if (!connection?.isBetweenRequests()) return void socket.destroy();
     const status = statusOfBadHead(request, this.decoder);
     if (status !== 0) return this.refuseTunnel(request, socket, status);
-    this.connections.of(socket)?.markUpgraded();
+    connection.markUpgraded();
     this.pipeline.handleUpgrade(request, socket as Socket, head);
   }
 

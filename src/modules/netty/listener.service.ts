@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable } from '@nestjs/common';
 import { LoadedConfig } from '../config/loaded-config.js';
-import { FilterOrder } from '../filter/filter-order.js';
 import { HealthConfig, isProbe } from '../health/health.config.js';
 import { RequestPipeline } from '../proxy/request-pipeline.js';
 import { LogConfig } from '../runtime/log.config.js';
@@ -50,9 +49,7 @@ export class Listener implements Workers {
     pipeline: RequestPipeline,
   ) {
     const accessLog = netty.accessLog ? new AccessLog(config.get(LogConfig)) : undefined;
-    if (accessLog) {
-      pipeline.useFilter(FilterOrder.accessLog, (exchange) => exchange.onEnd((end) => accessLog.ended(exchange, end)));
-    }
+    if (accessLog) pipeline.onFinished((exchange, result) => accessLog.ended(exchange, result));
     const channels = channelsOf(netty);
     this.options = new SocketOptions(channels);
     this.connections = new Connections(limits, log, accessLog);

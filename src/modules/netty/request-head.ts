@@ -23,7 +23,7 @@ export function statusOfBadHead(request: IncomingMessage, limits: HttpDecoderCon
   }
   if (bytes > limits.maxHeaderSize) return 431;
   // RFC 9112, 3.2.
-  return hosts > 1 ? 400 : 0;
+  return hosts > 1 || (hosts === 0 && request.httpVersion === '1.1') ? 400 : 0;
 }
 
 export interface ParseError extends Error {

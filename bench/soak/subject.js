@@ -1,0 +1,88 @@
+import assert from 'node:assert/strict';
+import { createInterface } from 'node:readline';
+import { under, workerPids } from '../../test/support/edge.js';
+import { startGateway } from '../../test/support/gateway.js';
+import { until } from '../../test/support/net.js';
+
+export const LIMITS = { connections: 150, requests: 60 };
+const PATIENCE_MS = 60_000;
+
+const routesTo = ({ url }) => ({
+  routes: [
+    {
+      name: 'main',
+      path: '/main/**',
+      upstreams: url,
+      websocket: true,
+      plugins: { divide: { timeout: PATIENCE_MS, retry: 0 } },
+    },
+    { name: 'hasty', path: '/hasty/**', upstreams: url, plugins: { divide: { timeout: 100, retry: 0 } } },
+  ],
+});
+
+/** The gateway under test. Its oldest worker is never killed, so that a leak has the whole run to show. */
+export async function startSubject(scope, backend, strategy, ledger) {
+  const gateway = await startGateway(scope, {
+    nodeArgs: ['--expose-gc', '--import', new URL('probe.js', import.meta.url).href],
+    routes: routesTo(backend),
+    settings: {
+      ...under('shenyu.netty.http', { workerCount: 2, accessLog: true }),
+      ...under('shenyu.httpclient', { strategy, 'pool.maxIdleTime': 300 }),
+      ...under('shenyu.file', { enabled: true, maxSize: 1 }),
+      ...under('yugate.limits', LIMITS),
+      'yugate.errors.status': 'http',
+    },
+  });
+  const samples = new Map();
+  const killed = new Set();
+  let serving = await workerPids(gateway);
+  const [oldest] = serving;
+  const workerCount = serving.length;
+
+  createInterface(gateway.child.stdout.removeAllListeners('data')).on('line', (line) => {
+    // A line may have begun before this reader did.
+    if (!line.startsWith('{"')) return;
+    const entry = JSON.parse(line);
+    if (entry.msg === 'access') ledger.logged(entry.path);
+    else if (entry.msg === 'sample') samples.set(entry.pid, entry);
+    else if (entry.msg === 'a worker is serving') serving = [oldest, entry.worker];
+    else if (/^(unhandled|uncaught|replacing)/.test(entry.msg) && !killed.has(entry.worker)) ledger.fault(line);
+  });
+  gateway.child.stderr.on('data', (text) => ledger.fault(`on standard error: ${text}`));
+
+  async function sampleOf(pid) {
+    samples.delete(pid);
+    process.kill(pid, 'SIGUSR2');
+    return until(() => samples.get(pid) ?? assert.fail(`process ${pid} gave no sample`), PATIENCE_MS);
+  }
+
+  return {
+    gateway,
+    workerCount,
+    canLoseWorker: workerCount > 1,
+    sample: async () => ({ primary: await sampleOf(gateway.pid), worker: await sampleOf(oldest) }),
+    killWorker() {
+      killed.add(serving[1]);
+      process.kill(serving[1], 'SIGKILL');
+    },
+    /** Waits until every worker is there, and nothing is left open in the gateway or the backend. */
+    async untilAtRest() {
+      await until(() => assert.ok(!killed.has(serving[1]), 'the killed worker was not replaced'), PATIENCE_MS);
+      await until(async () => {
+        const { workers } = await gateway.status();
+        const sum = (name) => workers.reduce((total, worker) => total + worker[name], 0);
+        // The call for the status is the one request and connection.
+        assert.deepEqual(
+          {
+            requests: sum('requests'),
+            connections: sum('connections'),
+            calls: backend.running,
+            upstreamSockets: backend.sockets.size,
+          },
+          { requests: 1, connections: 1, calls: 0, upstreamSockets: 0 },
+        );
+      });
+    },
+    stop: async () => assert.equal(await gateway.stop('SIGTERM'), 0, 'the exit code after SIGTERM'),
+  };
+}

@@ -1,0 +1,86 @@
+import 'reflect-metadata';
+import assert from 'node:assert/strict';
+import { EventEmitter } from 'node:events';
+import { test } from 'node:test';
+import { cpuQuota } from '#dist/modules/netty/available-cpus.js';
+import { Peer } from '#dist/modules/netty/cluster/peer.js';
+import { PrimaryBus } from '#dist/modules/netty/cluster/primary-bus.js';
+import { WorkerBus } from '#dist/modules/netty/cluster/worker-bus.js';
+import { isLoopback } from '#dist/modules/netty/server.config.js';
+
+test('the CPU quota is the tightest of a cgroup and its ancestors', () => {
+  const quota = (files) => cpuQuota((file) => files[file.replace('/sys/fs/cgroup', '')] ?? '');
+  assert.equal(quota({}), Infinity);
+  assert.equal(quota({ '/cpu.max': 'max 100000\n' }), Infinity);
+  const nested = {
+    '/proc/self/cgroup': '0::/a/b\n',
+    '/a/cpu.max': '150000 100000\n',
+    '/a/b/cpu.max': '400000 100000\n',
+  };
+  assert.equal(quota(nested), 1.5);
+  assert.equal(quota({ '/cpu/cpu.cfs_quota_us': '50000\n', '/cpu/cpu.cfs_period_us': '100000\n' }), 0.5);
+  assert.equal(quota({ '/cpu/cpu.cfs_quota_us': '-1\n', '/cpu/cpu.cfs_period_us': '100000\n' }), Infinity);
+});
+
+test('which addresses are loopback', () => {
+  for (const address of ['127.0.0.1', '127.9.9.9', '::1', '::ffff:127.0.0.1', 'LOCALHOST'])
+    assert.ok(isLoopback(address), address);
+  for (const address of [undefined, '0.0.0.0', '::', '192.0.2.1', 'gateway.test'])
+    assert.ok(!isLoopback(address), address);
+});
+
+/** A worker's bus, and the primary's end of its channel. */
+function connect(primary, id) {
+  const [near, far] = [new EventEmitter(), new EventEmitter()];
+  near.send = (message) => setImmediate((copy) => far.emit('message', copy), structuredClone(message));
+  far.send = (message) => setImmediate((copy) => near.emit('message', copy), structuredClone(message));
+  return { bus: new WorkerBus(far), peer: new Peer(near, (name, payload) => primary.handlers.call(name, payload, id)) };
+}
+
+test('the bus between processes', async (t) => {
+  const topic = { name: 'topic' };
+  const primary = new PrimaryBus();
+  const [one, two] = [connect(primary, 1), connect(primary, 2)];
+
+  await t.test('has no answers before a worker joins', async () => {
+    assert.deepEqual([await primary.askWorkers(topic), await primary.askOneWorker(topic)], [[], undefined]);
+  });
+
+  await t.test('greets a worker before any later message', async () => {
+    const seen = [];
+    const results = [];
+    one.bus.onWorker(topic, (text) => seen.push(text));
+    primary.greetWorkers(
+      topic,
+      () => 'greeting',
+      (result) => results.push(result),
+    );
+    await Promise.all([primary.join(1, one.peer), primary.askWorkers(topic, 'change')]);
+    assert.deepEqual([seen, results], [['greeting', 'change'], [1]]);
+  });
+
+  await t.test(
+    "carries the worker's id, a handler's error, and a result that cannot be copied as an error",
+    async () => {
+      primary.onPrimary(
+        topic,
+        (kind, workerId) => ({ id: workerId, function: () => {} })[kind] ?? assert.fail('refused'),
+      );
+      assert.equal(await two.bus.askPrimary(topic, 'id'), 2);
+      await assert.rejects(two.bus.askPrimary(topic, 'other'), /refused/);
+      await assert.rejects(two.bus.askPrimary(topic, 'function'), /could not be cloned/);
+      await assert.rejects(two.bus.askPrimary({ name: 'unknown' }), /nothing handles unknown/);
+    },
+  );
+
+  await t.test('leaves out a worker that dies before it answers', async () => {
+    const exits = [];
+    primary.onWorkerExit((id) => exits.push(id));
+    two.bus.onWorker(topic, () => 'two');
+    await primary.join(2, two.peer);
+    const answers = Promise.all([primary.askWorkers(topic), primary.askOneWorker(topic)]);
+    one.peer.close();
+    primary.leave(1);
+    assert.deepEqual([await answers, exits], [[['two'], 'two'], [1]]);
+  });
+});
