@@ -42,7 +42,7 @@ export abstract class Http1Connection extends Connection implements Stage {
 
   protected lose(error: Error): void {
     const { socket } = this;
-    const unanswered = socket.destroyed && socket.bytesRead === this.bytesBeforeCall;
+    const unanswered = (socket.destroyed || socket.readableEnded) && socket.bytesRead === this.bytesBeforeCall;
     const failure = unanswered ? (this.hasServed ? 'stale' : 'reset') : 'broken';
     this.call?.fail(new UpstreamError(failure, error.message, error));
   }

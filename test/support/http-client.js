@@ -1,0 +1,85 @@
+// The upstream client on its own, with no gateway around it.
+import 'reflect-metadata';
+import assert from 'node:assert/strict';
+import net from 'node:net';
+import { resolve } from 'node:path';
+import { describe } from 'node:test';
+import { Endpoint } from '#dist/core/upstream/endpoint.js';
+import { createPooledClient, withWatchers } from '#dist/modules/http-client/create-client.js';
+import { Dialer } from '#dist/modules/http-client/dial/dialer.js';
+import { HttpClientConfig, UpstreamLimitsConfig } from '#dist/modules/http-client/http-client.config.js';
+import { serve } from './net.js';
+
+export const STRATEGIES = ['netty', 'webClient'];
+
+/** Declares a suite once for each strategy. It is given `start(t, settings)`, which makes a client. */
+export function eachStrategy(suite) {
+  for (const strategy of STRATEGIES) {
+    describe(strategy, { timeout: 120_000 }, () => suite((t, settings) => startClient(t, { strategy, ...settings })));
+  }
+}
+
+/** Everything that a listener heard. `done` resolves with the same object after the end or the failure. */
+function recorder({ pause = () => false }) {
+  const chunks = [];
+  const heard = {
+    get body() {
+      return Buffer.concat(chunks);
+    },
+    get text() {
+      return heard.body.toString('latin1');
+    },
+  };
+  let finish;
+  heard.done = new Promise((settle) => (finish = (more) => settle(Object.assign(heard, more))));
+  heard.listener = {
+    onHead: (status, headers, statusText) => Object.assign(heard, { status, headers, statusText }),
+    onData: (chunk) => (chunks.push(chunk), !pause()),
+    onEnd: () => finish({ ended: true }),
+    onError: (error) => finish({ failure: error.failure, message: error.message }),
+    onUpgrade: (headers, socket) => finish({ status: 101, headers, socket }),
+  };
+  return heard;
+}
+
+/** `settings` are those of `shenyu.httpclient`, with `limits` for `yugate.limits` and `dir` for where files lie. */
+export async function startClient(t, { pool, proxy, ssl, limits, dir = '.', ...settings } = {}) {
+  const config = Object.assign(new HttpClientConfig(), { keepAlive: true }, settings);
+  for (const [name, section] of Object.entries({ pool, proxy, ssl })) Object.assign(config[name], section);
+  const logged = [];
+  const write = (message, fields) => logged.push({ message, ...fields });
+  const log = { debug: write, info: write, warn: write, error: write };
+  const dialer = new Dialer(config, (path) => resolve(dir, path));
+  const pooled = await createPooledClient(config, Object.assign(new UpstreamLimitsConfig(), limits), dialer, log);
+  const client = withWatchers(pooled, config, log);
+  t.after(() => pooled.close());
+
+  function open(upstream, target = '/', { headers = [], upgrade, pause, ...options } = {}) {
+    const endpoint = new Endpoint(new URL(upstream.url ?? upstream));
+    const defaults = { method: options.body ? 'POST' : 'GET', body: null, clientKeepsAlive: false, fresh: false };
+    const request = { ...defaults, ...options, endpoint, target, headers: ['host', endpoint.authority, ...headers] };
+    const heard = recorder({ pause });
+    heard.call = upgrade ? client.upgrade(request, heard.listener) : client.send(request, heard.listener);
+    return heard;
+  }
+  return { pooled, dialer, logged, open, send: (...call) => open(...call).done, usage: () => client.usage()[0] };
+}
+
+/** A server that calls `respond(socket, turn)` for each piece that ends a request's head. `turn` counts from 0 on each connection. */
+export function startRawUpstream(t, respond) {
+  const server = net.createServer((socket) => {
+    let turn = 0;
+    socket.on('data', (chunk) => chunk.includes('\r\n\r\n') && respond(socket, turn++, chunk.toString('latin1')));
+  });
+  return serve(t, server);
+}
+
+export const OK = 'HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok';
+
+/** Compares the fields that `expected` names. A RegExp is matched. */
+export function assertHeard(heard, expected) {
+  for (const [name, value] of Object.entries(expected)) {
+    if (value instanceof RegExp) assert.match(heard[name] ?? '', value);
+    else assert.deepEqual(heard[name], value, `${name} is ${JSON.stringify(heard[name])} (${heard.message})`);
+  }
+}

@@ -1,0 +1,249 @@
+// What goes over the wire, and what each way of failing is called.
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import http from 'node:http';
+import { PassThrough, Readable } from 'node:stream';
+import { test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
+import { assertHeard, eachStrategy, OK, startRawUpstream } from '../support/http-client.js';
+import { LOOPBACK, serve, startUpstream, until, unusedPort } from '../support/net.js';
+
+const HEAD = 'HTTP/1.1 200 OK\r\n';
+const CHUNKED = `${HEAD}transfer-encoding: chunked\r\n\r\n`;
+const whole = (text, more) => ({ ended: true, text, ...more });
+const BROKEN = { failure: 'broken' };
+
+/** The upstream sends these bytes and closes. */
+const REPLIES = {
+  'a length': [OK, whole('ok', { status: 200, statusText: 'OK' })],
+  chunks: [`${CHUNKED}1\r\na\r\n1\r\nb\r\n0\r\n\r\n`, whole('ab')],
+  'chunks and a trailer': [`${CHUNKED}1\r\na\r\n0\r\nx-sum: 1\r\n\r\n`, whole('a')],
+  'a body that ends with the connection': ['HTTP/1.0 200 OK\r\n\r\nold', whole('old')],
+  'an unasked 100 and a 103': [
+    `HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 103 Hints\r\nlink: </a>\r\n\r\n${OK}`,
+    whole('ok', { headers: ['content-length', '2'] }),
+  ],
+  'a 204': ['HTTP/1.1 204 No Content\r\n\r\n', whole('', { status: 204 })],
+  'a 304 that names a length': ['HTTP/1.1 304 Not Modified\r\ncontent-length: 9\r\n\r\n', whole('', { status: 304 })],
+  'a redirect, which is not followed': [
+    'HTTP/1.1 302 Found\r\nlocation: /b\r\ncontent-length: 0\r\n\r\n',
+    whole('', { status: 302 }),
+  ],
+  'repeated headers, and bytes past ASCII': [
+    'HTTP/1.1 299 Tr\xe8s bien\r\nSet-Cookie: a=1\r\nSet-Cookie: b=\xe4\xb8\xad\r\n\r\n',
+    whole('', {
+      status: 299,
+      statusText: 'Tr\xe8s bien',
+      headers: ['Set-Cookie', 'a=1', 'Set-Cookie', 'b=\xe4\xb8\xad'],
+    }),
+  ],
+  nothing: ['', { failure: 'reset' }],
+  'half a head': ['HTTP/1.1 200 O', BROKEN],
+  'another protocol': ['SSH-2.0-OpenSSH\r\n\r\n', BROKEN],
+  'less than its length': [`${HEAD}content-length: 9\r\n\r\nok`, BROKEN],
+  'less than its length, having said that it will close': [
+    `${HEAD}connection: close\r\ncontent-length: 9\r\n\r\nok`,
+    BROKEN,
+  ],
+  'no last chunk': [`${CHUNKED}1\r\na\r\n`, BROKEN],
+  'no last chunk, having said that it will close': [
+    `${HEAD}connection: close\r\ntransfer-encoding: chunked\r\n\r\n1\r\na\r\n`,
+    BROKEN,
+  ],
+  'a bad chunk size': [`${CHUNKED}zz\r\n`, BROKEN],
+  'two lengths': [`${HEAD}content-length: 1\r\ncontent-length: 2\r\n\r\nok`, BROKEN],
+  'an unasked 101': ['HTTP/1.1 101 Switching\r\nconnection: upgrade\r\nupgrade: x\r\n\r\n', BROKEN],
+  'a status below 100': ['HTTP/1.1 099 Low\r\ncontent-length: 0\r\n\r\n', BROKEN],
+  'headers past the limit': [`${HEAD}x: ${'a'.repeat(70_000)}\r\n\r\n`, BROKEN],
+  'headers within the limit': [`${HEAD}x: ${'a'.repeat(60_000)}\r\n\r\n`, whole('')],
+};
+
+eachStrategy((start) => {
+  for (const [name, [bytes, expected]] of Object.entries(REPLIES)) {
+    test(`the upstream sends ${name}`, async (t) => {
+      const upstream = await startRawUpstream(t, (socket) => socket.end(bytes, 'latin1'));
+      const client = await start(t);
+      assertHeard(await client.send(upstream), expected);
+      assert.equal(client.usage().active, 0);
+    });
+  }
+
+  test('the target and the headers go out byte for byte', async (t) => {
+    let head;
+    const upstream = await startRawUpstream(t, (socket, _turn, text) => ((head = text), socket.write(OK)));
+    const target = '/a//b/%2F;x?a=1&b=%e4+&a=3&';
+    const headers = ['X-Two', '1', 'X-Two', '2', 'Content-Disposition', 'a; name="\xe4\xb8\xad"'];
+    await (await start(t)).send(upstream, target, { headers, body: Buffer.from('x') });
+    const [line, ...fields] = head.split('\r\n\r\n')[0].split('\r\n');
+    assert.equal(line, `POST ${target} HTTP/1.1`);
+    assert.deepEqual(
+      fields.filter((field) => !field.startsWith('connection:')),
+      [
+        `host: ${upstream.address}`,
+        'X-Two: 1',
+        'X-Two: 2',
+        'Content-Disposition: a; name="\xe4\xb8\xad"',
+        'content-length: 1',
+      ],
+    );
+  });
+
+  test('a body arrives whole under every method and framing', async (t) => {
+    const upstream = await startUpstream(t);
+    const client = await start(t);
+    const bytes = randomBytes(200_000);
+    const stream = () => Readable.from([bytes.subarray(0, 9), bytes.subarray(9)]);
+    const length = ['content-length', String(bytes.length)];
+    for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'GET', 'OPTIONS', 'PROPFIND']) {
+      for (const framing of [{ body: bytes }, { body: stream() }, { body: stream(), headers: length }]) {
+        assertHeard(await client.send(upstream, '/', { method, ...framing }), whole('A'));
+        assert.equal(upstream.seen.at(-1).method, method);
+        assert.ok(upstream.seen.at(-1).body.equals(bytes), method);
+      }
+    }
+  });
+
+  test('a HEAD has no body, whatever its length', async (t) => {
+    const upstream = await startRawUpstream(t, (socket) => socket.write(`${HEAD}content-length: 9\r\n\r\n`));
+    assertHeard(
+      await (await start(t)).send(upstream, '/', { method: 'HEAD' }),
+      whole('', { headers: ['content-length', '9'] }),
+    );
+  });
+
+  test('a request that cannot be written fails alone', async (t) => {
+    const upstream = await startUpstream(t);
+    const client = await start(t);
+    assertHeard(await client.send(upstream, '/a b'), BROKEN);
+    assertHeard(await client.send(upstream, '/', { headers: ['x', 'a\r\nb: c'] }), BROKEN);
+    assertHeard(await client.send(upstream), whole('A'));
+    assert.equal(upstream.seen.length, 1);
+  });
+
+  test('a refused connection sent nothing', async (t) => {
+    const heard = await (await start(t)).send(`http://${LOOPBACK}:${await unusedPort()}`);
+    assertHeard(heard, { failure: 'connect', message: /ECONNREFUSED/ });
+  });
+
+  test('a used connection that closes unanswered is stale, and `fresh` avoids the idle ones', async (t) => {
+    const upstream = await startRawUpstream(t, (socket, turn) => (turn === 0 ? socket.write(OK) : socket.destroy()));
+    const client = await start(t);
+    await Promise.all([client.send(upstream), client.send(upstream)]);
+    assertHeard(await client.send(upstream), { failure: 'stale' });
+    assertHeard(await client.send(upstream, '/', { fresh: true }), whole('ok'));
+  });
+
+  test('bytes after a reply are never taken for the next one', async (t) => {
+    const stray = `${HEAD}content-length: 5\r\n\r\nstray`;
+    const upstream = await startRawUpstream(t, (socket) => socket.write(OK));
+    const client = await start(t);
+    await client.send(upstream);
+    for (const socket of upstream.sockets) socket.write(stray);
+    await until(() => assert.equal(upstream.sockets.size, 0));
+    assertHeard(await client.send(upstream), whole('ok'));
+
+    const eager = await startRawUpstream(t, (socket) => socket.write(OK + stray));
+    for (let i = 0; i < 3; i++) assert.notEqual((await client.send(eager)).text, 'stray');
+  });
+
+  test('a reset is not the end of a reply that has no length', async (t) => {
+    const upstream = await startRawUpstream(t, (socket) => socket.write('HTTP/1.0 200 OK\r\n\r\nhalf'));
+    const heard = (await start(t)).open(upstream);
+    await until(() => assert.equal(heard.text, 'half'));
+    for (const socket of upstream.sockets) socket.resetAndDestroy();
+    assertHeard(await heard.done, BROKEN);
+  });
+
+  for (const framing of ['length', 'chunks', 'close']) {
+    test(`a reader that pauses at each piece gets all of a reply framed by ${framing}`, async (t) => {
+      const text = randomBytes(150_000).toString('hex');
+      const bytes = {
+        length: `${HEAD}content-length: ${text.length}\r\n\r\n${text}`,
+        chunks: `${CHUNKED}${text.length.toString(16)}\r\n${text}\r\n0\r\n\r\n`,
+        close: `HTTP/1.0 200 OK\r\n\r\n${text}`,
+      }[framing];
+      const upstream = await startRawUpstream(t, (socket) => socket.end(bytes));
+      const heard = (await start(t)).open(upstream, '/', { pause: () => setTimeout(() => heard.call.resume(), 20) });
+      assertHeard(await heard.done, { ended: true });
+      assert.ok(heard.text === text);
+    });
+  }
+
+  test('a paused reader holds the upstream back', async (t) => {
+    const size = 64 * 1024 * 1024;
+    const upstream = await startUpstream(t, 'A', { respond: (_, response) => response.end(Buffer.alloc(size)) });
+    let paused = true;
+    const heard = (await start(t)).open(upstream, '/', { pause: () => paused });
+    await until(() => assert.ok(heard.body.length > 0));
+    await delay(100);
+    assert.ok(upstream.seen[0].socket.writableLength > 0 && heard.body.length < 1024 * 1024);
+    paused = false;
+    heard.call.resume();
+    assert.equal((await heard.done).body.length, size);
+  });
+
+  test('an upload that is cut short never looks whole', async (t) => {
+    const states = [];
+    const server = http.createServer((request) => states.push(request.resume().on('error', () => {})));
+    const upstream = await serve(t, server);
+    const body = new PassThrough();
+    const heard = (await start(t)).open(upstream, '/', { body });
+    body.write('half');
+    await until(() => assert.equal(states.length, 1));
+    body.destroy();
+    assertHeard(await heard.done, BROKEN);
+    await until(() => assert.equal(upstream.sockets.size, 0));
+    assert.equal(states[0].complete, false);
+  });
+
+  test('a reply that comes before the upload ends is delivered, and its connection is not reused', async (t) => {
+    const upstream = await startRawUpstream(t, (socket) => socket.write(OK));
+    const client = await start(t);
+    const body = new PassThrough();
+    body.write('half');
+    assertHeard(await client.send(upstream, '/', { body }), whole('ok'));
+    await until(() => assert.equal(upstream.sockets.size, 0));
+    assertHeard(await client.send(upstream), whole('ok'));
+  });
+
+  test('a handshake hands over the socket with the bytes that followed it, or is refused like any request', async (t) => {
+    const upstream = await startRawUpstream(t, (socket, _turn, head) => {
+      const accepts = head.startsWith('GET /yes') && /upgrade: websocket/i.test(head);
+      socket.write(accepts ? 'HTTP/1.1 101 Go\r\nconnection: upgrade\r\nupgrade: websocket\r\n\r\nearly' : OK);
+    });
+    const client = await start(t);
+    const { socket } = await client.send(upstream, '/yes', { upgrade: true });
+    for await (const chunk of socket) {
+      assert.equal(chunk.toString(), 'early');
+      break;
+    }
+    assertHeard(await client.send(upstream, '/no', { upgrade: true }), whole('ok'));
+    await until(() => assert.equal(upstream.sockets.size, 0));
+  });
+
+  test('the wiretap logs heads and sizes, and masks credentials', async (t) => {
+    const respond = (_, response) =>
+      response
+        .writeHead(302, { 'set-cookie': 'id=SECRET', location: 'http://me:SECRET@localhost/#access_token=SECRET' })
+        .end('SECRET');
+    const upstream = await startUpstream(t, 'A', { respond });
+    const client = await start(t, { wiretap: true });
+    const names = [
+      'Authorization',
+      'Proxy-Authorization',
+      'Cookie',
+      'token',
+      'X-Api-Key',
+      'ShenYu-Authorization',
+      'sign',
+    ];
+    const headers = ['Accept', 'text/html', ...names.flatMap((name) => [name, 'SECRET'])];
+    await client.send(upstream, '/a?page=2&api_key=SECRET', { headers, body: Buffer.from('SECRET') });
+    const [request, response, end] = client.logged;
+    assert.equal(request.url, `${upstream.url}/a?page=2&api_key=***`);
+    assert.deepEqual(request.headers.slice(1, 3), ['Accept: text/html', 'Authorization: ***']);
+    assert.deepEqual([response.status, end.bodyBytes, end.call], [302, 6, request.call]);
+    assert.doesNotMatch(JSON.stringify(client.logged), /SECRET/);
+    assert.equal(upstream.seen[0].headers.authorization, 'SECRET');
+  });
+});
