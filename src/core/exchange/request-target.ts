@@ -1,0 +1,25 @@
+import { collapseSlashes, normalisePath } from '../paths/request-path.js';
+
+export interface RequestTarget {
+  readonly rawPath: string;
+  readonly path: string;
+  readonly query: string;
+  /** Of a target in absolute form, where it overrules `Host` (RFC 9112, 3.2.2). */
+  readonly authority: string | undefined;
+  /** The request is to be refused with 400. `path` is then the raw one. */
+  readonly malformed: boolean;
+}
+
+const ABSOLUTE = /^https?:\/\/(?:[^/?#]*@)?([^/?#]+)/i;
+
+export function parseTarget(url: string, collapsesSlashes: boolean): RequestTarget {
+  const absolute = url.startsWith('/') ? null : ABSOLUTE.exec(url);
+  const rest = absolute ? url.slice(absolute[0].length) : url;
+  const queryAt = rest.indexOf('?');
+  const rawPath = (queryAt < 0 ? rest : rest.slice(0, queryAt)) || '/';
+  const path = rawPath.startsWith('/')
+    ? normalisePath(collapsesSlashes ? collapseSlashes(rawPath) : rawPath)
+    : undefined;
+  const query = queryAt < 0 ? '' : rest.slice(queryAt + 1);
+  return { rawPath, path: path ?? rawPath, query, authority: absolute?.[1], malformed: path === undefined };
+}

@@ -1,0 +1,43 @@
+import { unknownName } from '../errors/gateway-error.js';
+import type { Exchange } from '../exchange/exchange.js';
+
+/** `path` is what `uri` conditions are compared with: the exchange's `matchPath`, or another spelling of it. */
+export type ValueReader = (exchange: Exchange, path: string) => string | undefined;
+
+const moduleOf = ({ metadata, rpcType }: Exchange): string =>
+  rpcType === 'websocket' ? 'websocket-websocket' : (metadata?.appName ?? 'divide-http');
+
+const CONTEXT_FIELDS = new Map<string, ValueReader>([
+  ['path', ({ path }) => path],
+  ['method', ({ path }) => path],
+  ['realUrl', ({ forwardPath }) => forwardPath],
+  ['httpMethod', ({ method }) => method],
+  ['rpcType', ({ rpcType }) => rpcType],
+  ['contextPath', ({ contextPath }) => contextPath],
+  ['module', moduleOf],
+]);
+
+/** Throws for a `paramType` that ShenYu does not know. */
+export function valueReader(paramType: string, name: string): ValueReader {
+  switch (paramType) {
+    case 'uri':
+      return (_exchange, path) => path;
+    case 'header':
+      return ({ headers }) => headers.get(name);
+    case 'query':
+      return (exchange) => exchange.queryParam(name);
+    case 'cookie':
+      return (exchange) => exchange.cookie(name);
+    case 'ip':
+    case 'host':
+      return ({ clientAddress }) => clientAddress;
+    case 'domain':
+      return ({ domain }) => domain;
+    case 'req_method':
+      return ({ method }) => method;
+    case 'post':
+      return CONTEXT_FIELDS.get(name) ?? (() => undefined);
+    default:
+      throw unknownName(paramType);
+  }
+}

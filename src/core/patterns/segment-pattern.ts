@@ -1,0 +1,60 @@
+import { compileRegex, escapeRegex } from './safe-regex.js';
+
+export type TextTest = (text: string) => boolean;
+
+export const WILDCARD = /[*?{]/;
+const TOKEN = /\?|\*|\{((?:\{[^{}]+\}|\\.|[^{}\\])+)\}/g;
+
+/**
+ * Matches items against a pattern in which a star takes any run of them. Only the last star is ever retried, so the
+ * work is at most the product of the two lengths.
+ */
+export function matchWithStars(
+  patternLength: number,
+  itemCount: number,
+  isStar: (at: number) => boolean,
+  fits: (at: number, item: number) => boolean,
+): boolean {
+  let at = 0;
+  let star = -1;
+  let resumeAt = 0;
+  for (let item = 0; item < itemCount;) {
+    if (at < patternLength && isStar(at)) {
+      star = at++;
+      resumeAt = item;
+    } else if (at < patternLength && fits(at, item)) {
+      at++;
+      item++;
+    } else if (star < 0) {
+      return false;
+    } else {
+      at = star + 1;
+      item = ++resumeAt;
+    }
+  }
+  while (at < patternLength && isStar(at)) at++;
+  return at === patternLength;
+}
+
+function asRegex(pattern: string): TextTest {
+  let source = '';
+  let done = 0;
+  for (const { 0: token, 1: variable = '', index } of pattern.matchAll(TOKEN)) {
+    const own = variable.includes(':') ? variable.slice(variable.indexOf(':') + 1) : '.*';
+    source += escapeRegex(pattern.slice(done, index)) + (token === '?' ? '.' : `(?:${own})`);
+    done = index + token.length;
+  }
+  const regex = compileRegex(source + escapeRegex(pattern.slice(done)));
+  return (text) => regex.matches(text);
+}
+
+/** One segment of a path pattern: `?`, `*`, `{name}` and `{name:regex}` among literal text. */
+export function compileSegment(pattern: string): TextTest {
+  if (!WILDCARD.test(pattern)) return (text) => text === pattern;
+  if (/\{[^}]*:/.test(pattern)) return asRegex(pattern);
+  const glob = pattern.replace(TOKEN, (token) => (token === '?' ? token : '*'));
+  if (glob === '*') return () => true;
+  const isStar = (at: number) => glob[at] === '*';
+  return (text) =>
+    matchWithStars(glob.length, text.length, isStar, (at, item) => glob[at] === '?' || glob[at] === text[item]);
+}

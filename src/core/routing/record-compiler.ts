@@ -1,0 +1,188 @@
+import { GatewayError, internalError, messageOf } from '../errors/gateway-error.js';
+import { cannotRun } from '../errors/standard-errors.js';
+import { ConditionSet } from '../matching/condition-set.js';
+import { FieldError, Fields, isBlank, parseEmbedded } from '../model/fields.js';
+import { sameRecord } from '../model/parse-record.js';
+import type { Group, PluginData, RuleData, SelectorData } from '../model/records.js';
+import { backtrackingCount } from '../patterns/safe-regex.js';
+import type { Plugin } from '../plugin/plugin.js';
+import type { Findings } from './findings.js';
+import type { Generations, Scope } from './generations.js';
+import type { Stored } from './record-index.js';
+import type { Compiled, RuleEntry, SelectorEntry } from './route-table.js';
+
+const BACKTRACKS = 'has a regex beyond RE2 (look-around or a back-reference), which runs under a time limit';
+
+export interface Workshop {
+  readonly generations: Generations;
+  readonly problems: Findings;
+  readonly warnings: Findings;
+  /** Guards whose broken records are skipped. */
+  readonly ignored: ReadonlySet<string>;
+}
+
+interface Unit<R, V> extends Compiled<R, V> {
+  readonly conditions: ConditionSet;
+}
+
+interface Recipe<R, V> {
+  readonly group: Group;
+  readonly key: string;
+  conditions(record: R): ConditionSet;
+  value(record: R, scope: Scope): V;
+}
+
+const describe = (error: unknown): string =>
+  messageOf(error instanceof GatewayError && error.cause !== undefined ? error.cause : error);
+
+/** A selector's handle means nothing to most plugins, so for them it cannot be wrong. */
+function lenientJson(text: string): unknown {
+  try {
+    return parseEmbedded(text, 'handle');
+  } catch {
+    return undefined;
+  }
+}
+
+function selectorConditions({ type, conditionList, matchMode }: SelectorData): ConditionSet {
+  if (type === 0) return ConditionSet.ALWAYS;
+  return conditionList.length === 0 ? ConditionSet.NEVER : new ConditionSet(conditionList, matchMode === 1);
+}
+
+/** Runs one plugin's compile hooks, and decides what becomes of a record that fails them. */
+export class RecordCompiler {
+  constructor(
+    private readonly plugin: Plugin,
+    private readonly shop: Workshop,
+  ) {}
+
+  config(stored: Stored<PluginData> | undefined, previous?: Compiled<PluginData>): Compiled<PluginData> {
+    const { plugin } = this;
+    const given = stored ?? { record: { name: plugin.name, config: '', enabled: true }, place: 0 };
+    return this.compile<PluginData, unknown>(given, previous && { ...previous, conditions: ConditionSet.ALWAYS }, {
+      group: 'PLUGIN',
+      key: plugin.name,
+      conditions: () => ConditionSet.ALWAYS,
+      value({ config }, scope) {
+        const parsed = parseEmbedded(config, 'config');
+        return plugin.compileConfig ? plugin.compileConfig(new Fields(parsed, 'config'), scope) : parsed;
+      },
+    });
+  }
+
+  selector(stored: Stored<SelectorData>, previous: SelectorEntry | undefined): SelectorEntry | undefined {
+    if (previous?.data === stored.record && previous.place === stored.place) return previous;
+    const { plugin } = this;
+    const unit = this.compile(stored, previous, {
+      group: 'SELECTOR',
+      key: stored.record.id,
+      conditions: selectorConditions,
+      value: ({ handle, continued }, scope) => ({
+        selector: plugin.compileSelector
+          ? plugin.compileSelector(parseEmbedded(handle, 'handle'), scope)
+          : plugin.upstreamProtocol === undefined && lenientJson(handle),
+        rule: continued ? undefined : this.ruleValue('', scope),
+      }),
+    });
+    return this.entry(unit, unit.data.conditionList.length, stored.place, 1);
+  }
+
+  /** Under a selector that takes all traffic, conditions are ignored and the last rule wins. */
+  rule(stored: Stored<RuleData>, previous: RuleEntry | undefined, takesAll: boolean): RuleEntry | undefined {
+    const unit = this.compile(stored, previous, {
+      group: 'RULE',
+      key: stored.record.id,
+      conditions: ({ conditionDataList, matchMode }) =>
+        takesAll ? ConditionSet.ALWAYS : new ConditionSet(conditionDataList, matchMode === 1),
+      value: ({ handle }, scope) => this.ruleValue(handle, scope),
+    });
+    return this.entry(unit, takesAll ? 0 : unit.data.conditionDataList.length, stored.place, takesAll ? -1 : 1);
+  }
+
+  /** The record is no longer in force. */
+  forget(group: Group, key: string, compiled: Compiled<unknown> | undefined): void {
+    if (compiled) this.shop.generations.retire(compiled.scope);
+    this.shop.problems.clear(group, key);
+    this.shop.warnings.clear(group, key);
+  }
+
+  private ruleValue(handle: string, scope: Scope): unknown {
+    scope.absent = isBlank(handle);
+    const parsed = parseEmbedded(handle, 'handle');
+    return this.plugin.compileRule ? this.plugin.compileRule(new Fields(parsed, 'handle'), scope) : parsed;
+  }
+
+  private entry<R extends SelectorData | RuleData, V>(unit: Unit<R, V>, count: number, place: number, sign: number) {
+    const { data, value, refusal, scope, conditions } = unit;
+    const isUnreadable = conditions.fault !== undefined || data.fault !== undefined;
+    if (!data.enabled || (isUnreadable && refusal === 'pass')) return void this.shop.generations.retire(scope);
+    // A route whose reach is unknown answers only for what no other route takes. A guard keeps its rank.
+    const score = isUnreadable && this.plugin.role !== 'guard' ? -1 : data.matchMode === 0 ? count : 0;
+    const [id, sort, cacheable] = [data.id, sign * data.sort, !data.matchRestful];
+    return {
+      id,
+      data,
+      value,
+      refusal,
+      scope,
+      conditions,
+      score,
+      sort,
+      place: sign * place,
+      cacheable,
+      memo: undefined,
+    };
+  }
+
+  private compile<R extends PluginData | SelectorData | RuleData, V>(
+    { record, fallback }: Stored<R>,
+    previous: Unit<R, V> | undefined,
+    recipe: Recipe<R, V>,
+  ): Unit<R, V> {
+    const { generations, problems } = this.shop;
+    const { group, key } = recipe;
+    const isReusable = (version: R) => previous?.refusal === undefined && sameRecord(previous?.data, version);
+    problems.clear(group, key);
+    if (isReusable(record)) return { ...previous!, data: record };
+
+    const { unit, failure, isAnswer } = this.attempt(record, recipe);
+    let result = unit;
+    if (failure !== undefined && fallback && !isAnswer && this.plugin.role !== 'guard') {
+      const older = isReusable(fallback) ? previous! : this.attempt(fallback, recipe).unit;
+      if (older.refusal === undefined) result = older;
+      generations.retire(result === unit ? older.scope : unit.scope);
+    }
+    if (failure !== undefined) {
+      problems.set(group, key, record.name, result === unit ? failure : `${failure}; the last good version stays`);
+    }
+    if (previous && previous.scope !== result.scope) generations.retire(previous.scope);
+    return result;
+  }
+
+  private attempt<R extends PluginData | SelectorData | RuleData, V>(data: R, recipe: Recipe<R, V>) {
+    const { generations, warnings } = this.shop;
+    const scope = generations.open(recipe.key);
+    const backtracking = backtrackingCount();
+    const conditions = recipe.conditions(data);
+    try {
+      if (data.fault !== undefined) throw new FieldError(data.fault);
+      if (conditions.fault) throw conditions.fault;
+      const value = recipe.value(data, scope);
+      if (backtrackingCount() === backtracking) warnings.clear(recipe.group, recipe.key);
+      else warnings.set(recipe.group, recipe.key, data.name, BACKTRACKS);
+      return { unit: { data, value, refusal: undefined, scope, conditions } };
+    } catch (error) {
+      const isAnswer = error instanceof GatewayError && error !== conditions.fault;
+      const refusal = isAnswer ? error : this.refusalFor(error);
+      const unit: Unit<R, V> = { data, value: undefined, refusal, scope, conditions };
+      return { unit, failure: `${error === conditions.fault ? 'a condition: ' : ''}${describe(error)}`, isAnswer };
+    }
+  }
+
+  private refusalFor(error: unknown): GatewayError | 'pass' {
+    const { role, name } = this.plugin;
+    if (role === 'guard' && !this.shop.ignored.has(name)) return cannotRun(name);
+    if (role !== 'proxy') return 'pass';
+    return error instanceof GatewayError ? error : internalError(error);
+  }
+}

@@ -1,0 +1,138 @@
+import type { Problem } from '../model/changes.js';
+import type { Plugin } from '../plugin/plugin.js';
+import { EndpointBook } from '../upstream/endpoint-book.js';
+import { Directory } from './directory.js';
+import { Findings } from './findings.js';
+import { Generations } from './generations.js';
+import { type MissingPlugin, missingPlugin } from './missing-plugins.js';
+import { type Delta, RecordIndex, Touched } from './record-index.js';
+import type { RouteTable, Step } from './route-table.js';
+import { type Accelerators, StepBuilder, type StepTools } from './step-builder.js';
+
+export interface TableOptions {
+  readonly endpoints?: EndpointBook;
+  readonly generations?: Generations;
+  readonly selector?: Accelerators;
+  readonly rule?: Accelerators;
+  /** `yugate.plugins.ignore`: what cannot run of these plugins is skipped instead of refusing requests. */
+  readonly ignored?: readonly string[];
+  /** `shenyu.plugins.<name>.enabled: false`. */
+  readonly isRemoved?: (pluginName: string) => boolean;
+}
+
+export interface NotRunning extends Omit<MissingPlugin, 'standIn'> {
+  readonly name: string;
+}
+
+export interface TableReport {
+  readonly problems: Problem[];
+  readonly notRunning: NotRunning[];
+}
+
+/** Turns records and plugins into route tables. Each table shares with the last whatever did not change. */
+export class TableCompiler {
+  table: RouteTable = { steps: [], lastGuard: -1, directory: new Directory(), families: new Set() };
+  private readonly plugins = new Map<string, Plugin>();
+  private readonly missing = new Map<string, MissingPlugin>();
+  private readonly builders = new Map<string, StepBuilder>();
+  private readonly tools: StepTools;
+
+  constructor(private readonly options: TableOptions = {}) {
+    const {
+      endpoints = new EndpointBook(),
+      generations = new Generations(() => {}),
+      selector = {},
+      rule = {},
+    } = options;
+    const findings = { problems: new Findings(), warnings: new Findings() };
+    const ignored = new Set(options.ignored);
+    this.tools = { records: new RecordIndex(), endpoints, generations, selector, rule, ignored, ...findings };
+  }
+
+  apply(deltas: readonly Delta[]): void {
+    // A record that was set aside belongs to no route that could clear its problem.
+    for (const { group, key, stored } of deltas) if (!stored) this.tools.problems.clear(group, key);
+    this.rebuild(this.tools.records.apply(deltas));
+  }
+
+  /** Adds or replaces plugins by name. Undefined removes one. */
+  setPlugins(changes: Iterable<readonly [name: string, plugin: Plugin | undefined]>): void {
+    const touched = new Touched();
+    for (const [name, plugin] of changes) {
+      if (plugin) this.plugins.set(name, plugin);
+      else this.plugins.delete(name);
+      touched.plugins.add(name);
+    }
+    this.rebuild(touched);
+  }
+
+  report(): TableReport {
+    const notRunning = Array.from(this.missing, ([name, { effect, reason }]) => ({ name, effect, reason }));
+    return { problems: this.tools.problems.all(), notRunning };
+  }
+
+  warnings(): Problem[] {
+    return this.tools.warnings.all();
+  }
+
+  private rebuild(touched: Touched): void {
+    const before = [...this.builders.values()];
+    for (const name of new Set([...touched.plugins, ...touched.selectors.keys()])) this.update(name, touched);
+    for (const { upstreams } of before) upstreams?.releaseReplaced();
+
+    const byOrder = (a: Step, b: Step) =>
+      a.order - b.order || a.plugin.order - b.plugin.order || (a.plugin.name < b.plugin.name ? -1 : 1);
+    const steps = Array.from(this.builders.values(), (builder) => builder.step())
+      .filter(
+        ({ plugin, selectors }) => selectors.size > 0 || plugin.global || plugin.role === 'proxy' || plugin.onUnmatched,
+      )
+      .sort(byOrder);
+    const proxies = [...this.plugins.values()].filter(({ role }) => role === 'proxy');
+    this.table = {
+      steps,
+      lastGuard: steps.findLastIndex(({ plugin }) => plugin.role === 'guard'),
+      directory: this.directory(touched),
+      families: new Set(proxies.flatMap(({ rpcTypes }) => rpcTypes ?? [])),
+    };
+  }
+
+  private update(name: string, touched: Touched): void {
+    const plugin = this.runningAs(name);
+    const builder = this.builders.get(name);
+    if (builder && builder.plugin === plugin) {
+      if (touched.plugins.has(name)) builder.updateConfig();
+      const selectorIds = touched.selectors.get(name);
+      if (selectorIds) builder.updateRoutes(selectorIds, touched.rules);
+      return;
+    }
+    builder?.close();
+    if (plugin) this.builders.set(name, new StepBuilder(plugin, this.tools));
+    else this.builders.delete(name);
+  }
+
+  /** The plugin that belongs in the chain under this name, if any. */
+  private runningAs(name: string): Plugin | undefined {
+    const { records, ignored } = this.tools;
+    const record = records.of('PLUGIN').get(name)?.record;
+    const plugin = this.plugins.get(name);
+    const known = this.missing.get(name);
+    this.missing.delete(name);
+    if (this.options.isRemoved?.(name) || !(record?.enabled ?? plugin?.global)) return undefined;
+    if (plugin) return plugin;
+    if (!records.selectorsOfPlugin.has(name) && !record?.hasJar) return undefined;
+    const missing = missingPlugin(name, record?.hasJar === true, ignored.has(name));
+    const standIn = known?.standIn ?? missing.standIn;
+    this.missing.set(name, { ...missing, standIn });
+    return standIn;
+  }
+
+  private directory({ apps, metadata }: Touched): Directory {
+    const { directory } = this.table;
+    if (!apps && metadata.size === 0) return directory;
+    const { records } = this.tools;
+    return directory.edited(
+      apps ? new Map(Array.from(records.of('APP_AUTH'), ([key, { record }]) => [key, record])) : directory.apps,
+      new Map(Array.from(metadata, (id) => [id, records.of('META_DATA').get(id)])),
+    );
+  }
+}

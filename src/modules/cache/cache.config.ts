@@ -1,0 +1,40 @@
+import type { MatchMode } from '../../core/matching/path-prefix.js';
+import { Bool, Choice, ConfigGroup, Int, Section } from '../config/decorators.js';
+
+class L1Config {
+  @Bool({ doc: 'Remembers the result for each path, where nothing but the path decides it.' })
+  enabled = false;
+
+  @Int({ doc: 'Entries to make room for at the start.', noEffect: 'the cache grows as it fills' })
+  initialCapacity?: number;
+
+  @Int({ doc: 'Paths remembered for each plugin, in each worker.' })
+  maximumSize = 10_000;
+}
+
+class TrieConfig {
+  @Bool({ doc: 'Indexes `uri` conditions by their literal prefix. Off, every entry is scanned.' })
+  enabled = false;
+
+  @Int({ doc: 'The most tries: one for a plugin, or for the rules of a selector. The longest lists get them.' })
+  cacheSize = 512;
+
+  @Choice(['antPathMatch', 'pathPattern'], {
+    doc: 'Whose wildcard patterns are indexed: those of `match` or of `pathPattern`. Literal ones and `/**` always are.',
+  })
+  matchMode: MatchMode = 'antPathMatch';
+}
+
+export class MatchCacheConfig {
+  @Section(L1Config, { doc: 'The L1 cache.' })
+  cache = new L1Config();
+
+  @Section(TrieConfig, { doc: 'The L2 trie.' })
+  trie = new TrieConfig();
+}
+
+@ConfigGroup('shenyu.selectorMatchCache', 'Speeds up the matching of selectors. It never changes a result.')
+export class SelectorMatchCacheConfig extends MatchCacheConfig {}
+
+@ConfigGroup('shenyu.ruleMatchCache', 'Speeds up the matching of rules. It never changes a result.')
+export class RuleMatchCacheConfig extends MatchCacheConfig {}

@@ -1,0 +1,143 @@
+import type { Duplex } from 'node:stream';
+import { GatewayError } from '../../core/errors/gateway-error.js';
+import type { Answer, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
+import type { HeaderList } from '../../core/exchange/header-list.js';
+import type { UpstreamCall } from '../http-client/http-client.js';
+import { decodeBody, toBuffer } from './decode-body.js';
+import type { BodySink, ResponseOutlet } from './open-exchange.js';
+
+const ERRORS = {
+  tooLarge: new GatewayError(502, 502, "The upstream's response is too large for a plugin to read"),
+  unreadable: new GatewayError(502, 502, "The upstream's response does not match its Content-Encoding"),
+};
+
+/** An upstream's response while response hooks look at it, and afterwards the way of its body to the client. */
+export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink {
+  readonly body: ResponseBody = this;
+  private readonly upstreamStatus: number;
+  private readonly queue: Buffer[] = [];
+  private queuedBytes = 0;
+  private hasEnded = false;
+  private collector: { resolve(): void; reject(error: unknown): void } | undefined;
+  private decoded: Promise<Buffer> | undefined;
+  private replacement: Buffer | undefined;
+  private readonly taps: ((chunk: Buffer) => void)[] = [];
+  private readonly transforms: Duplex[] = [];
+  private out: BodySink | undefined;
+
+  constructor(
+    public status: number,
+    private readonly statusText: string,
+    readonly headers: HeaderList,
+    private length: number | undefined,
+    private readonly call: UpstreamCall,
+    private readonly delivery: ResponseOutlet,
+  ) {
+    this.upstreamStatus = status;
+  }
+
+  /** Runs the hooks from the last to the first, and then sends the response. */
+  run(hooks: readonly ResponseHook[], from = hooks.length - 1): void {
+    const { exchange } = this.delivery;
+    const fail = (error: unknown) => exchange.fail(error);
+    try {
+      for (let i = from; i >= 0 && !exchange.settled; i--) {
+        const result = hooks[i]!(this);
+        const next = (answer: Answer | undefined | void) => (answer ? exchange.answer(answer) : this.run(hooks, i - 1));
+        if (result instanceof Promise) return void result.then(next).catch(fail);
+        if (result) return next(result);
+      }
+      if (!exchange.settled) this.release();
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  read(): Promise<Buffer> {
+    const maxBytes = this.delivery.settings.limits.bodyBytes;
+    return (this.decoded ??= new Promise<void>((resolve, reject) => {
+      if (this.out) return reject(new Error('a response body can be read only before it is sent'));
+      if (this.queuedBytes > maxBytes || (this.hasBody() && (this.length ?? 0) > maxBytes))
+        return reject(ERRORS.tooLarge);
+      if (this.hasEnded) return resolve();
+      this.collector = { resolve, reject };
+      this.call.resume();
+    }).then(() => decodeBody(Buffer.concat(this.queue), this.headers, maxBytes, ERRORS)));
+  }
+
+  replace(bytes: Uint8Array | string): void {
+    this.replacement = toBuffer(bytes);
+    this.decoded = Promise.resolve(this.replacement);
+    this.length = this.replacement.length;
+    this.headers.delete('content-encoding');
+    this.headers.set('content-length', String(this.length));
+  }
+
+  tap(listener: (chunk: Buffer) => void): void {
+    this.taps.push(listener);
+  }
+
+  pipeThrough(transform: Duplex): void {
+    this.transforms.push(transform.on('error', (error) => this.delivery.exchange.fail(error)));
+  }
+
+  write(chunk: Buffer): boolean {
+    if (this.out) {
+      for (const tap of this.taps) tap(chunk);
+      return this.out.write(chunk);
+    }
+    this.queue.push(chunk);
+    this.queuedBytes += chunk.length;
+    if (this.queuedBytes > this.delivery.settings.limits.bodyBytes) this.stopCollecting(ERRORS.tooLarge);
+    return this.collector !== undefined;
+  }
+
+  end(): void {
+    this.hasEnded = true;
+    this.collector?.resolve();
+    this.out?.end();
+  }
+
+  /** The exchange is over, or has another answer. */
+  discard(): void {
+    this.stopCollecting(new Error('the request ended while its response was being read'));
+    for (const transform of this.transforms) transform.destroy();
+  }
+
+  private hasBody(): boolean {
+    return this.delivery.exchange.method !== 'HEAD' && this.upstreamStatus !== 304;
+  }
+
+  private stopCollecting(error: Error): void {
+    this.collector?.reject(error);
+    this.collector = undefined;
+  }
+
+  private release(): void {
+    const { status, delivery, transforms, replacement, call } = this;
+    if (status < 200) throw new RangeError('a response needs a status from 200 to 999');
+    const isSame = status === this.upstreamStatus;
+    if (!isSame && !replacement && this.upstreamStatus === 304) this.length = 0;
+    const length = transforms.length > 0 ? undefined : this.length;
+    delivery.sendHead(status, isSame ? this.statusText : undefined, this.headers.raw, length);
+    this.out = transforms.length > 0 ? this.plumb() : delivery.client;
+    if (replacement) call.abort();
+    const chunks = this.queue.splice(0);
+    let hasRoom = true;
+    for (const chunk of replacement ? [replacement] : chunks) if (chunk.length > 0) hasRoom = this.write(chunk);
+    if (replacement || this.hasEnded) this.out.end();
+    else if (hasRoom) call.resume();
+    else if (transforms.length === 0) delivery.resumeOnDrain();
+  }
+
+  private plumb(): BodySink {
+    const { client } = this.delivery;
+    const first = this.transforms[0]!.on('drain', () => this.call.resume());
+    const last = this.transforms.reduce((from, to) => from.pipe(to));
+    client.raw.on('drain', () => last.resume());
+    last.on('data', (chunk: Buffer | string) => client.write(toBuffer(chunk)) || last.pause());
+    last.on('end', () => client.end());
+    this.delivery.hasOwnDrain = true;
+    return first;
+  }
+}

@@ -1,0 +1,53 @@
+import type { ErrorStatusMode } from '../../core/errors/error-reply.js';
+import { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
+import { Bool, type ChecksItself, Choice, ConfigGroup, type KeyFinding, List, Size } from '../config/decorators.js';
+
+const PRIVATE_RANGES = ['127.0.0.0/8', '10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '::1', 'fc00::/7'];
+
+@ConfigGroup('yugate.errors', "The gateway's own error responses.")
+export class ErrorsConfig {
+  @Choice(['shenyu', 'http'], {
+    doc: '`shenyu` sends most errors as HTTP 200 with a body code; `http` sends a fitting status.',
+  })
+  status: ErrorStatusMode = 'shenyu';
+}
+
+@ConfigGroup('yugate', "The client's address.")
+export class ForwardingConfig implements ChecksItself {
+  @List({ doc: 'Addresses and CIDR ranges whose `X-Forwarded-*` headers are believed; `none` for no one.' })
+  trustedProxies: string[] = PRIVATE_RANGES;
+
+  @Bool({ doc: 'Sends `X-Forwarded-For`, `-Proto` and `-Host` to upstreams.' })
+  forwardedHeaders = false;
+
+  trust(): TrustedProxies {
+    return new TrustedProxies(this.trustedProxies.filter((entry) => entry !== 'none'));
+  }
+
+  check(): KeyFinding[] {
+    try {
+      this.trust();
+      return [];
+    } catch {
+      return [{ key: 'trustedProxies', message: 'must be IP addresses or CIDR ranges such as 10.0.0.0/8, or none' }];
+    }
+  }
+}
+
+@ConfigGroup('yugate.limits', 'Limits past which the gateway refuses at once.')
+export class BodyLimitsConfig {
+  @Size({ doc: 'Bytes of a body that a plugin may read, before and after decompression. Other bodies stream.' })
+  bodyBytes = 2 * 2 ** 20;
+
+  @Size({ doc: 'Bytes of a request body that are kept for a retry. Once more have been sent, there is no retry.' })
+  replayBytes = 2 ** 20;
+}
+
+@ConfigGroup('shenyu.duplicateResponseHeader', 'Headers that an upstream repeats.')
+export class DuplicateHeaderConfig {
+  @List({ doc: 'The response headers whose repeats are trimmed.' })
+  headers: string[] = [];
+
+  @Choice(['RETAIN_FIRST', 'RETAIN_LAST', 'RETAIN_UNIQUE'], { doc: 'Which of the values stay.' })
+  strategy: 'RETAIN_FIRST' | 'RETAIN_LAST' | 'RETAIN_UNIQUE' = 'RETAIN_FIRST';
+}

@@ -1,0 +1,127 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { Injectable } from '@nestjs/common';
+import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
+import { HeaderList } from '../../core/exchange/header-list.js';
+import { parseTarget } from '../../core/exchange/request-target.js';
+import { plainAddress } from '../../core/exchange/trusted-proxies.js';
+import { runChain } from '../../core/routing/plugin-chain.js';
+import { Router } from '../routing/router.js';
+import { FailureLog } from './failure-log.js';
+import { Framing } from './hop-headers.js';
+import type { OwnEndpoints } from './own-endpoints.js';
+import { type ExchangeHost, ProxyExchange } from './proxy-exchange.js';
+import { ProxySettings } from './proxy-settings.js';
+import { handshakeResponse } from './tunnel.js';
+import { dropForwardingClaims } from './upstream-headers.js';
+
+export type Filter = (exchange: Exchange) => Outcome;
+export type FinishListener = (exchange: Exchange, result: ExchangeResult, answeredByFilter: boolean) => void;
+
+/** The way of every request: filters, the plugin chain, the upstream, and one last step. Modules add to it at start-up. */
+@Injectable()
+export class RequestPipeline implements ExchangeHost {
+  /** In running order. */
+  readonly filters: { readonly order: number; readonly run: Filter }[] = [];
+  collapsesSlashes = false;
+  ownEndpoints: OwnEndpoints | undefined;
+  private readonly finishListeners: FinishListener[] = [];
+
+  constructor(
+    readonly settings: ProxySettings,
+    private readonly router: Router,
+    private readonly failures: FailureLog,
+  ) {}
+
+  useFilter(order: number, run: Filter): void {
+    this.filters.push({ order, run });
+    this.filters.sort((a, b) => a.order - b.order);
+  }
+
+  collapseSlashes(): void {
+    this.collapsesSlashes = true;
+  }
+
+  serveOwnEndpointsWith(handler: OwnEndpoints): void {
+    this.ownEndpoints = handler;
+  }
+
+  /** `listener` hears of every request exactly once, however it ended. */
+  onFinished(listener: FinishListener): void {
+    this.finishListeners.push(listener);
+  }
+
+  handle(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean): void {
+    this.serve(request, response, expectsContinue, false);
+  }
+
+  handleUpgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
+    const response = handshakeResponse(request, socket, head);
+    if (response) this.serve(request, response, false, true);
+  }
+
+  finished(exchange: ProxyExchange, result: ExchangeResult): void {
+    const { lease } = exchange;
+    if (result.failed) this.failures.request(exchange, result);
+    for (const listener of this.finishListeners) {
+      try {
+        listener(exchange, result, lease === undefined);
+      } catch (error) {
+        this.hookFailed(error);
+      }
+    }
+    if (lease) this.router.generations.leave(lease);
+  }
+
+  hookFailed(error: unknown): void {
+    this.failures.hook(error);
+  }
+
+  private serve(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean, isWebsocket: boolean) {
+    const { table, generations } = this.router;
+    const { trustedProxies, forwarding } = this.settings;
+    const { socket } = request;
+    const target = parseTarget(request.url!, this.collapsesSlashes);
+    const headers = new HeaderList(request.rawHeaders.slice());
+    const peerAddress = plainAddress(socket.remoteAddress ?? '');
+    if (target.authority !== undefined) headers.set('host', target.authority);
+    if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
+
+    const scheme = 'encrypted' in socket ? 'https' : 'http';
+    const { directory } = table;
+    const facts = {
+      method: request.method!,
+      scheme,
+      target,
+      headers,
+      peerAddress,
+      isWebsocket,
+      trustedProxies,
+      directory,
+    } as const;
+    const exchange = new ProxyExchange(facts, new Framing(headers), request, response, this);
+    exchange.expectsContinue = expectsContinue;
+    try {
+      if (target.malformed) return exchange.answer({ status: 400 });
+      for (const filter of this.filters) {
+        const answer = filter.run(exchange);
+        if (answer) return exchange.answer(answer);
+      }
+      exchange.lease = generations.enter();
+      const result = runChain(table, exchange);
+      if (result instanceof Promise) void concludeLater(exchange, result);
+      else exchange.conclude(result);
+    } catch (error) {
+      exchange.fail(error);
+    }
+  }
+}
+
+async function concludeLater(exchange: ProxyExchange, result: Promise<Outcome>): Promise<void> {
+  try {
+    const outcome = await result;
+    if (!exchange.settled) exchange.conclude(outcome);
+  } catch (error) {
+    if (!exchange.settled) exchange.fail(error);
+  }
+}

@@ -1,0 +1,190 @@
+import type { Duplex } from 'node:stream';
+import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
+import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
+import { afterSetback, backoffMs, isIdempotent, type Setback } from '../../core/upstream/retry-plan.js';
+import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
+import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/http-client.js';
+import { Delivery } from './delivery.js';
+import type { OpenExchange } from './open-exchange.js';
+import type { ProxySettings } from './proxy-settings.js';
+import { upstreamHeaders } from './upstream-headers.js';
+
+const onTimeout = (caller: UpstreamCaller) => caller.timeOut();
+
+function setbackOf(cause: UpstreamError, method: string): Setback {
+  switch (cause.failure) {
+    case 'connect':
+      return { kind: 'connection', safeElsewhere: true, cause };
+    case 'overloaded':
+      return { kind: 'overloaded', safeElsewhere: true, cause };
+    case 'connectTimeout':
+    case 'timeout':
+      return { kind: 'timeout', safeElsewhere: cause.failure === 'connectTimeout', cause };
+    default:
+      return { kind: 'connection', safeElsewhere: cause.failure !== 'broken' && isIdempotent(method), cause };
+  }
+}
+
+/** The attempts of one request, until an upstream's response has been delivered. */
+export class UpstreamCaller implements UpgradeListener {
+  upstream: Upstream | undefined = undefined;
+  status: number | undefined = undefined;
+  elapsedMs: number | undefined = undefined;
+  attempts = 0;
+  private readonly target: string;
+  private readonly timeoutMs: number;
+  private tried: Upstream[] | undefined = undefined;
+  private call: UpstreamCall | undefined = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private delivery: Delivery | undefined = undefined;
+  private startedAtMs = 0;
+  private isCounted = false;
+  private isFresh = false;
+
+  constructor(
+    private readonly exchange: OpenExchange,
+    private readonly plan: UpstreamPlan,
+    private readonly settings: ProxySettings,
+  ) {
+    this.target = exchange.upstreamTarget();
+    this.timeoutMs = plan.policy.timeoutMs ?? (settings.clientConfig.responseTimeout || Infinity);
+  }
+
+  start(): void {
+    const first = this.plan.first ?? this.pick(this.plan.upstreams.live());
+    if (first) this.attempt(first);
+    else this.exchange.answer(NO_LIVE_UPSTREAM);
+  }
+
+  /** Lets go of whatever is still held. */
+  cancel(): void {
+    this.endAttempt();
+    this.delivery?.discard();
+  }
+
+  timeOut(): void {
+    const limit = this.plan.policy.timeoutMs === undefined ? 'responseTimeout' : "the rule's timeout";
+    const cause = new Error(`no response headers within ${limit} of ${this.timeoutMs} ms`);
+    this.recover({ kind: 'timeout', safeElsewhere: false, cause });
+  }
+
+  onHead(status: number, headers: string[], statusText: string): void {
+    try {
+      this.responded(status).begin(status, statusText, headers);
+    } catch (error) {
+      this.exchange.fail(error);
+    }
+  }
+
+  onUpgrade(headers: string[], socket: Duplex): void {
+    socket.on('error', () => {});
+    try {
+      this.responded(101).tunnel(headers, socket);
+    } catch (error) {
+      socket.destroy();
+      this.exchange.fail(error);
+    }
+  }
+
+  onData(chunk: Buffer): boolean {
+    return this.delivery!.write(chunk);
+  }
+
+  onEnd(): void {
+    this.endAttempt();
+    this.delivery!.end();
+  }
+
+  onError(error: UpstreamError): void {
+    const { exchange } = this;
+    const { failure } = error;
+    if (this.delivery) return exchange.fail(internalError(error, failure === 'timeout' ? 'timeout' : 'connection'));
+    if (failure === 'stale' && !this.isFresh && isIdempotent(exchange.method) && exchange.body.canReplay) {
+      this.endAttempt();
+      return this.send(true);
+    }
+    if (failure === 'connect' || failure === 'connectTimeout' || failure === 'reset') {
+      const { endpoint } = this.upstream!;
+      endpoint.failuresInARow++;
+      this.settings.events.emit('connectionFailed', endpoint);
+    }
+    this.recover(setbackOf(error, exchange.method));
+  }
+
+  private pick(candidates: readonly Upstream[]): Upstream | undefined {
+    const { upstreams, policy } = this.plan;
+    return candidates.length === 0 ? undefined : upstreams.pick(policy.balancer, candidates, this.exchange.peerAddress);
+  }
+
+  private attempt(upstream: Upstream): void {
+    this.upstream = upstream;
+    this.attempts++;
+    if (this.timeoutMs === 0) this.timeOut();
+    else this.send(false);
+  }
+
+  private send(fresh: boolean): void {
+    const { exchange, settings } = this;
+    const { endpoint, basePath } = this.upstream!;
+    try {
+      const request = {
+        endpoint,
+        method: exchange.method,
+        target: basePath + this.target,
+        headers: upstreamHeaders(
+          exchange,
+          endpoint.authority,
+          exchange.body.length,
+          settings.forwarding.forwardedHeaders,
+        ),
+        body: exchange.body.open(),
+        clientKeepsAlive: exchange.clientKeepsAlive,
+        fresh,
+      };
+      if (exchange.settled) return;
+      this.isFresh = fresh;
+      this.startedAtMs = performance.now();
+      this.call = exchange.isUpgrade ? settings.client.upgrade(request, this) : settings.client.send(request, this);
+    } catch (error) {
+      return exchange.fail(error);
+    }
+    endpoint.inFlight++;
+    this.isCounted = true;
+    if (this.timeoutMs !== Infinity) this.timer = setTimeout(onTimeout, this.timeoutMs, this);
+  }
+
+  private responded(status: number): Delivery {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const now = performance.now();
+    this.status = status;
+    this.elapsedMs = now - this.startedAtMs;
+    this.upstream!.endpoint.recordResponse(this.elapsedMs, now);
+    this.exchange.body.stopKeeping();
+    return (this.delivery = new Delivery(this.exchange, this.settings, this.call!));
+  }
+
+  private endAttempt(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.call?.abort();
+    this.call = undefined;
+    if (this.isCounted) this.upstream!.endpoint.inFlight--;
+    this.isCounted = false;
+  }
+
+  private recover(setback: Setback): void {
+    const { exchange, timeoutMs } = this;
+    const { policy, upstreams } = this.plan;
+    const failed = this.upstream!;
+    this.endAttempt();
+    exchange.body.detach();
+    const tried = (this.tried = [...(this.tried ?? []), failed]);
+    const others = upstreams.live().filter(({ endpoint }) => !tried.some((it) => it.endpoint === endpoint));
+    const mayRetry = this.attempts <= policy.retries && exchange.body.canReplay;
+    const next = afterSetback(setback, { policy, timeoutMs, mayRetry, hasOther: others.length > 0 });
+    if (next instanceof GatewayError) exchange.fail(next);
+    else if (next === 'other') this.attempt(this.pick(others)!);
+    else this.timer = setTimeout(() => this.attempt(failed), backoffMs(this.attempts - 1));
+  }
+}

@@ -1,0 +1,40 @@
+import type { Exchange } from '../../core/exchange/exchange.js';
+import { type HeaderList, sameName } from '../../core/exchange/header-list.js';
+import { staysOnHop } from './hop-headers.js';
+
+const CLAIMS = ['forwarded', ...['for', 'proto', 'host', 'port', 'prefix'].map((name) => `x-forwarded-${name}`)];
+
+/** For a peer that is no trusted proxy: an upstream would take what it claims for the gateway's word. */
+export function dropForwardingClaims(headers: HeaderList): void {
+  if (headers.raw.some((text, i) => i % 2 === 0 && /forwarded/i.test(text)))
+    CLAIMS.forEach((name) => headers.deleteSpellings(name));
+}
+
+/** The headers of an upstream request, `host` first. */
+export function upstreamHeaders(exchange: Exchange, authority: string, length: number | undefined, forwards: boolean) {
+  const { raw } = exchange.headers;
+  const sent = ['host', authority];
+  let host: string | undefined;
+  let hops = '';
+  let hasProto = false;
+  let hasHost = false;
+  for (let i = 0; i < raw.length; i += 2) {
+    const name = raw[i]!;
+    const value = raw[i + 1]!;
+    if (sameName(name, 'host')) host ??= value;
+    else if (forwards && sameName(name, 'x-forwarded-for')) hops += `${value}, `;
+    else if (!staysOnHop(name) && !sameName(name, 'expect')) {
+      hasProto ||= sameName(name, 'x-forwarded-proto');
+      hasHost ||= sameName(name, 'x-forwarded-host');
+      sent.push(name, value);
+    }
+  }
+  if (exchange.preserveHost && host) sent[1] = host;
+  if (forwards) {
+    sent.push('X-Forwarded-For', hops + exchange.peerAddress);
+    if (!hasProto) sent.push('X-Forwarded-Proto', exchange.scheme);
+    if (!hasHost && host) sent.push('X-Forwarded-Host', host);
+  }
+  if (length !== undefined) sent.push('content-length', String(length));
+  return sent;
+}

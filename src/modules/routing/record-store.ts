@@ -1,0 +1,67 @@
+import { Injectable } from '@nestjs/common';
+import type { Change, Problem } from '../../core/model/changes.js';
+import type { Group, RecordSet } from '../../core/model/records.js';
+import { OriginMerger } from '../../core/routing/origin-merger.js';
+import type { TableReport } from '../../core/routing/table-compiler.js';
+import { ClusterBus } from '../runtime/cluster-bus.js';
+import { StatusBoard } from '../runtime/status-board.js';
+import { ProblemLog } from './problem-log.js';
+import { DELTAS, REPORT } from './routing-topics.js';
+
+/** On the primary: the records of every origin. Workers are sent what changes among those in force. */
+@Injectable()
+export class RecordStore {
+  private readonly merger = new OriginMerger();
+  private report: TableReport = { problems: [], notRunning: [] };
+  private failing = new Set<string>();
+  private lastSwap: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly bus: ClusterBus,
+    private readonly problemLog: ProblemLog,
+    status: StatusBoard,
+  ) {
+    const hear = (report: TableReport) => this.hear(report);
+    bus.greetWorkers(DELTAS, () => this.merger.deltas(), hear);
+    bus.onPrimary(REPORT, hear);
+    status.provide('routes', () => this.merger.counts());
+    status.provide('rejected', () => this.problems());
+    status.provide('notRunning', () => this.report.notRunning);
+  }
+
+  /** One swap, in force on every worker when it resolves. A bad record is set aside while the rest apply. */
+  apply(origin: string, changes: readonly Change[]): Promise<void> {
+    // In turn, because the last good version of a record is known only once the workers have tried it.
+    const swap = this.lastSwap.then(async () => {
+      const deltas = this.merger.apply(origin, changes, (group, key) => !this.failing.has(`${group} ${key}`));
+      const reports = deltas.length > 0 ? await this.bus.askWorkers(DELTAS, deltas) : [];
+      this.hear(reports[0] ?? this.report);
+    });
+    this.lastSwap = swap.catch(() => {});
+    return swap;
+  }
+
+  /** The records in force. The same object until they change. */
+  merged(): RecordSet {
+    return this.merger.merged();
+  }
+
+  recordsOf(origin: string): RecordSet {
+    return this.merger.recordsOf(origin);
+  }
+
+  originOf(group: Group, key: string): string | undefined {
+    return this.merger.originOf(group, key);
+  }
+
+  problems(): Problem[] {
+    const compiled = this.report.problems.map((it) => ({ ...it, origin: this.originOf(it.group, it.key) }));
+    return [...this.merger.problems(), ...compiled];
+  }
+
+  private hear(report: TableReport): void {
+    this.report = report;
+    this.failing = new Set(report.problems.map(({ group, key }) => `${group} ${key}`));
+    this.problemLog.update(this.problems(), report.notRunning);
+  }
+}

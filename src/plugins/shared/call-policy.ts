@@ -1,0 +1,19 @@
+import type { Fields } from '../../core/model/fields.js';
+import { balancerNamed } from '../../core/upstream/balancers.js';
+import type { CallPolicy } from '../../core/upstream/upstream.js';
+
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
+
+/** Reads `loadBalance`, `retry`, `retryStrategy` and `timeout`. */
+export function readCallPolicy(handle: Fields, usualRetries: number): CallPolicy {
+  const [retries, timeoutMs] = [handle.number('retry', usualRetries), handle.number('timeout')];
+  if (timeoutMs !== undefined && timeoutMs < 0) throw handle.wrong('timeout', '0 or more');
+  const balancer = handle.text('loadBalance', 'random');
+  if (balancer === '') throw handle.wrong('loadBalance', 'the name of a balancer');
+  return {
+    balancer: balancerNamed(balancer),
+    retries: Math.max(0, Math.floor(retries)),
+    failover: !['', 'current'].includes(handle.text('retryStrategy')),
+    timeoutMs: timeoutMs === undefined ? undefined : Math.min(timeoutMs, LONGEST_DELAY_MS),
+  };
+}
