@@ -53,7 +53,7 @@ export abstract class RequestState implements Exchange {
 
   private metadataPath: string;
   private found: MetaData | undefined | null = null;
-  private client: string | undefined = undefined;
+  private knownClient: string | undefined = undefined;
   private values: Map<string, unknown> | undefined = undefined;
 
   constructor(protected readonly facts: RequestFacts) {
@@ -68,7 +68,7 @@ export abstract class RequestState implements Exchange {
   }
 
   get clientAddress(): string {
-    return (this.client ??= this.facts.trustedProxies.clientOf(this.peerAddress, this.headers));
+    return (this.knownClient ??= this.facts.trustedProxies.clientOf(this.peerAddress, this.headers));
   }
 
   get domain(): string {
