@@ -1,0 +1,84 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { startInstance } from '../gateways/gateways.js';
+import { REPLY, startBackend } from '../rig/backend.js';
+import { runWrk } from '../rig/wrk.js';
+import { requestsOf } from '../scenes.js';
+import { median } from './median.js';
+
+const QUIET_STEP_MS = 50;
+const QUIET_STEPS = 60;
+
+/** The scenes that each process will serve. */
+function processesOf(gateways, scenes) {
+  return gateways.flatMap((gateway) => {
+    const own = scenes.filter((scene) => scene.gateways.includes(gateway.name));
+    const keyOf = (scene) => (gateway.sharesProcess ? scene.setup : scene);
+    return [...new Set(own.map(keyOf))].map((key) => ({
+      gateway,
+      scenes: own.filter((scene) => keyOf(scene) === key),
+    }));
+  });
+}
+
+async function prepare(rig, backend, { gateway, scenes }, warmupSeconds = gateway.warmupSeconds) {
+  const [first] = scenes;
+  const [{ path, authorization }] = requestsOf(first);
+  const body = first.bodyBytes && Buffer.alloc(first.bodyBytes, 'x');
+  const firstCall = { path, body, headers: authorization && { authorization }, expected: REPLY };
+  const instance = await startInstance(rig, gateway, first.setup, backend, firstCall);
+  rig.progress(
+    `${gateway.name} is up after ${Math.round(instance.launchMs)} ms; warming up for ${scenes.map(({ name }) => name)}`,
+  );
+  for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / scenes.length));
+  await untilQuiet(instance);
+  return scenes.map((scene) => ({ gateway, scene, instance, samples: [] }));
+}
+
+/** What a gateway still has to do for the last load must not slow the next gateway. */
+async function untilQuiet(instance) {
+  for (let step = 0, before = -1; step < QUIET_STEPS && instance.cpuSeconds() > before; step++) {
+    before = instance.cpuSeconds();
+    await delay(QUIET_STEP_MS);
+  }
+}
+
+async function sample(rig, { instance, scene }, duration) {
+  const cpuBefore = instance.cpuSeconds();
+  const { requests, seconds, p50Ms, p99Ms } = await runWrk(rig, instance, scene, duration);
+  const cpuSeconds = instance.cpuSeconds() - cpuBefore;
+  if (requests === 0) throw new Error(`${instance.name} answered nothing in ${duration} s of ${scene.name}`);
+  const memoryMiB = instance.residentMiB();
+  await untilQuiet(instance);
+  return { perCpuSecond: requests / cpuSeconds, perSecond: requests / seconds, p50Ms, p99Ms, memoryMiB };
+}
+
+function summarize({ gateway, scene, instance, samples }) {
+  const medians = Object.keys(samples[0]).map((figure) => [figure, median(samples.map((one) => one[figure]))]);
+  const { memoryMiB } = samples.at(-1);
+  return {
+    scene: scene.name,
+    gateway: gateway.name,
+    ...Object.fromEntries(medians),
+    memoryMiB,
+    launchMs: instance.launchMs,
+    samples,
+  };
+}
+
+/**
+ * Gives a cell for each scene and gateway. Every round visits every cell, forwards and backwards in turn, so that a
+ * machine whose speed drifts favours none.
+ */
+export async function measureThroughput(rig, { gateways, scenes, rounds, seconds, warmup }) {
+  const backend = await startBackend(rig);
+  const cells = [];
+  for (const plan of processesOf(gateways, scenes)) cells.push(...(await prepare(rig, backend, plan, warmup)));
+  cells.sort((a, b) => scenes.indexOf(a.scene) - scenes.indexOf(b.scene));
+  for (let round = 1; round <= rounds && cells.length > 0; round++) {
+    rig.progress(`round ${round} of ${rounds}`);
+    for (const cell of round % 2 === 1 ? cells : cells.toReversed())
+      cell.samples.push(await sample(rig, cell, seconds));
+  }
+  await Promise.all(cells.map(({ instance }) => instance.stop()));
+  return cells.map(summarize);
+}
