@@ -2,12 +2,11 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { WebSocketServer } from 'ws';
-import http from 'node:http';
 import { launch, tempFolder, untilServing } from '../support/gateway.js';
 import { startMeteredGateway } from '../support/metrics.js';
-import { LOOPBACK, request, serve, startUpstream, until, unusedPort } from '../support/net.js';
+import { LOOPBACK, request, startUpstream, until, unusedPort } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
+import { startSilentAdmin } from '../support/silent-admin.js';
 import { installDebianPackages } from './support/install.js';
 
 const NAME = 'sh"op\\\n店';
@@ -17,22 +16,14 @@ function promtool(text) {
   return { status, output: stdout + stderr };
 }
 
-/** An admin that sends one plugin record, so that the sync series have values. */
-async function startAdmin(t) {
-  const server = http.createServer();
-  const frame = { groupType: 'PLUGIN', eventType: 'MYSELF', data: [{ id: '5', name: 'divide', enabled: true }] };
-  new WebSocketServer({ server }).on('connection', (socket) => socket.send(JSON.stringify(frame)));
-  return serve(t, server);
-}
-
 test('Prometheus', async (t) => {
   installDebianPackages('prometheus');
-  const admin = await startAdmin(t);
+  const admin = await startSilentAdmin(t);
   const gateway = await startMeteredGateway(t, {
     settings: {
       'shenyu.netty.http.workerCount': 2,
       'shenyu.metrics.props.jvm_enabled': true,
-      'shenyu.sync.websocket.urls': `ws://${admin.address}/websocket`,
+      'shenyu.sync.websocket.urls': admin.syncUrl,
     },
   });
   await addRoute(gateway, '/shop/**', await startUpstream(t), {}, { selector: { name: NAME } });

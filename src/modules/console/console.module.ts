@@ -1,9 +1,26 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { LoadedConfig } from '../config/loaded-config.js';
+import { FilterModule } from '../filter/filter.module.js';
+import { LocalConfig } from '../filter/local.config.js';
+import { TrafficModule } from '../metrics/traffic/traffic.module.js';
+import { ProxyModule } from '../proxy/proxy.module.js';
+import { RoutingModule } from '../routing/routing.module.js';
+import { ConsoleApiController } from './console-api.controller.js';
+import { ConsoleViews } from './console-views.service.js';
+import { DumpsController } from './dumps/dumps.controller.js';
+import { RecordDumps } from './dumps/record-dumps.service.js';
+import { PageController } from './page.controller.js';
 
+/** The console, explain and ShenYu's dumps. Without a local key nobody could call them, so they are left out. */
 @Module({})
 export class ConsoleModule {
-  static forRoot(_config: LoadedConfig): DynamicModule | Promise<DynamicModule> {
-    return { module: ConsoleModule };
+  static forRoot(config: LoadedConfig): DynamicModule {
+    if (config.get(LocalConfig).sha512Key === undefined) return { module: ConsoleModule };
+    return {
+      module: ConsoleModule,
+      imports: [FilterModule, ProxyModule, RoutingModule, TrafficModule],
+      controllers: [PageController, ConsoleApiController, DumpsController],
+      providers: [ConsoleViews, RecordDumps],
+    };
   }
 }

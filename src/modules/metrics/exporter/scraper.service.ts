@@ -4,12 +4,13 @@ import { Log } from '../../runtime/log.js';
 import { StatusBoard } from '../../runtime/status-board.js';
 import { MetricsConfig } from '../metrics.config.js';
 import { SeriesStore } from '../series/series-store.service.js';
+import type { StatusSections } from '../status-sections.js';
 import { Traffic } from '../traffic/traffic.service.js';
 import { withinPatience } from '../traffic/patience.js';
 import { counter, type Family, gauge } from './family.js';
 import { readingFamilies, requestFamilies } from './request-families.js';
 import { SHENYU_PLUGIN_COUNTERS, shenyuFamilies } from './shenyu-families.js';
-import { statusFamilies, type StatusSections } from './status-families.js';
+import { statusFamilies } from './status-families.js';
 
 const METRIC_NAME = /^[a-zA-Z_:][a-zA-Z0-9_:]{0,199}$/;
 

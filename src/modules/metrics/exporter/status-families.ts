@@ -1,30 +1,9 @@
 import type { Problem } from '../../../core/model/changes.js';
 import { GROUPS } from '../../../core/model/records.js';
+import { sourcesOf, type StatusSections } from '../status-sections.js';
 import { type Family, gauge, type Labels } from './family.js';
 
 const SYNC_STATES = ['connecting', 'connected', 'disconnected'];
-
-interface UpstreamStatus {
-  readonly origin: string;
-  readonly healthy: boolean;
-  readonly ejected: boolean;
-  readonly inFlight: number;
-}
-
-interface SyncStatus {
-  readonly source: string;
-  readonly state: string;
-  readonly stale: boolean;
-  readonly lastChangeAt?: string | number;
-  readonly lastContactAt?: string | number;
-}
-
-/** The sections of the status document that have series. */
-export interface StatusSections {
-  readonly upstreams?: readonly UpstreamStatus[];
-  readonly sync?: readonly SyncStatus[];
-  readonly notRunning?: readonly unknown[];
-}
 
 /** Makes gauges with one sample for each item that has a value. */
 const gaugesOver =
@@ -45,7 +24,7 @@ const ageOf = (time: string | number | undefined): number | undefined =>
 export function statusFamilies(status: StatusSections, problems: readonly Problem[]): Family[] {
   const { upstreams = [], sync = [], notRunning = [] } = status;
   const byUpstream = gaugesOver(upstreams, ({ origin }) => ({ upstream: origin }));
-  const bySource = gaugesOver(sync, ({ source }) => ({ source }));
+  const bySource = gaugesOver(sourcesOf(status), ({ source }) => ({ source }));
   const states = sync.flatMap((item) => SYNC_STATES.map((state) => ({ item, state })));
   const byState = gaugesOver(states, ({ item, state }) => ({ source: item.source, state }));
   const byGroup = gaugesOver(GROUPS, (group) => ({ group }));

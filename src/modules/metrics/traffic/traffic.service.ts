@@ -20,7 +20,6 @@ export interface TrafficSample {
 
 const FLUSH = topic('traffic.flush');
 const REPORT = topic<TrafficCounts>('traffic.report');
-const HISTORY = topic<void, TrafficSample[]>('traffic.history');
 
 /**
  * Counts requests for the metrics and the console alike. Workers hand over what is new and the primary keeps the
@@ -30,7 +29,8 @@ const HISTORY = topic<void, TrafficSample[]>('traffic.history');
 export class Traffic {
   /** On the primary. */
   readonly total = noTraffic();
-  private readonly samples: TrafficSample[] = [];
+  /** On the primary: the last five minutes, oldest first. */
+  readonly history: TrafficSample[] = [];
   private unreported = noTraffic();
   private unsampled = noTraffic();
   private sampledAt = performance.now();
@@ -52,17 +52,11 @@ export class Traffic {
       addTraffic(this.total, counts);
       addTraffic(this.unsampled, counts);
     });
-    bus.onPrimary(HISTORY, () => this.samples);
   }
 
   /** On the primary: brings `total` up to date. */
   flush(): Promise<void> {
     return withinPatience(this.bus.askWorkers(FLUSH, undefined));
-  }
-
-  /** From any process: the last five minutes, oldest first. */
-  history(): Promise<TrafficSample[]> {
-    return this.bus.askPrimary(HISTORY, undefined);
   }
 
   @Interval(SAMPLE_MS)
@@ -75,7 +69,7 @@ export class Traffic {
     if (seconds < SAMPLE_MS / 2000) return;
     this.unsampled = noTraffic();
     this.sampledAt = performance.now();
-    this.samples.push({
+    this.history.push({
       at: Date.now(),
       requests: counts.requests / seconds,
       gatewayErrors: counts.gatewayErrors / seconds,
@@ -83,6 +77,6 @@ export class Traffic {
       p50Ms: percentileMs(counts, 0.5),
       p99Ms: percentileMs(counts, 0.99),
     });
-    if (this.samples.length > SAMPLES_KEPT) this.samples.shift();
+    if (this.history.length > SAMPLES_KEPT) this.history.shift();
   }
 }

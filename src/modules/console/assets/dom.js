@@ -1,0 +1,31 @@
+// Everything on the page is built from nodes, so no text from the gateway is ever parsed as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children.flat().filter((child) => child || child === 0));
+  return node;
+}
+
+/** `tag` may be followed by classes: `p.quiet`. Children are nodes, text, or lists of them; absent ones are skipped. */
+export function element(tag, ...children) {
+  const [name, ...classes] = tag.split('.');
+  return fill(document.createElement(name), classes.length > 0 ? { class: classes.join(' ') } : {}, children);
+}
+
+export const drawing = (name, attributes, ...children) =>
+  fill(document.createElementNS('http://www.w3.org/2000/svg', name), attributes, children);
+
+export const badge = (tone, text) => element(`span.badge.${tone}`, text);
+
+export const count = (number) => number.toLocaleString('en');
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
+
+/** Leaves the nodes alone when nothing has changed, so that a selection survives a refresh. */
+export function show(id, ...children) {
+  const target = byId(id);
+  const next = fill(target.cloneNode(), {}, children);
+  if (!next.isEqualNode(target)) target.replaceChildren(...next.childNodes);
+}

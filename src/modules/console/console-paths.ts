@@ -1,0 +1,19 @@
+export const CONSOLE_PATH = '/yugate/console';
+
+const PAGE_FILE = /^\/yugate\/console(?:\/(?:[a-z]+\.(?:js|css|svg))?)?$/;
+
+/** A browser cannot send the key for these. They are the same for every gateway and hold no data. */
+export const isPageFile = (path: string): boolean => path.startsWith(CONSOLE_PATH) && PAGE_FILE.test(path);
+
+export const DUMP_PATHS: readonly string[] = [
+  'plugins',
+  'pluginData',
+  'selectorData',
+  'ruleData',
+  'metadata',
+  'metadataCache',
+  'selectorMatchCache',
+  'ruleMatchCache',
+].map((name) => `/actuator/${name}`);
+
+export const isDump = (path: string): boolean => path.startsWith('/actuator/') && DUMP_PATHS.includes(path);

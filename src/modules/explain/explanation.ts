@@ -1,0 +1,35 @@
+/** A selector or rule that did not win. */
+export interface NearMiss {
+  readonly level: 'selector' | 'rule';
+  readonly id: string;
+  readonly name: string;
+  readonly reason: string;
+}
+
+export interface ExplainedStep {
+  readonly kind: 'filter' | 'plugin';
+  readonly name: string;
+  /** A plugin that counts, calls out or waits is matched but not run: it `would act`. */
+  verdict: 'acts' | 'would act' | 'answers' | 'no match';
+  selector?: { readonly id: string; readonly name: string };
+  rule?: { readonly id: string; readonly name: string };
+  readonly effects: string[];
+  readonly nearMisses: NearMiss[];
+  /** Selectors and rules that lost and are not listed. */
+  otherMisses: number;
+}
+
+export interface ExplainedOutcome {
+  /** `own` is one of the gateway's own endpoints; `open` depends on a plugin that was not run. */
+  readonly kind: 'proxied' | 'answered' | 'own' | 'open';
+  readonly summary: string;
+  readonly status?: number;
+  readonly upstreams: readonly { readonly url: string; readonly note: string }[];
+}
+
+/** The answer of `POST /yugate/explain`, and of `yugate explain --json`. It holds no secret of the configuration. */
+export interface Explanation {
+  readonly steps: readonly ExplainedStep[];
+  readonly outcome: ExplainedOutcome;
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,17 @@
+import type { AnyRecord, Group, RecordSet, RecordTypes } from '../../core/model/records.js';
+import { emptyRecordSet } from '../../core/model/parse-record.js';
+import { maskRecords } from '../config/record-secrets.js';
+
+export const MASK = '******';
+
+/** Records are never edited, so one is masked once however often it is shown. */
+const known = new WeakMap<AnyRecord, AnyRecord>();
+
+/** The record with `MASK` for each secret. */
+export function masked<G extends Group>(group: G, record: RecordTypes[G]): RecordTypes[G] {
+  if (!known.has(record)) {
+    const alone: RecordSet = { ...emptyRecordSet(), [group]: [record] };
+    known.set(record, maskRecords(alone, () => MASK)[group][0]!);
+  }
+  return known.get(record) as RecordTypes[G];
+}
