@@ -4,12 +4,6 @@ import { parse } from 'yaml';
 import { ROOT } from './gateway.js';
 
 const FOLDER = join(ROOT, 'docker/kubernetes');
-const SCHEMA_PREFIXES = {
-  v1: 'CoreV1',
-  'apps/v1': 'AppsV1',
-  'autoscaling/v2': 'AutoscalingV2',
-  'policy/v1': 'PolicyV1',
-};
 
 /** The manifests by kind, read as kubectl reads them: as YAML 1.1, where `on` and `no` are booleans. */
 export function readManifests() {
@@ -33,10 +27,12 @@ function watched(value, path, unread) {
  * does not; but their compiled validators read every field that they know, so one that was never read is unknown.
  */
 export async function schemaFaults(manifest) {
-  const schema = `IoK8sApi${SCHEMA_PREFIXES[manifest.apiVersion]}${manifest.kind}`;
-  const { validate } = await import(`kubernetes-models/_schemas/${schema}`);
+  const models = await import(`kubernetes-models/${manifest.apiVersion}/${manifest.kind}`);
   const unread = new Set();
-  validate(watched(manifest, '', unread));
-  const wrong = (validate.errors ?? []).map(({ instancePath, keyword }) => `${instancePath}: ${keyword}`);
-  return [...wrong, ...[...unread].map((path) => `${path}: unknown`)];
+  try {
+    models[manifest.kind].prototype.validate.call(watched(manifest, '', unread));
+  } catch (error) {
+    return [error.message];
+  }
+  return [...unread].map((path) => `${path}: unknown`);
 }

@@ -27,7 +27,7 @@ test('the schema check finds a wrong type and a misspelt field', async () => {
   };
   assert.match(
     (await withPod({ terminationGracePeriodSeconds: 'long' })).join(),
-    /terminationGracePeriodSeconds: type/,
+    /terminationGracePeriodSeconds must be/,
   );
   assert.deepEqual(await withPod({ volumez: 1 }), ['/spec/template/spec/volumez: unknown']);
 });
