@@ -13,10 +13,14 @@ export interface ExplainedStep {
   verdict: 'acts' | 'would act' | 'answers' | 'no match';
   selector?: { readonly id: string; readonly name: string };
   rule?: { readonly id: string; readonly name: string };
-  readonly effects: string[];
-  readonly nearMisses: NearMiss[];
+  effects: string[];
+  nearMisses: NearMiss[];
   /** Selectors and rules that lost and are not listed. */
   otherMisses: number;
+}
+
+export function newStep(kind: ExplainedStep['kind'], name: string): ExplainedStep {
+  return { kind, name, verdict: 'no match', effects: [], nearMisses: [], otherMisses: 0 };
 }
 
 export interface ExplainedOutcome {

@@ -1,6 +1,6 @@
 import type { AnyRecord, Group, RecordSet, RecordTypes } from '../../core/model/records.js';
 import { emptyRecordSet } from '../../core/model/parse-record.js';
-import { maskRecords } from '../config/record-secrets.js';
+import { isSecretName, maskRecords } from '../config/record-secrets.js';
 
 export const MASK = '******';
 
@@ -14,4 +14,14 @@ export function masked<G extends Group>(group: G, record: RecordTypes[G]): Recor
     known.set(record, maskRecords(alone, () => MASK)[group][0]!);
   }
   return known.get(record) as RecordTypes[G];
+}
+
+/** Masks the values of credential parameters in a path or URL, but for those that the caller wrote in `ownQuery`. */
+export function maskedUrl(url: string, ownQuery: string): string {
+  const own = ownQuery.split('&');
+  return url
+    .replace(/^(\w+:\/\/)[^/?]*@/, `$1${MASK}@`)
+    .replace(/(?<=[?&])([^&=?]+)=[^&]+/g, (pair, name: string) =>
+      isSecretName(name) && !own.includes(pair) ? `${name}=${MASK}` : pair,
+    );
 }
