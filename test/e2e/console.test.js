@@ -86,6 +86,7 @@ test('the console and the dumps need only the key', async (t) => {
     const selector = selectorData.divide.find(({ name }) => name === 'r1');
     assert.equal(ruleData[selector.id][0].pluginName, 'divide');
     assert.equal(metadata.m1.appName, 'one');
+    assert.deepEqual(await get('/actuator/metadataCache'), [{ '/r1/**': metadata.m1 }]);
 
     assert.equal(await gateway.answer('/r1/seen'), 'A');
     assert.deepEqual((await get('/actuator/selectorMatchCache'))[0].divide['/r1/seen'], selector);

@@ -9,11 +9,16 @@ const ONE_TOKEN = { algorithmName: 'tokenBucket', replenishRate: 0.001, burstCap
 const condition = (paramType, operator, paramValue, paramName) => ({ paramType, operator, paramValue, paramName });
 
 const routesFile = (a, b) => ({
+  plugins: { waf: false },
   routes: [
     { name: 'shop', path: '/shop/**', upstreams: a.url, plugins: { contextPath: { contextPath: '/shop' } } },
     { name: 'gold', path: '/shop/**', headers: { 'x-tier': 'gold' }, upstreams: b.url },
     { name: 'writes', path: '/shop/cart/*', methods: ['POST'], upstreams: `${b.url}/base` },
-    { name: 'pair', path: '/pair', upstreams: [a.url, { url: b.url, weight: 3 }, { url: `${a.url}/off`, enabled: false }] },
+    {
+      name: 'pair',
+      path: '/pair',
+      upstreams: [a.url, { url: b.url, weight: 3 }, { url: `${a.url}/off`, enabled: false }],
+    },
     { name: 'none', path: '/none', upstreams: [{ url: a.url, enabled: false }] },
     { name: 'office', path: '/office', conditions: [condition('ip', 'startsWith', '10.')], upstreams: a.url },
     { name: 'hosted', path: '/hosted', host: 'shop.test', upstreams: a.url },
@@ -24,7 +29,9 @@ const routesFile = (a, b) => ({
       name: 'tagged',
       path: '/tagged',
       upstreams: a.url,
-      plugins: { request: { header: { setHeaders: { authorization: SECRET } }, parameter: { addParameters: { token: SECRET } } } },
+      plugins: {
+        request: { header: { setHeaders: { authorization: SECRET } }, parameter: { addParameters: { token: SECRET } } },
+      },
     },
     { name: 'limited', path: '/limited', upstreams: a.url, plugins: { rateLimiter: ONE_TOKEN } },
     { name: 'moved', path: '/moved', plugins: { redirect: { redirectURI: 'https://example.test/' } } },
@@ -33,6 +40,8 @@ const routesFile = (a, b) => ({
     { name: 'bell\x07\n', path: '/bell', upstreams: a.url },
   ],
   selectors: [
+    { plugin: 'divide', name: 'parked', enabled: false, conditions: [condition('uri', '=', '/parked')] },
+    { plugin: 'waf', name: 'wall', conditions: [condition('uri', '=', '/parked')] },
     {
       plugin: 'divide',
       name: 'orders',
@@ -99,6 +108,13 @@ test('explain', async (t) => {
 
   await t.test('finds a path that nearly matches', async () => {
     assert.match((await explain('/shops/1')).lost('divide', 'shop'), /^uri match \/shop\/\*\*, but it is "\/shops\/1"/);
+  });
+
+  await t.test('tells of what would match if it were on', async () => {
+    assert.deepEqual((await explain('/parked')).notes, [
+      'selector "parked" of divide would match, but it is disabled',
+      'selector "wall" of waf would match, but the plugin is not enabled',
+    ]);
   });
 
   await t.test('shows the filters', async () => {
@@ -169,18 +185,21 @@ test('explain', async (t) => {
     assert.ok(fromFiles.output.includes(`${a.url}/1`));
   });
 
-  await t.test("the command knows the gateway's own paths, escapes control characters, and fails in one line", async () => {
-    const [own, bell, bad, refused] = await Promise.all([
-      offline('GET', '/yugate/console', '--json'),
-      online('GET', '/bell'),
-      offline('GET', 'shop'),
-      online('GET', '/', '--key', 'wrong'),
-    ]);
-    assert.equal(JSON.parse(own.output).outcome.kind, 'own');
-    assert.match(bell.output, /selector "bell\\x07\\x0a"/);
-    assert.deepEqual(bad, { code: 1, output: 'error: target must be a path, such as /shop/1, or a URL\n' });
-    assert.deepEqual([refused.code, /^error: .* refused the key.*\n$/.test(refused.output)], [1, true]);
-  });
+  await t.test(
+    "the command knows the gateway's own paths, escapes control characters, and fails in one line",
+    async () => {
+      const [own, bell, bad, refused] = await Promise.all([
+        offline('GET', '/yugate/console', '--json'),
+        online('GET', '/bell'),
+        offline('GET', 'shop'),
+        online('GET', '/', '--key', 'wrong'),
+      ]);
+      assert.equal(JSON.parse(own.output).outcome.kind, 'own');
+      assert.match(bell.output, /selector "bell\\x07\\x0a"/);
+      assert.deepEqual(bad, { code: 1, output: 'error: target must be a path, such as /shop/1, or a URL\n' });
+      assert.deepEqual([refused.code, /^error: .* refused the key.*\n$/.test(refused.output)], [1, true]);
+    },
+  );
 
   await t.test('calls no upstream, spends no budget and fills no cache', async () => {
     for (let i = 0; i < 3; i++) assert.equal((await explain('/limited')).step('rateLimiter').verdict, 'would act');
@@ -191,9 +210,25 @@ test('explain', async (t) => {
   });
 
   await t.test('agrees with what the gateway then does', async () => {
-    const first = fc.constantFrom('shop', 'shop/cart', 'orders', 'keyed', 'keyed;x', 'none', 'moved', 'sso', 'favicon.ico');
+    const first = fc.constantFrom(
+      'shop',
+      'shop/cart',
+      'orders',
+      'keyed',
+      'keyed;x',
+      'none',
+      'moved',
+      'sso',
+      'favicon.ico',
+      'yugate',
+      'shenyu',
+      'actuator/ruleData',
+    );
     const rest = fc.array(fc.constantFrom('1', 'reports', '..', '', '%61', 'a%2Fb'), { maxLength: 2 });
-    const headers = fc.subarray([['x-tier', 'gold'], ['k', SECRET]]);
+    const headers = fc.subarray([
+      ['x-tier', 'gold'],
+      ['k', SECRET],
+    ]);
     const query = fc.constantFrom('', '?beta=1', '?a=%20+b');
     const property = fc.asyncProperty(fc.constantFrom('GET', 'POST'), first, rest, query, headers, async (...given) => {
       const [method, head, tail, search, pairs] = given;

@@ -2,7 +2,7 @@ import { Controller, Get, Header, UseGuards } from '@nestjs/common';
 import { badRequest } from '../../core/errors/gateway-error.js';
 import { LocalKeyGuard } from '../filter/local-key.guard.js';
 import { OptionalQuery } from '../local/local-input.js';
-import { CONSOLE_PATH } from './console-paths.js';
+import { CONSOLE_PATH } from '../explain/management-paths.js';
 import { ConsoleViews } from './console-views.service.js';
 import type { Overview } from './views/overview.js';
 import type { RoutePage } from './views/route-list.js';

@@ -1,5 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { LoadedConfig } from '../config/loaded-config.js';
+import { ExplainController } from '../explain/explain.controller.js';
+import { Explainer } from '../explain/explainer.service.js';
 import { FilterModule } from '../filter/filter.module.js';
 import { LocalConfig } from '../filter/local.config.js';
 import { TrafficModule } from '../metrics/traffic/traffic.module.js';
@@ -7,6 +9,7 @@ import { ProxyModule } from '../proxy/proxy.module.js';
 import { RoutingModule } from '../routing/routing.module.js';
 import { ConsoleApiController } from './console-api.controller.js';
 import { ConsoleViews } from './console-views.service.js';
+import { CacheDumps } from './dumps/cache-dumps.service.js';
 import { DumpsController } from './dumps/dumps.controller.js';
 import { RecordDumps } from './dumps/record-dumps.service.js';
 import { PageController } from './page.controller.js';
@@ -19,8 +22,8 @@ export class ConsoleModule {
     return {
       module: ConsoleModule,
       imports: [FilterModule, ProxyModule, RoutingModule, TrafficModule],
-      controllers: [PageController, ConsoleApiController, DumpsController],
-      providers: [ConsoleViews, RecordDumps],
+      controllers: [PageController, ConsoleApiController, DumpsController, ExplainController],
+      providers: [ConsoleViews, RecordDumps, CacheDumps, Explainer],
     };
   }
 }

@@ -2,7 +2,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
 import type { Response } from 'express';
 import { OwnPaths } from '../filter/own-paths.js';
-import { CONSOLE_PATH, isPageFile } from './console-paths.js';
+import { CONSOLE_PATH, isPageFile } from '../explain/management-paths.js';
 
 const ASSETS = new URL('assets/', import.meta.url);
 

@@ -59,7 +59,9 @@ export class ChainTrace implements ChainTracer {
     shown.otherMisses = step.selectors.size + rules.length - Number(!!route) - Number(!!rule) - lost.length;
     shown.nearMisses = [
       ...lost,
-      ...disabled.slice(0, MOST_DISABLED).map((it) => ({ level: 'rule' as const, ...nameOf(it), reason: 'it is disabled' })),
+      ...disabled
+        .slice(0, MOST_DISABLED)
+        .map((it) => ({ level: 'rule' as const, ...nameOf(it), reason: 'it is disabled' })),
     ];
     shown.effects = [
       ...(path === this.exchange.matchPath ? [] : [`matched as ${path}`]),

@@ -32,7 +32,9 @@ function outrankedBy(winner: Entry, loser: Entry): string {
     return `${but} ranks higher by repeating a condition, as a routes file does for the narrower route`;
   }
   if (winner.data.sort === loser.data.sort && winner.sort === loser.sort) return `${but} was added first`;
-  return winner.data.sort < loser.data.sort ? `${but} has a lower sort` : `${but} is the last rule, which takes all traffic`;
+  return winner.data.sort < loser.data.sort
+    ? `${but} has a lower sort`
+    : `${but} is the last rule, which takes all traffic`;
 }
 
 /** The length of the start that a pattern and a path share, if that is a whole segment or a segment with a slip. */

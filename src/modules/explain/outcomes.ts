@@ -30,7 +30,9 @@ export function proxiedOutcome(exchange: RequestState, { upstreams, policy, firs
     const whyNot = on ? (endpoint.healthy ? 'ejected' : 'down') : 'off';
     return { url: origin + basePath + target, note: live.has(upstream) ? `weight ${weight}` : whyNot };
   };
-  const choice = first ? 'the upstream that specify-domain names' : live.size > 1 && `one of ${live.size}, by ${policy.balancer}`;
+  const choice = first
+    ? 'the upstream that specify-domain names'
+    : live.size > 1 && `one of ${live.size}, by ${policy.balancer}`;
   return {
     kind: 'proxied',
     summary: choice ? `Proxied to ${choice}` : 'Proxied',

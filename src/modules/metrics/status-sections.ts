@@ -21,7 +21,7 @@ export interface StatusSections {
   readonly upstreams?: readonly UpstreamStatus[];
   readonly sync?: readonly SyncStatus[];
   readonly routesFile?: { readonly state: string; readonly loadedAt?: string; readonly errors: readonly string[] };
-  readonly notRunning?: readonly { readonly name: string; readonly reason: string }[];
+  readonly notRunning?: readonly { readonly name: string; readonly message: string }[];
 }
 
 /** Every place that routes come from, the routes file among them. */

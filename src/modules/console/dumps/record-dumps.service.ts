@@ -17,6 +17,11 @@ function listsBy<Item extends { sort: number }>(items: Item[], keyOf: (item: Ite
 const DUMPS = {
   pluginData: ({ PLUGIN }) => Object.fromEntries(PLUGIN.map((plugin) => [plugin.name, masked('PLUGIN', plugin)])),
   metadata: ({ META_DATA }) => Object.fromEntries(META_DATA.map((data) => [data.id, masked('META_DATA', data)])),
+  // ShenYu remembers the record of each path that it was asked for. Here an index by pattern takes that place.
+  metadataCache: ({ META_DATA }) =>
+    Object.fromEntries(
+      META_DATA.filter(({ enabled }) => enabled).map((data) => [data.path, masked('META_DATA', data)]),
+    ),
   selectorData: ({ SELECTOR }) =>
     listsBy(
       SELECTOR.map((selector) => masked('SELECTOR', selector)),

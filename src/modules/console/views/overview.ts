@@ -32,7 +32,7 @@ const isInUse = ({ healthy, ejected }: UpstreamStatus): boolean => healthy && !e
 
 function problemsOf({ notRunning = [], sync = [] }: StatusSections, rejected: readonly Problem[]): ProblemItem[] {
   return [
-    ...notRunning.map(({ name, reason }) => ({ subject: name, kind: 'not running' as const, message: reason })),
+    ...notRunning.map(({ name, message }) => ({ subject: name, kind: 'not running' as const, message })),
     ...rejected.map(({ group, key, name, message }) => ({
       subject: `${group.toLowerCase().replace('_', ' ')} ${name || key}`,
       kind: 'rejected' as const,

@@ -30,7 +30,8 @@ export interface RoutePage {
 function matchLines(conditions: readonly ConditionData[], matchMode: number, whenEmpty: string): string[] {
   const joiner = matchMode === 1 ? 'or ' : 'and ';
   if (conditions.length === 0) return [whenEmpty];
-  return conditions.map((condition, index) => (index === 0 ? '' : joiner) + conditionText(condition));
+  // A routes file repeats a condition to rank a route.
+  return [...new Set(conditions.map(conditionText))].map((text, index) => (index === 0 ? text : joiner + text));
 }
 
 function shownSelector(record: SelectorData): Shown {

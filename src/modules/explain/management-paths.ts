@@ -5,7 +5,7 @@ const PAGE_FILE = /^\/yugate\/console(?:\/(?:[a-z]+\.(?:js|css|svg))?)?$/;
 /** A browser cannot send the key for these. They are the same for every gateway and hold no data. */
 export const isPageFile = (path: string): boolean => path.startsWith(CONSOLE_PATH) && PAGE_FILE.test(path);
 
-export const DUMP_PATHS: readonly string[] = [
+const DUMP_NAMES = [
   'plugins',
   'pluginData',
   'selectorData',
@@ -14,6 +14,10 @@ export const DUMP_PATHS: readonly string[] = [
   'metadataCache',
   'selectorMatchCache',
   'ruleMatchCache',
-].map((name) => `/actuator/${name}`);
+] as const;
+
+export type DumpName = (typeof DUMP_NAMES)[number];
+
+export const DUMP_PATHS: readonly string[] = DUMP_NAMES.map((name) => `/actuator/${name}`);
 
 export const isDump = (path: string): boolean => path.startsWith('/actuator/') && DUMP_PATHS.includes(path);
