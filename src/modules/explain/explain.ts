@@ -34,8 +34,8 @@ function exchangeOf(request: ExplainRequest, target: RequestTarget, { config, ta
   const headers = new HeaderList([...request.headers]);
   const peerAddress = plainAddress(request.peerAddress);
   if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
-  const scheme = request.scheme ?? (config.get(ServerConfig).ssl.isOn ? 'https' : 'http');
-  const isWebsocket = headers.get('upgrade')?.toLowerCase() === 'websocket';
+  const scheme = request.scheme ?? (config.get(ServerConfig).ssl.isOn() ? 'https' : 'http');
+  const isWebsocket = request.method === 'GET' && headers.get('upgrade')?.toLowerCase() === 'websocket';
   const { directory } = table;
   const { method } = request;
   return new DryExchange({ method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory });

@@ -1,4 +1,10 @@
-import type { ConditionData, RecordSet, RuleData, SelectorData } from '../../../core/model/records.js';
+import type {
+  ConditionData,
+  DiscoverySyncData,
+  RecordSet,
+  RuleData,
+  SelectorData,
+} from '../../../core/model/records.js';
 import { conditionText } from '../../explain/condition-text.js';
 import { masked } from '../../explain/masked.js';
 
@@ -55,7 +61,7 @@ function searchTexts<Item extends object>(describe: (record: Item) => readonly s
   };
 }
 
-const upstreamLines = (list: RecordSet['DISCOVER_UPSTREAM'][number] | undefined): string[] =>
+const upstreamLines = (list: DiscoverySyncData | undefined): string[] =>
   (list ? masked('DISCOVER_UPSTREAM', list).upstreamDataList : []).map(
     ({ protocol, url, status }) => `${protocol}${url}${status === 0 ? '' : ' (off)'}`,
   );
@@ -63,7 +69,7 @@ const upstreamLines = (list: RecordSet['DISCOVER_UPSTREAM'][number] | undefined)
 const wordsOf = ({ name, matches }: Shown) => [name, ...matches];
 const selectorText = searchTexts((record: SelectorData) => [record.pluginName, ...wordsOf(shownSelector(record))]);
 const ruleText = searchTexts((record: RuleData) => wordsOf(shownRule(record)));
-const upstreamText = searchTexts(upstreamLines);
+const upstreamText = searchTexts<DiscoverySyncData>(upstreamLines);
 
 /** One page of the selectors in which, or in one of whose rules, every word of `search` is found. */
 export function routePage(records: RecordSet, search: string, wantedOffset: number): RoutePage {

@@ -7,7 +7,7 @@ const WAITING = { name: 'yugate_pool_waiting', help: 'Requests queued for a conn
 const LOOKUPS = { name: 'yugate_match_cache_lookups_total', help: 'Lookups in an L1 cache.', kind: 'counter' } as const;
 
 export const poolReadings = (client: HttpClient): Reading[] =>
-  client.usage().flatMap(({ pool, origin: upstream, active, idle, waiting }) => [
+  client.usage().flatMap(({ pool, origin: upstream, active, idle, waiting }): Reading[] => [
     { ...CONNECTIONS, labels: { pool, upstream, state: 'active' }, value: active },
     { ...CONNECTIONS, labels: { pool, upstream, state: 'idle' }, value: idle },
     { ...WAITING, labels: { pool, upstream }, value: waiting },
