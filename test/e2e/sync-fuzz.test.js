@@ -15,13 +15,17 @@ const seed = 20;
 const junk = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.json({ maxDepth: 2 }), fc.constantFrom('__proto__', '', null));
 const event = fc.constantFrom('MYSELF', 'REFRESH', 'CREATE', 'UPDATE', 'DELETE');
 
+/** Junk that names no host but this one. */
+const addressJunk = fc.constantFrom('', null, [], {}, '127.0.0.1:port/', '127.0.0.1:99999/');
+
 /** `value` with one part, at any depth, replaced by junk. */
 function spoiled(value) {
   if (typeof value !== 'object' || value === null || Object.keys(value).length === 0) return junk;
   const replace = (key, part) => (Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part });
+  const junkFor = (key) => (key === 'url' || key === 'protocol' ? addressJunk : fc.oneof(junk, spoiled(value[key])));
   return fc
     .constantFrom(...Object.keys(value))
-    .chain((key) => fc.oneof(junk, spoiled(value[key])).map((part) => replace(key, part)));
+    .chain((key) => junkFor(key).map((part) => replace(key, part)));
 }
 
 const SAMPLES = [
@@ -82,22 +86,19 @@ test('a gateway lives through any frames, and a reconnect puts it right', async 
   const gateway = await startSyncedGateway(t, { ...SETTINGS.websocket([admin.address]), ...timing });
   await gateway.serves({ '/shop/1': 'A' });
 
-  // No request is sent meanwhile: a spoiled upstream list may name any address.
   for (const text of fc.sample(anyFrame, { seed, numRuns: 400 })) {
     admin.send(text);
     await gateway.source();
   }
   admin.send('['.repeat(200_000), frame('RULE', 'UPDATE', [0]).replace('0', '['.repeat(50_000) + ']'.repeat(50_000)));
-  admin.send(frame('META_DATA', 'UPDATE', [{ id: 'the-end', path: '/the-end' }]));
-  await gateway.eventually(async () => assert.match((await gateway.keyed('/actuator/metadata')).text, /the-end/));
+  admin.send(frame('META_DATA', 'UPDATE', [{ id: 'the-end' }]));
+  const rejectedKeys = async () => (await gateway.status()).rejected.map(({ key }) => key);
+  await gateway.eventually(async () => assert.ok((await rejectedKeys()).includes('the-end')));
   assert.equal(admin.handshakes.length, 1);
 
   admin.snapshot = snapshotFrames([...PLUGINS, ...route('next', a)]);
   for (const socket of admin.sockets) socket.terminate();
-  await gateway.eventually(async () =>
-    assert.doesNotMatch((await gateway.keyed('/actuator/metadata')).text, /the-end/),
-  );
+  await gateway.eventually(async () => assert.deepEqual(await rejectedKeys(), []));
   await gateway.serves({ '/next/1': 'A', '/shop/1': NO_SELECTOR, '/fuzz/1': NO_SELECTOR });
-  assert.deepEqual((await gateway.status()).rejected, []);
   assert.doesNotMatch(gateway.output(), /were not applied/);
 });

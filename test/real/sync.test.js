@@ -49,14 +49,14 @@ test('sync from ZooKeeper', async (t) => {
       const root = `/site/edge/${NAMESPACE}/shenyu/`;
       const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
       const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
-      const metadataIds = async () => Object.keys((await gateway.keyed('/actuator/metadata')).json[0]).sort();
+      const metadataCount = async () => (await gateway.status()).routes.metadata;
       for (let round = 0; round < 2; round++) {
         await server.write(pathKeys(site, root));
         await gateway.serves({ '/shop/1': 'A' });
-        await gateway.eventually(async () => assert.deepEqual(await metadataIds(), ['m1', 'm2']));
+        await gateway.eventually(async () => assert.equal(await metadataCount(), 2));
         await server.write({ '/site': null });
         await gateway.serves({ '/shop/1': NO_SELECTOR });
-        await gateway.eventually(async () => assert.deepEqual(await metadataIds(), []));
+        await gateway.eventually(async () => assert.equal(await metadataCount(), 0));
       }
     },
   );

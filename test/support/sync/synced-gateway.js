@@ -29,7 +29,7 @@ export async function startSyncedGateway(t, settings, options = {}) {
   const answers = async (paths) =>
     Object.fromEntries(await Promise.all(paths.map(async (path) => [path, await gateway.answer(path)])));
   const eventually = (check) =>
-    until(check, LIMIT_MS).catch((error) => (t.diagnostic(gateway.output()), Promise.reject(error)));
+    until(check, LIMIT_MS).catch((error) => (t.diagnostic(gateway.output().slice(-2000)), Promise.reject(error)));
   const source = async (index = 0) => (await gateway.status()).sync[index];
   return {
     ...gateway,
