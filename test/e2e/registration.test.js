@@ -36,7 +36,8 @@ test('registration in a stand-in for Consul, under the prefix shenyu.instance', 
     remove: (name, address) => server.services.delete(`${name}-${address}`),
   });
   assert.equal(server.services.size, 0);
-  const { Meta: _, ...service } = server.seen[0].json;
+  const { Meta, ...service } = server.seen[0].json;
+  assert.deepEqual(Object.keys(Meta), ['nodeData']);
   const ID = `edge-${LOOPBACK}:${gateway.port}`;
   const expected = {
     ID,

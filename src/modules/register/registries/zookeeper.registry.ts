@@ -28,7 +28,7 @@ export const joinZooKeeper: Join = async (instance, { serverLists, props }, { pi
   // The node of an earlier session would vanish when that expires. One transaction leaves no gap.
   const transaction = client.transaction();
   if (await statOf(path)) transaction.remove(path, ANY_VERSION);
-  transaction.create(path, Buffer.from(payloadOf(instance)), EPHEMERAL as never);
+  transaction.create(path, Buffer.from(payloadOf(instance)), EPHEMERAL);
   await call((done) => transaction.commit(done));
 
   const untilRemoved = () =>
@@ -42,7 +42,7 @@ export const joinZooKeeper: Join = async (instance, { serverLists, props }, { pi
     keep: () => Promise.race([lost, untilRemoved()]),
     async leave() {
       // A successor at the same address may have taken the node over.
-      const owner = (await statOf(path))?.ephemeralOwner as Buffer | undefined;
+      const owner = (await statOf(path))?.ephemeralOwner;
       if (owner?.equals(client.getSessionId())) await call((done) => client.remove(path, ANY_VERSION, done));
     },
   };
