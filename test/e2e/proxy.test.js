@@ -1,0 +1,187 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import http from 'node:http';
+import net from 'node:net';
+import { test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
+import { startGateway } from '../support/gateway.js';
+import { rawClient, serve, startUpstream, until, unusedPort } from '../support/net.js';
+import { addRoute, clearRoutes } from '../support/routes.js';
+
+const MIB = 2 ** 20;
+const reset = ({ socket }) => socket.resetAndDestroy();
+const scripted = (t, onRequest) =>
+  serve(
+    t,
+    net.createServer((socket) => socket.once('data', () => onRequest(socket))),
+  );
+
+/** Writes until the stream takes no more for a while, and gives the bytes that it took. */
+async function fill(stream, maxBytes) {
+  const chunk = Buffer.alloc(MIB);
+  let sent = 0;
+  for (; sent < maxBytes; sent += MIB) {
+    if (!stream.write(chunk) && !(await Promise.race([once(stream, 'drain'), delay(700)]))) break;
+  }
+  return sent;
+}
+
+for (const strategy of ['netty', 'webClient']) {
+  test(`the proxy under ${strategy}`, async (suite) => {
+    const settings = {
+      'shenyu.httpclient.strategy': strategy,
+      'yugate.limits.replayBytes': '64KB',
+      'shenyu.httpclient.responseTimeout': 200,
+    };
+    const gateway = await startGateway(suite, { settings });
+    const route = (upstreams, handle) => addRoute(gateway, '/**', upstreams, handle);
+    const each = (name, run) => suite.test(name, async (t) => (await clearRoutes(gateway), run(t)));
+
+    await each('bodies, queries and repeated headers pass, and hop-by-hop ones stop', async (t) => {
+      const respond = ({ body }, response) =>
+        response.writeHead(201, { 'set-cookie': ['a=1', 'b=2'], connection: 'x-back', 'x-back': 1 }).end(body);
+      const upstream = await startUpstream(t, 'A', { respond });
+      await route({ address: `${upstream.address}/base` });
+      const body = randomBytes(3 * MIB);
+      const headers = { 'x-many': ['1', '2'], connection: 'x-hop', 'x-hop': '1', 'proxy-authorization': 'x' };
+      const reply = await gateway.send('/a//%2F?b=%CB+&a&b=', {
+        method: 'DELETE',
+        headers: { ...headers, 'transfer-encoding': 'chunked' },
+        body: [body],
+      });
+      const [{ url, distinct }] = upstream.seen;
+      assert.deepEqual(
+        [url, distinct['x-many'], distinct['x-hop'], distinct['proxy-authorization']],
+        ['/base/a/%2F?b=%CB+&a&b=', ['1', '2'], undefined, undefined],
+      );
+      assert.deepEqual(
+        [reply.status, reply.distinct['set-cookie'], reply.headers['x-back'], reply.body.equals(body)],
+        [201, ['a=1', 'b=2'], undefined, true],
+      );
+    });
+
+    await each('a head is sent before its first chunk, bytes intact', async (t) => {
+      const head = 'HTTP/1.1 200 Fine\r\nContent-Length: 1\r\nContent-Disposition: \xe6\xb0\xb4\r\n\r\n';
+      await route(await scripted(t, (socket) => socket.write(head, 'latin1')));
+      const response = await gateway.open('/');
+      assert.deepEqual([response.statusMessage, response.headers['content-disposition']], ['Fine', '\xe6\xb0\xb4']);
+      response.destroy();
+    });
+
+    await each('a slow reader holds the upstream back, and a slow upstream the uploader', async (t) => {
+      const { server, ...upstream } = await serve(t, http.createServer());
+      await route(upstream);
+      const upload = http
+        .request({ port: gateway.port, host: '127.0.0.1', method: 'POST', agent: false })
+        .on('error', () => {});
+      upload.on('response', () => {}).write('x');
+      const [, response] = await once(server, 'request');
+      const taken = await Promise.all([fill(upload, 256 * MIB), fill(response, 256 * MIB)]);
+      assert.ok(
+        taken.every((bytes) => bytes < 64 * MIB),
+        `${taken}`,
+      );
+      upload.destroy();
+      await until(() => assert.ok(response.socket === null || !response.write('x') || response.destroyed));
+    });
+
+    await each('a reply that is cut short never ends cleanly', async (t) => {
+      for (const framing of ['Content-Length: 9\r\n\r\npart', 'Transfer-Encoding: chunked\r\n\r\n4\r\npart\r\n']) {
+        await clearRoutes(gateway);
+        await route(await scripted(t, (socket) => socket.end(`HTTP/1.1 200 OK\r\n${framing}`)));
+        await assert.rejects(gateway.send('/'), { code: 'ECONNRESET' });
+      }
+      const { socket } = rawClient(t, gateway.port, 'GET / HTTP/1.0\r\n\r\n');
+      await assert.rejects(once(socket, 'end'), { code: 'ECONNRESET' });
+    });
+
+    await each('a body is replayed whole, or not at all', async (t) => {
+      const good = await startUpstream(t, 'B');
+      const bad = await startUpstream(t, 'A', { respond: reset });
+      await route([bad, good], { retry: 1, retryStrategy: 'failover' });
+      const headers = { 'specify-domain': bad.address };
+      const small = randomBytes(50_000);
+      assert.equal(await gateway.answer('/', { headers, body: [small.subarray(0, 9), small.subarray(9)] }), 'B');
+      assert.equal(await gateway.answer('/', { headers, body: randomBytes(200_000) }), 500);
+      assert.deepEqual(
+        good.seen.map(({ body }) => body.equals(small)),
+        [true],
+      );
+    });
+
+    await each('under current, only what is safe goes to another upstream', async (t) => {
+      const [good, bad] = [await startUpstream(t, 'B'), await startUpstream(t, 'A', { respond: reset })];
+      const dead = { address: `127.0.0.1:${await unusedPort()}` };
+      await addRoute(gateway, '/dead', [dead, good], { retry: 1 });
+      await addRoute(gateway, '/reset', [bad, good], { retry: 1 });
+      const first = ({ address }, body) => ({ headers: { 'specify-domain': address }, body });
+      assert.equal(await gateway.answer('/dead', first(dead, randomBytes(200_000))), 'B');
+      assert.equal(await gateway.answer('/reset', first(bad)), 'B');
+      assert.equal(await gateway.answer('/reset', first(bad, 'order')), 500);
+    });
+
+    await each('a stale pooled socket costs a GET nothing', async (t) => {
+      const served = new WeakSet();
+      const respond = (request, response) =>
+        served.has(request.socket) ? reset(request) : (served.add(request.socket), response.end('A'));
+      const upstream = await startUpstream(t, 'A', { respond });
+      await route(upstream);
+      for (let i = 0; i < 4; i++) assert.equal(await gateway.answer('/'), 'A');
+      assert.ok(upstream.seen.length > 4);
+    });
+
+    await each('responseTimeout applies where the rule has no timeout, and the log names it', async (t) => {
+      await route(await startUpstream(t, 'A', { respond() {} }), { timeout: undefined });
+      assert.equal(await gateway.answer('/'), 408);
+      await until(() => assert.match(gateway.output(), /within responseTimeout of 200 ms/));
+    });
+
+    await each('100 Continue is sent only for a body that is wanted', async (t) => {
+      await route(await startUpstream(t), { requestMaxSize: 5 });
+      const post = (length) =>
+        rawClient(
+          t,
+          gateway.port,
+          `POST / HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: ${length}\r\n\r\n`,
+        );
+      const [fits, tooLong] = [post(4), post(6)];
+      await until(() => assert.match(tooLong.text, /^HTTP\/1.1 200[^]*"code":413/));
+      await until(() => assert.match(fits.text, /^HTTP\/1.1 100/));
+      fits.socket.write('body');
+      await until(() => assert.match(fits.text, /\r\n\r\nA$/));
+    });
+
+    await each('pipelined requests are answered in order, and all are cancelled when the client leaves', async (t) => {
+      const respond = ({ url }, response) =>
+        url !== '/never' && setTimeout(() => response.end(url), url === '/1' ? 100 : 0);
+      const upstream = await startUpstream(t, 'A', { respond });
+      await route(upstream);
+      const client = rawClient(
+        t,
+        gateway.port,
+        ['/1', '/2', '/never', '/never'].map((path) => `GET ${path} HTTP/1.1\r\nHost: x\r\n\r\n`).join(''),
+      );
+      await until(() => assert.match(client.text, /\r\n\/1HTTP[^]*\r\n\/2$/));
+      await until(() => assert.equal(upstream.seen.length, 4));
+      client.socket.destroy();
+      await until(() => assert.ok(upstream.seen.every(({ url, socket }) => url !== '/never' || socket.destroyed)));
+    });
+
+    await each('nothing that an upstream sends ends the process', async (t) => {
+      const replies = [
+        'garbage\r\n\r\n',
+        'HTTP/1.1 099 Low\r\n\r\n',
+        'HTTP/1.1 101 Switching\r\nUpgrade: x\r\nConnection: upgrade\r\n\r\n',
+        'HTTP/1.1 200 OK\r\nBad Name: 1\r\n\r\n',
+        'HTTP/1.1 200 OK\r\nX: a\x01b\r\n\r\n',
+        'HTTP/1.1 200 OK\r\nContent-Length: -1\r\n\r\n',
+        'HTTP/1.1 200 OK\r\nContent-Length: 1\r\nContent-Length: 2\r\n\r\nab',
+        `HTTP/1.1 200 OK\r\nX: ${'a'.repeat(100_000)}\r\n\r\n`,
+      ];
+      let reply;
+      await route(await scripted(t, (socket) => socket.end(reply, 'latin1')));
+      for (reply of replies) assert.equal(await gateway.answer('/'), 500, reply.slice(0, 50));
+    });
+  });
+}
