@@ -1,0 +1,58 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { median } from '../../bench/measures/median.js';
+import { chartOf } from '../../bench/report/chart.js';
+import { markdownOf } from '../../bench/report/markdown.js';
+import { judge } from '../../bench/report/targets.js';
+
+function cell(scene, gateway, perCpuSecond, more) {
+  const figures = { perCpuSecond, perSecond: 1, p50Ms: 1, p99Ms: 10, memoryMiB: 171, launchMs: 1000, ...more };
+  return { scene, gateway, ...figures, samples: [figures] };
+}
+
+const RESULTS = {
+  machine: 'A machine',
+  rounds: 1,
+  seconds: 1,
+  cells: [
+    cell('get', 'nginx', 30_000),
+    cell('get', 'yugate', 10_000),
+    cell('get', 'caddy', 10_000),
+    cell('get', 'shenyu', 3000, { p99Ms: 20, launchMs: 4000 }),
+    cell('unique', 'yugate', 9000),
+  ],
+  routeLoad: { smallMs: 10, largeMs: 120, changeMs: 1 },
+  transfers: [{ gateway: 'yugate', direction: 'upload', addedMiB: 99 }],
+};
+
+test('a target is met or missed by its own bound, and never met without a figure', () => {
+  const measured = judge(RESULTS).filter(({ verdict }) => verdict !== 'not measured');
+  assert.deepEqual(
+    measured.map(({ target, verdict }) => `${target}: ${verdict}`),
+    [
+      'at least 0.33: met',
+      'above 1: missed',
+      'at least 3.5: missed',
+      'at most 0.5: met',
+      'at most 170: missed',
+      'at most 0.2: missed',
+      'at least 0.9: met',
+      'under 12: missed',
+      'under 0.02: met',
+      'under 100: met',
+    ],
+  );
+  assert.ok(judge({ cells: [], transfers: [] }).every(({ verdict }) => verdict === 'not measured'));
+});
+
+test('the tables give each figure, and the bars are to scale', () => {
+  assert.match(markdownOf(RESULTS), /\| ShenYu, netty +\| +3,000 \| +3,000 to 3,000 \| +0\.1 \|/);
+  const widths = [...chartOf(RESULTS).matchAll(/<rect x="\d+" y="\d+" width="(\d+)"/g)].map(([, width]) =>
+    Number(width),
+  );
+  assert.deepEqual(widths, [480, 160, 160, 48]);
+});
+
+test('the median of an even count lies between the middle two', () => {
+  assert.deepEqual([median([10, 9, 100]), median([10, 1, 2, 100])], [10, 6]);
+});
