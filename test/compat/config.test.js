@@ -95,17 +95,20 @@ test('every key of the property reference is bound to a class, with its type', (
   }
 });
 
-// Where the design departs from the reference's default.
-const OTHER_DEFAULTS = {};
+// Keys that stay unset where the reference gives a default: they act only when set, have no effect, or are required.
+const UNSET = `cross.allowCredentials register.serverLists httpclient.readTimeout httpclient.writeTimeout
+  httpclient.readerIdleTime httpclient.writerIdleTime httpclient.allIdleTime httpclient.ssl.closeNotifyFlushTimeout
+  httpclient.ssl.closeNotifyReadTimeout selectorMatchCache.cache.initialCapacity ruleMatchCache.cache.initialCapacity`.split(
+  /\s+/,
+);
 
 test("the reference's defaults hold", () => {
   const config = boundWith([]);
-  const differences = {};
   for (const { key, initial } of referenceRows()) {
     const [, stated] = /^"?(\d+(?=L?"?$)|[\w*:-]+(?="?$))/.exec(initial) ?? [];
-    if (stated === undefined || /^(null|-+)$/i.test(stated)) continue;
+    // Some rows lack the cell, so that the next one stands in its place.
+    if (stated === undefined || stated === 'False' || /^(null|no|-+)$/i.test(stated)) continue;
     const value = usualValue(config, leafFor(key).key);
-    if (String(value) !== stated) differences[key] = value;
+    assert.equal(String(value ?? ''), UNSET.includes(key.replace('shenyu.', '')) ? '' : stated, key);
   }
-  assert.deepEqual(differences, OTHER_DEFAULTS);
 });

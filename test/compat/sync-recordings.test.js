@@ -1,5 +1,4 @@
 // Replays what real admins published through all seven sources.
-import { readFileSync } from 'node:fs';
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -7,17 +6,13 @@ import { startEtcd } from '../real/support/etcd.js';
 import { startNacos } from '../real/support/nacos.js';
 import { startZooKeeper } from '../real/support/zookeeper.js';
 import { startUpstream } from '../support/net.js';
+import { readRecording } from '../support/recordings.js';
 import { startHttpAdmin, startWebsocketAdmin } from '../support/sync/admin.js';
 import { startApollo, startConsul } from '../support/sync/config-centres.js';
 import { SETTINGS } from '../support/sync/publishers.js';
 import { startSyncedGateway } from '../support/sync/synced-gateway.js';
 
 const SETTLE_MS = 200;
-
-function readRecording(version, a, b) {
-  const text = readFileSync(new URL(`../../../shared/recordings/admin-${version}.json`, import.meta.url), 'utf8');
-  return JSON.parse(text.replace(/\b1818([12])\b/g, (_, last) => (last === '1' ? a : b).port));
-}
 
 const store = (start, field) => async (t) => {
   const server = await start(t);

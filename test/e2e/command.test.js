@@ -35,13 +35,20 @@ test('start and validate name all wrong values at once, with no stack trace', as
   const text =
     'server: { address: 127.0.0.1, port: 70000 }\nshenyu:\n  httpclient:\n    strategy: nety\n  cros.enabled: true\n';
   for (const command of ['start', 'validate']) {
-    const { code, output } = await inFolder(t, { 'application.yml': text }, command, '--shenyu.file.enabled=maybe');
+    const { code, output } = await inFolder(
+      t,
+      { 'application.yml': text },
+      command,
+      '--shenyu.file.enabled=maybe',
+      '--shenyu.netty.http.sni.enabled=true',
+    );
     assert.equal(code, 1);
     assert.deepEqual(output.replace(/\/\S*\//g, '').split('\n'), [
       'warning: application.yml:5: unknown key shenyu.cros.enabled; the nearest known key is shenyu.cross.enabled',
       'error: application.yml:1: server.port must be a whole number from 0 to 65535, not 70000',
       'error: application.yml:4: shenyu.httpclient.strategy must be one of webClient, netty, not "nety"',
       'error: command line: shenyu.file.enabled must be true or false, not "maybe"',
+      'error: command line: shenyu.netty.http.sni.enabled: is not supported; give one certificate in server.ssl',
       '',
     ]);
   }
@@ -59,7 +66,7 @@ test('validate reports keys with no effect, slow regexes and routes that can nev
   assert.equal(code, 0, output);
   assert.match(output, /^warning: .*application.yml:2: shenyu.netty.http.selectCount has no effect: \w/m);
   assert.match(output, /^warning: .*routes.yml:3: routes\[1\]: it can never win for divide, as "first"/m);
-  assert.match(output, /^warning: .*routes.yml:4: routes\[2\]: .*V8/m);
+  assert.match(output, /^warning: .*routes.yml:4: routes\[2\]: .*regex beyond RE2/m);
   assert.match(output, /routes.yml is valid: 3 selectors, 3 rules$/m);
 
   const refused = await inFolder(t, { ...files, 'routes.yml': 'routes:\n- path: /a' }, 'validate');

@@ -8,10 +8,11 @@ import { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 import { Listener, type ListenerLoad } from './listener.service.js';
 import { NettyConfig } from './netty.config.js';
 import { ServerConfig } from './server.config.js';
+import { SniConfig } from './sni.config.js';
 
 const LOAD = topic<void, ListenerLoad>('listener.load');
 
-const groups = [ServerConfig, NettyConfig, ListenerLimitsConfig, DrainConfig, HealthConfig];
+const groups = [ServerConfig, NettyConfig, SniConfig, ListenerLimitsConfig, DrainConfig, HealthConfig];
 
 @Module({ imports: [ProxyModule], providers: [...groups.map(configProvider), Listener] })
 export class NettyModule implements OnModuleInit {

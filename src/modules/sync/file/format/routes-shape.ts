@@ -3,6 +3,7 @@ import {
   anyText,
   anything,
   choice,
+  decimal,
   described,
   either,
   flag,
@@ -119,7 +120,7 @@ const metadata = object(
 );
 
 /** The keys of a top-level plugin entry that are not the plugin's own config. */
-export const pluginRecord = object({}, { enabled: flag, sort: integer(), hasJar: flag, config: handle });
+export const pluginRecord = object({}, { enabled: flag, sort: decimal, hasJar: flag, config: handle });
 
 export const routesFile = object(
   {},

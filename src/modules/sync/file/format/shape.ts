@@ -59,6 +59,10 @@ export const integer = (minimum?: number): Shape<number> =>
       /^\s*[-+]?\d{1,15}(\.0+)?\s*$/.test(given) && Number(given) >= (minimum ?? -Infinity) ? Number(given) : undefined,
   );
 
+export const decimal = scalar('a number', orVariable({ type: 'number' }), (given) =>
+  /^\s*[-+]?\d{1,15}(\.\d+)?\s*$/.test(given) ? Number(given) : undefined,
+);
+
 export const choice = <const T extends string>(...values: T[]): Shape<T> =>
   scalar(values.join(' or '), orVariable({ enum: values }), (given) =>
     values.find((value) => value === given.trim().toLowerCase()),
