@@ -8,6 +8,8 @@ const FORBIDDEN = [403, 403, ' You are forbidden to visit'];
 const ILLEGAL = [200, 401, 'Illegal authorization'];
 const JWT = { config: { secretKey: JWT_SECRET } };
 const NO_RULE = { selector: { continued: false } };
+/** Some servers read these as `../`, so they are refused before any plugin runs. */
+const HIDDEN_CLIMBS = ['..%2F', '..;/', '..%5C', '..\\'];
 const nowSeconds = () => Date.now() / 1000;
 const withToken = (token, headers) => ({ headers: { token, ...headers } });
 
@@ -35,9 +37,10 @@ async function wafCases({ test, use, forwarded, refused }) {
 
   await test('waf: an allowed path is no way in to another', async () => {
     await use('waf', { permission: 'allow' }, { match: '/api/public/**', config: { model: 'mixed' } });
-    for (const step of ['../', '%2e%2e/', '..%2F', '..;/']) {
+    for (const step of ['../', '%2e%2e/', 'x/../../']) {
       assert.deepEqual(await refused(`/api/public/${step}admin`), FORBIDDEN, step);
     }
+    for (const step of HIDDEN_CLIMBS) assert.equal((await refused(`/api/public/${step}admin`))[0], 400, step);
   });
 
   await test('waf: a selector without rules to run rejects', async () => {
@@ -269,7 +272,7 @@ async function signCases({ test, use, forwarded, refused, keyed }) {
     ];
     await addApp({ open: true, pathDataList });
     await forwarded('/api/ok/1', { headers: signV1('/api/ok/1') });
-    for (const path of ['/api/off/1', '/api/ok/../no', '/api/ok/..%2Fno', '/api/ok/..;/no']) {
+    for (const path of ['/api/off/1', '/api/ok/../no', '/api/ok/%2e%2e/no', '/api/ok%2F1', '/api/okay']) {
       assert.equal((await refused(path, { headers: signV1(path) }))[2], 'you have not configured the sign path.', path);
     }
   });
@@ -302,8 +305,8 @@ const SPELLINGS = [
   '/api/./admin/x',
   '/api/open/../admin/x',
   '/api/open/%2e%2E/admin/x',
-  '/api/open/..%2Fadmin/x',
-  '/api/open/..;/admin/x',
+  '/api/open%2F..%2Fadmin/x',
+  '/api/admin%5Cx',
   '/api//admin/x',
   '/api/admin;v=1/x',
   '/api/;/admin/x',
