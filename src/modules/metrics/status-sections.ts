@@ -1,36 +1,23 @@
-export interface UpstreamStatus {
-  readonly origin: string;
-  readonly healthy: boolean;
-  readonly ejected: boolean;
-  readonly probed: boolean;
-  readonly inFlight: number;
-}
+import type { NotRunning } from '../../core/routing/table-compiler.js';
+import type { SourceStatus } from '../sync/source-health.js';
+import type { UpstreamState } from '../upstream-check/upstream-check.topics.js';
 
-export interface SyncStatus {
-  readonly source: string;
-  readonly state: string;
-  readonly stale: boolean;
-  readonly lastChangeAt?: string | number;
-  readonly lastContactAt?: string | number;
-  readonly lastError?: string;
-  readonly unreadable?: readonly { readonly key: string; readonly message: string }[];
+/** A sync source, or the routes file. */
+export interface RouteSource extends Omit<SourceStatus, 'state'> {
+  readonly state: SourceStatus['state'] | 'loaded' | 'refused';
 }
 
 /** What the metrics and the console read of the status document. A module that is off has no section. */
 export interface StatusSections {
-  readonly upstreams?: readonly UpstreamStatus[];
-  readonly sync?: readonly SyncStatus[];
-  readonly routesFile?: { readonly state: string; readonly loadedAt?: string; readonly errors: readonly string[] };
-  readonly notRunning?: readonly { readonly name: string; readonly message: string }[];
+  readonly upstreams?: readonly UpstreamState[];
+  readonly sync?: readonly SourceStatus[];
+  readonly routesFile?: { readonly state: string; readonly loadedAt: string; readonly errors: readonly string[] };
+  readonly notRunning?: readonly NotRunning[];
 }
 
-/** Every place that routes come from, the routes file among them. */
-export function sourcesOf({ sync = [], routesFile }: StatusSections): readonly SyncStatus[] {
+export function sourcesOf({ sync = [], routesFile }: StatusSections): readonly RouteSource[] {
   if (!routesFile) return sync;
   const stale = routesFile.state === 'stale';
-  const state = stale ? 'refused' : 'loaded';
-  return [
-    ...sync,
-    { source: 'file', state, stale, lastChangeAt: routesFile.loadedAt, lastError: routesFile.errors[0] },
-  ];
+  const last = { lastChangeAt: Date.parse(routesFile.loadedAt), lastError: routesFile.errors[0] };
+  return [...sync, { source: 'file', state: stale ? 'refused' : 'loaded', stale, ...last }];
 }

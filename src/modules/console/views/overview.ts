@@ -1,6 +1,7 @@
 import type { Problem } from '../../../core/model/changes.js';
-import { sourcesOf, type StatusSections, type SyncStatus, type UpstreamStatus } from '../../metrics/status-sections.js';
+import { sourcesOf, type StatusSections, type RouteSource } from '../../metrics/status-sections.js';
 import type { TrafficSample } from '../../metrics/traffic/traffic.service.js';
+import type { UpstreamState } from '../../upstream-check/upstream-check.topics.js';
 
 const MOST_LISTED = 100;
 
@@ -18,8 +19,8 @@ interface ProblemItem {
 export interface Overview {
   readonly now: number;
   readonly history: readonly TrafficSample[];
-  readonly sync: readonly SyncStatus[];
-  readonly upstreams: Listing<UpstreamStatus> & { readonly inUse: number };
+  readonly sync: readonly RouteSource[];
+  readonly upstreams: Listing<UpstreamState> & { readonly inUse: number };
   readonly problems: Listing<ProblemItem>;
 }
 
@@ -28,11 +29,11 @@ const listing = <Item>(items: readonly Item[]): Listing<Item> => ({
   first: items.slice(0, MOST_LISTED),
 });
 
-const isInUse = ({ healthy, ejected }: UpstreamStatus): boolean => healthy && !ejected;
+const isInUse = ({ healthy, ejected }: UpstreamState): boolean => healthy && !ejected;
 
 function problemsOf({ notRunning = [], sync = [] }: StatusSections, rejected: readonly Problem[]): ProblemItem[] {
   return [
-    ...notRunning.map(({ name, message }) => ({ subject: name, kind: 'not running' as const, message })),
+    ...notRunning.map(({ name, reason }) => ({ subject: name, kind: 'not running' as const, message: reason })),
     ...rejected.map(({ group, key, name, message }) => ({
       subject: `${group.toLowerCase().replace('_', ' ')} ${name || key}`,
       kind: 'rejected' as const,

@@ -18,8 +18,8 @@ const gaugesOver =
       }),
     );
 
-const ageOf = (time: string | number | undefined): number | undefined =>
-  time === undefined ? undefined : Math.max(0, Date.now() - new Date(time).getTime()) / 1000;
+const ageOf = (time: number | undefined): number | undefined =>
+  time === undefined ? undefined : Math.max(0, Date.now() - time) / 1000;
 
 export function statusFamilies(status: StatusSections, problems: readonly Problem[]): Family[] {
   const { upstreams = [], sync = [], notRunning = [] } = status;
