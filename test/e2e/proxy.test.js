@@ -92,8 +92,13 @@ for (const strategy of ['netty', 'webClient']) {
         await route(await scripted(t, (socket) => socket.end(`HTTP/1.1 200 OK\r\n${framing}`)));
         await assert.rejects(gateway.send('/'), { code: 'ECONNRESET' });
       }
-      const { socket } = rawClient(t, gateway.port, 'GET / HTTP/1.0\r\n\r\n');
-      await assert.rejects(once(socket, 'end'), { code: 'ECONNRESET' });
+      await clearRoutes(gateway);
+      const upstream = await startUpstream(t, 'A', { respond: (_, response) => response.write('part') });
+      await route(upstream);
+      const client = rawClient(t, gateway.port, 'GET / HTTP/1.0\r\n\r\n');
+      await until(() => assert.match(client.text, /part$/));
+      upstream.stop();
+      await assert.rejects(once(client.socket, 'end'), { code: 'ECONNRESET' });
     });
 
     await each('a body is replayed whole, or not at all', async (t) => {

@@ -129,7 +129,7 @@ test('guards run before the proxy and the cache, whatever their sort', () => {
 });
 
 test('the local API wins over the file, and the file over a source; a refresh removes only its own', () => {
-  const core = routingCore([says('p', 'proxy'), says('q')]);
+  const core = routingCore([says('p', 'proxy', { order: 200 }), says('q')]);
   route(core, 'a', 'p', '/a', 3, 'local');
   route(core, 'a', 'p', '/a', 2, 'file');
   route(core, 'a', 'p', '/a', 1, 'admin');
