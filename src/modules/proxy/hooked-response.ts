@@ -78,6 +78,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   pipeThrough(transform: Duplex): void {
+    this.headers.delete('content-length');
     this.transforms.push(transform.on('error', (error) => this.delivery.exchange.fail(error)));
   }
 
