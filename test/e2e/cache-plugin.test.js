@@ -1,9 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { startGateway } from '../support/gateway.js';
+import { startGateway, tempFolder } from '../support/gateway.js';
 import { startUpstream, until, unusedPort } from '../support/net.js';
 import { addRoute, usePlugin } from '../support/routes.js';
+
+const SHOUT = `import { Transform } from 'node:stream';
+const upper = () => new Transform({ transform: (chunk, _, done) => done(null, String(chunk).toUpperCase()) });
+export default { name: 'shout', order: 300, onRequest: (e) => e.onResponse(({ body }) => body.pipeThrough(upper())) };`;
 
 /** The query shapes the response: `status`, `size`, `chunked`, `cut`, `gzip`, and any other parameter is a header. */
 function respond({ url }, response) {
@@ -26,7 +30,9 @@ function respond({ url }, response) {
 
 test('the cache plugin', async (t) => {
   const upstream = await startUpstream(t, 'A', { respond });
-  const gateway = await startGateway(t);
+  const gateway = await startGateway(t, {
+    settings: { 'shenyu.extPlugin.enabled': true, 'shenyu.extPlugin.path': tempFolder(t, { 'shout.mjs': SHOUT }) },
+  });
   await addRoute(gateway, '/**', upstream);
   const config = { cacheType: 'memory', maxBytes: 50_000, maxEntryBytes: 20_000 };
   await usePlugin(gateway, 'cache', '/c/**', { timeoutSeconds: 600 }, { config });
@@ -104,6 +110,12 @@ test('the cache plugin', async (t) => {
     await addRoute(gateway, '/c/edited', json, {}, { selector: { sort: -1 } });
     for (let i = 0; i < 2; i++) assert.deepEqual((await gateway.send('/c/edited')).json, { a: 'b' });
     assert.equal(json.seen.length, 1);
+  });
+
+  await t.test("a hit has the body as an extension's stream left it", async () => {
+    await usePlugin(gateway, 'shout', '/c/loud', {});
+    assert.ok(await isKept('/c/loud'));
+    assert.equal(await gateway.answer('/c/loud'), 'AAAAA');
   });
 
   await t.test('an entry expires', async () => {

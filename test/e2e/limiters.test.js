@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import http from 'node:http';
 import { test } from 'node:test';
+import { WebSocket, WebSocketServer } from 'ws';
 import { checkRateLimiter, checkSlots, startScene, TRICKLE } from '../support/capacity.js';
-import { rawClient, until, unusedPort } from '../support/net.js';
+import { rawClient, request, serve, until, unusedPort } from '../support/net.js';
+import { addRoute } from '../support/routes.js';
 
 const HOUR_MS = 3_600_000;
 const PATIENT = { timeout: HOUR_MS, callBackUri: '' };
@@ -72,7 +76,13 @@ for (const workers of [1, 2]) {
 }
 
 test('breakers, fallbacks and faults', async (t) => {
-  const { gateway, upstream, apply, burst } = await startScene(t);
+  const metricsPort = await unusedPort();
+  const settings = {
+    'shenyu.metrics.enabled': true,
+    'shenyu.metrics.host': '127.0.0.1',
+    'shenyu.metrics.port': metricsPort,
+  };
+  const { gateway, upstream, apply, burst } = await startScene(t, { settings });
   const outcome = async (path) => {
     const { status, headers, json } = await gateway.send(path);
     return [status, headers.location ?? json?.code].join(' ').trim();
@@ -149,6 +159,41 @@ test('breakers, fallbacks and faults', async (t) => {
     ]) {
       const prefix = await apply(plugin, { timeout: 50, circuitEnable: 1, timeoutDuration: 50, ...handle });
       assert.equal(await outcome(`${prefix}/hold`), expected, JSON.stringify(handle));
+    }
+  });
+
+  await t.test('the deadline covers the body, and the broken transfer is a failure', async () => {
+    const prefix = await apply('hystrix', { ...circuits.hystrix(HOUR_MS), timeout: 1000, requestVolumeThreshold: 1 });
+    await outcome(`${prefix}/stall`).then(
+      // On a slow machine the deadline may come before the head.
+      (early) => assert.equal(early, '504 -104'),
+      ({ code }) => assert.equal(code, 'ECONNRESET'),
+    );
+    assert.equal(await outcome(`${prefix}/x`), '500 -103');
+  });
+
+  await t.test('a websocket outlives the deadline of its handshake', async (t) => {
+    const server = http.createServer();
+    new WebSocketServer({ server }).on('connection', (peer) => setTimeout(() => peer.close(4000), 2200));
+    const prefix = await apply('hystrix', { timeout: 2000, callBackUri: '' });
+    await addRoute(gateway, `${prefix}/**`, await serve(t, server), {}, { pluginName: 'websocket' });
+    const [code] = await once(new WebSocket(`ws://127.0.0.1:${gateway.port}${prefix}/x`), 'close');
+    assert.equal(code, 4000);
+  });
+
+  await t.test("refusals are counted under ShenYu's names", async () => {
+    const counts = async () => (await request(metricsPort, '/metrics')).text;
+    for (const [plugin, handle] of [
+      ['rateLimiter', { algorithmName: 'concurrent', burstCapacity: 0 }],
+      ['sentinel', { flowRuleCount: 0, fallbackUri: '' }],
+      ['resilience4j', { limitForPeriod: 1, limitRefreshPeriod: HOUR_MS }],
+    ]) {
+      const { 429: refused } = await burst(`${await apply(plugin, handle)}/x`, 3);
+      const series = new RegExp(`^shenyu_${plugin.toLowerCase()}_request_restrict_total ${refused}$`, 'm');
+      await until(async () => assert.match(await counts(), series));
+    }
+    for (const plugin of Object.keys(circuits)) {
+      assert.match(await counts(), new RegExp(`^shenyu_${plugin}_request_circuitbreaker_total [1-9]`, 'm'));
     }
   });
 

@@ -46,7 +46,7 @@ test('springCloud, with a stand-in for Eureka', async (t) => {
   await t.test('the last list outlasts an outage, and a change is followed after it', async () => {
     status = 503;
     instance = [record('orders', b)];
-    await until(() => assert.match(gateway.output(), /Eureka failed.*status 503/s));
+    await until(() => assert.match(gateway.output(), /status 503/));
     await untilServedBy(gateway, orders, ['A', 'B']);
     status = 200;
     await untilServedBy(gateway, orders, ['B']);

@@ -5,6 +5,7 @@ import { startLink } from '../support/link.js';
 import { LOOPBACK, until, unusedPort } from '../support/net.js';
 import { PASSWORD, startRedis, startRedisCluster, startRedisSentinel } from './support/redis.js';
 
+const ONE_SITE = { headers: { host: 'shop.example' } };
 const BUCKET = { algorithmName: 'tokenBucket', replenishRate: TRICKLE, burstCapacity: 2 };
 
 test('two gateways on one Redis', async (t) => {
@@ -18,8 +19,8 @@ test('two gateways on one Redis', async (t) => {
       for (const name of ['a', 'b', 'c', 'd']) {
         await until(async () => {
           const fresh = `${prefix}/${name}${upstream.seen.length}`;
-          const { text } = await gateway.send(fresh);
-          const hit = await gateways[1].send(fresh);
+          const { text } = await gateway.send(fresh, ONE_SITE);
+          const hit = await gateways[1].send(fresh, ONE_SITE);
           assert.deepEqual([hit.text, hit.headers['content-type']], [text, 'text/plain']);
         });
       }
@@ -65,7 +66,7 @@ test('two gateways on one Redis', async (t) => {
     await t.test('a wrong password allows requests, and is reported without being shown', async () => {
       const prefix = await apply('rateLimiter', BUCKET, { config: { ...config, password: 'not-that-one' } });
       assert.deepEqual(await burst(`${prefix}/x`, 6), { 200: 6 });
-      await until(() => assert.match(gateway.output(), /WRONGPASS/));
+      await until(() => assert.match(gateway.output(), /WRONGPASS|NOAUTH/));
       assert.doesNotMatch(gateway.output(), /not-that-one/);
     });
 

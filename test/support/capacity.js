@@ -8,14 +8,15 @@ import { addRoute, usePlugin } from './routes.js';
 export const TRICKLE = 0.001;
 
 /**
- * An upstream that the last segment of the path steers: `hold` waits in `held`, `reset` drops the connection, and a
- * number is the status. Otherwise the body is the number of the call.
+ * An upstream that the last segment of the path steers: `hold` waits in `held`, `stall` never ends its body, `reset` drops
+ * the connection, and a number is the status. Otherwise the body is the number of the call.
  */
 export async function startSteeredUpstream(t) {
   const held = [];
   const respond = ({ url }, response) => {
     const last = url.split('/').at(-1);
     if (last === 'hold') return held.push(response);
+    if (last === 'stall') return response.write('the start');
     if (last === 'reset') return response.destroy();
     response.writeHead(Number(last) || 200, { 'content-type': 'text/plain' }).end(`call ${upstream.seen.length}`);
   };

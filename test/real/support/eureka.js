@@ -68,6 +68,8 @@ export async function startEureka(t) {
     'eureka.client.service-url.defaultZone': url,
     'eureka.server.my-url': url,
     'eureka.server.use-read-only-response-cache': false,
+    // A list that was being built during a change is otherwise served for three minutes.
+    'eureka.server.response-cache-auto-expiration-in-seconds': 1,
     'eureka.server.wait-time-in-ms-when-sync-empty': 0,
   };
   const java = ['-Xmx192m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-cp', classPath, 'registry.Registry'];
