@@ -33,6 +33,11 @@ const section = () => ({
   additionalProperties: false,
 });
 
+function open(schema) {
+  delete schema.additionalProperties;
+  Object.values(schema.properties ?? {}).forEach(open);
+}
+
 export function applicationSchema() {
   const root = { type: 'object', properties: {} };
   const sectionAt = (steps) => steps.reduce((parent, step) => (parent.properties[camelCase(step)] ??= section()), root);
@@ -50,7 +55,7 @@ export function applicationSchema() {
       }
     }
   }
-  // Spring has many more keys under `server`.
-  delete root.properties.server.additionalProperties;
+  // Spring has many more keys in its own sections.
+  for (const [name, schema] of Object.entries(root.properties)) if (!['shenyu', 'yugate'].includes(name)) open(schema);
   return { ...root, definitions: { absentOrPlaceholder: { anyOf: [{ type: 'null' }, text('^$|\\$\\{')] } } };
 }

@@ -32,8 +32,7 @@ for (const version of ['2.6.1', '2.7.1']) {
         return routesFile;
       });
       assert.deepEqual({ errors, warnings }, { errors: [], warnings: [] }, name);
-      for (const [path, answer] of Object.entries(expect))
-        assert.equal(String(await gateway.answer(path)), answer, name);
+      for (const [path, answer] of Object.entries(expect)) assert.equal(await gateway.answer(path), answer, name);
     }
   });
 }

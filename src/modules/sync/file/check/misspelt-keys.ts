@@ -5,6 +5,9 @@ import { nearest } from '../../../config/text/nearest.js';
 import type { RecordBuilder } from '../compile/record-builder.js';
 import type { Finding, Path } from '../format/findings.js';
 
+/** Admin writes these, so an exported file holds them. */
+const ADMIN_KEYS = new Set(['addPrefixed']);
+
 interface Watched {
   readonly path: Path;
   readonly object: object;
@@ -38,7 +41,7 @@ function misspelt(
   return watched.flatMap(({ path, object, asked }) => {
     const missing = [...asked].filter((key) => !Object.hasOwn(object, key));
     return Object.keys(object).flatMap((key) => {
-      const meant = asked.has(key) ? undefined : nearest(key, missing, key.length > 4 ? 2 : 1);
+      const meant = asked.has(key) || ADMIN_KEYS.has(key) ? undefined : nearest(key, missing, key.length > 4 ? 2 : 1);
       return meant ? { path: [...path, key], message: `is not read by the plugin; did you mean ${meant}?` } : [];
     });
   });

@@ -65,7 +65,7 @@ export function placeRoutes(routes: readonly ShortRoute[]): Placed[] {
     const conditions = [uri, ...route.conditions];
     while (conditions.length < weaker.score) conditions.push(uri);
     const sort = Math.min(route.sort, weaker.sort - 1);
-    const used = route.answers ? [...route.handles].flatMap(([plugin, handle]) => (handle ? plugin : [])) : [];
+    const used = route.answers ? route.handles.keys() : [];
     index.add(outline, { score: conditions.length, sort, plugins: new Set(used) });
     placed[position] = { route, path, outline, rank, conditions, sort, beneath: weaker.plugins };
   }
