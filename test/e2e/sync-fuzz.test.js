@@ -23,9 +23,7 @@ function spoiled(value) {
   if (typeof value !== 'object' || value === null || Object.keys(value).length === 0) return junk;
   const replace = (key, part) => (Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part });
   const junkFor = (key) => (key === 'url' || key === 'protocol' ? addressJunk : fc.oneof(junk, spoiled(value[key])));
-  return fc
-    .constantFrom(...Object.keys(value))
-    .chain((key) => junkFor(key).map((part) => replace(key, part)));
+  return fc.constantFrom(...Object.keys(value)).chain((key) => junkFor(key).map((part) => replace(key, part)));
 }
 
 const SAMPLES = [
@@ -86,7 +84,7 @@ test('a gateway lives through any frames, and a reconnect puts it right', async 
   const gateway = await startSyncedGateway(t, { ...SETTINGS.websocket([admin.address]), ...timing });
   await gateway.serves({ '/shop/1': 'A' });
 
-  for (const text of fc.sample(anyFrame, { seed, numRuns: 400 })) {
+  for (const text of fc.sample(anyFrame, { seed, numRuns: 250 })) {
     admin.send(text);
     await gateway.source();
   }

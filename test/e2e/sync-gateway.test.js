@@ -76,7 +76,7 @@ test('two sources, the routes file and the local API', async (t) => {
   await t.test('a bad record is reported and set aside, while the rest of its frame applies', async () => {
     const site = [...route('bad', a), ...route('good', a)];
     const [bad, good] = recordsIn(site, 'SELECTOR');
-    bad.conditionList = [{ paramType: 'uri', operator: 'regex', paramValue: '(' }];
+    delete bad.pluginName;
     admin.send(frame('SELECTOR', 'UPDATE', [bad, good]));
     for (const group of ['RULE', 'DISCOVER_UPSTREAM']) admin.send(frame(group, 'UPDATE', recordsIn(site, group)));
     await gateway.serves({ '/good/1': 'A', '/bad/1': NO_SELECTOR });

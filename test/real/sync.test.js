@@ -49,7 +49,7 @@ test('sync from ZooKeeper', async (t) => {
       const root = `/site/edge/${NAMESPACE}/shenyu/`;
       const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
       const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
-      const metadataCount = async () => (await gateway.status()).routes.metadata;
+      const metadataCount = async () => (await gateway.status()).routes.zookeeper.META_DATA;
       for (let round = 0; round < 2; round++) {
         await server.write(pathKeys(site, root));
         await gateway.serves({ '/shop/1': 'A' });
