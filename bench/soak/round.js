@@ -7,8 +7,9 @@ import { CLIENTS } from './clients.js';
 
 const CLIENT_COUNT = 24;
 const HANG_MS = 30_000;
-/** For so long after a kill, a client may still pick a connection of the dead worker. */
-const KILL_SHADOW_MS = 500;
+/** A request is logged a moment after its client has the answer, and a kill can fall in between. */
+const LOG_LAG_MS = 1000;
+const NAMES = Object.keys(CLIENTS);
 const KINDS = Object.entries(CLIENTS).flatMap(([kind, [weight]]) => Array(weight).fill(kind));
 
 /** Gives `below(n)`: seeded whole numbers. */
@@ -30,12 +31,13 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
   const agent = new http.Agent({ keepAlive: true });
   const endMs = performance.now() + roundMs;
   let killedAtMs = Infinity;
+  /** From then on, no client can pick a connection of the dead worker. */
+  let goneAtMs = Infinity;
 
   async function runOne(kind, client) {
     const startedMs = performance.now();
     let endedMs = Infinity;
-    // The log entry is written a moment after the client has its answer, so the shadow falls on both sides.
-    const mayBeLost = () => startedMs < killedAtMs + KILL_SHADOW_MS && endedMs > killedAtMs - KILL_SHADOW_MS;
+    const mayBeLost = () => startedMs < goneAtMs && endedMs > killedAtMs - LOG_LAG_MS;
     const work = CLIENTS[kind][1]({ ...client, newId: () => ledger.open(kind, mayBeLost) });
     const error = await unlessHung(work).catch((error) => error);
     endedMs = performance.now();
@@ -49,13 +51,17 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
   async function runClient(_, index) {
     const below = randomOf(`${seed} ${index}`);
     const client = { gateway: subject.gateway, backend, agent, below, name: `client${index}` };
+    // Every kind runs in every round, however slow the machine.
+    await runOne(NAMES[index % NAMES.length], client);
     while (performance.now() < endMs) await runOne(KINDS[below(KINDS.length)], client);
   }
 
   async function kill() {
     await delay(roundMs / 3);
     killedAtMs = performance.now();
-    subject.killWorker();
+    await subject.killWorker();
+    await delay(50);
+    goneAtMs = performance.now();
   }
 
   await Promise.all([...Array.from({ length: CLIENT_COUNT }, runClient), kills && kill()]);

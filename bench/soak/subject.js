@@ -35,6 +35,7 @@ export async function startSubject(scope, backend, strategy, ledger) {
   });
   const samples = new Map();
   const killed = new Set();
+  const gone = new Set();
   let serving = await workerPids(gateway);
   const [oldest] = serving;
   const workerCount = serving.length;
@@ -46,7 +47,8 @@ export async function startSubject(scope, backend, strategy, ledger) {
     if (entry.msg === 'access') ledger.logged(entry.path);
     else if (entry.msg === 'sample') samples.set(entry.pid, entry);
     else if (entry.msg === 'a worker is serving') serving = [oldest, entry.worker];
-    else if (/^(unhandled|uncaught|replacing)/.test(entry.msg) && !killed.has(entry.worker)) ledger.fault(line);
+    else if (killed.has(entry.worker)) gone.add(entry.worker);
+    else if (/^(unhandled|uncaught|replacing)/.test(entry.msg)) ledger.fault(line);
   });
   gateway.child.stderr.on('data', (text) => ledger.fault(`on standard error: ${text}`));
 
@@ -61,9 +63,12 @@ export async function startSubject(scope, backend, strategy, ledger) {
     workerCount,
     canLoseWorker: workerCount > 1,
     sample: async () => ({ primary: await sampleOf(gateway.pid), worker: await sampleOf(oldest) }),
-    killWorker() {
-      killed.add(serving[1]);
-      process.kill(serving[1], 'SIGKILL');
+    /** Resolves once the primary has noticed. */
+    async killWorker() {
+      const [, pid] = serving;
+      killed.add(pid);
+      process.kill(pid, 'SIGKILL');
+      await until(() => assert.ok(gone.has(pid), 'the death of a worker went unnoticed'), PATIENCE_MS);
     },
     /** Waits until every worker is there, and nothing is left open in the gateway or the backend. */
     async untilAtRest() {

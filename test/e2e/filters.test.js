@@ -5,7 +5,7 @@ import { createGunzip, gunzipSync } from 'node:zlib';
 import { head, under } from '../support/edge.js';
 import { startGateway } from '../support/gateway.js';
 import { rawClient, startUpstream, until } from '../support/net.js';
-import { addRoute } from '../support/routes.js';
+import { addRoute, uri } from '../support/routes.js';
 
 const MIB = 2 ** 20;
 const TEXT = 'compressible '.repeat(100);
@@ -22,6 +22,7 @@ async function routed(t, settings) {
   const upstream = await startUpstream(t, 'A', { respond });
   const gateway = await startGateway(t, { settings });
   await addRoute(gateway, '/**', upstream);
+  await addRoute(gateway, [uri('/a/b', '=')], await startUpstream(t, 'B'), {}, { selector: { sort: 1 } });
   const withReply = (reply, headers) => ({ ...headers, 'x-reply': JSON.stringify(reply) });
   const ask = (headers, reply = {}, method) => gateway.send('/x', { method, headers: withReply(reply, headers) });
   return { upstream, gateway, ask, withReply, streams };
@@ -168,9 +169,10 @@ test('filters that are on', async (t) => {
     assert.equal(await gateway.answer('/health_check'), 'A');
   });
 
-  await t.test('collapseSlashes keeps the query', async () => {
-    await gateway.send('//a///b?c=//d');
-    assert.equal(upstream.seen.at(-1).url, '/a/b?c=//d');
+  await t.test('collapseSlashes acts before matching, and keeps the query', async () => {
+    assert.equal(await gateway.answer('/a//b'), 'B');
+    await gateway.send('//x///y?c=//d');
+    assert.equal(upstream.seen.at(-1).url, '/x/y?c=//d');
   });
 
   const gzip = { 'accept-encoding': 'br, gzip;q=0.5' };
@@ -240,9 +242,10 @@ test('filters that are off leave everything to the routes', async (t) => {
       'server.compression.minResponseSize': 0,
     },
   });
-  for (const path of ['/x', '/fallback/hystrix', '/actuator/health', '/health_check', '/a//b']) {
+  for (const path of ['/x', '/fallback/hystrix', '/actuator/health', '/health_check']) {
     assert.deepEqual([await gateway.answer(path), upstream.seen.at(-1).url], ['A', path]);
   }
+  assert.deepEqual([await gateway.answer('/a/b'), await gateway.answer('/a//b')], ['B', 'A']);
   assert.equal(await gateway.answer('/x', { headers: { 'content-type': 'multipart/form-data' }, body: 'a' }), 'A');
   const response = await ask(
     { origin: 'http://any.test', 'accept-encoding': 'gzip' },
