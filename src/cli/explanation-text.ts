@@ -5,11 +5,15 @@ const VERDICT_WIDTH = 'would act'.length;
 
 function detailsOf({ selector, rule, effects, nearMisses, otherMisses }: ExplainedStep): string[] {
   const winners = [selector && `selector "${selector.name}"`, rule && `rule "${rule.name}"`].filter(Boolean);
+  const others =
+    selector || nearMisses.length > 0
+      ? `${otherMisses} more did not win`
+      : `${otherMisses} selector${otherMisses === 1 ? '' : 's'}, none near`;
   return [
     ...(winners.length > 0 ? [winners.join(', ')] : []),
     ...effects,
     ...nearMisses.map(({ level, name, reason }) => `${level} "${name}" lost: ${reason}`),
-    ...(otherMisses > 0 ? [`${otherMisses} more did not win`] : []),
+    ...(otherMisses > 0 ? [others] : []),
   ];
 }
 

@@ -115,7 +115,7 @@ test('the overview lists rejected records and plugins that do not run', async (t
     problems.first.map(({ subject, kind, message }) => [subject, kind, message.length > 0]),
     [
       ['oauth2', 'not running', true],
-      ['selector typo', 'rejected', true],
+      ['selector typo (local)', 'rejected', true],
     ],
   );
 });

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import net from 'node:net';
 import { test } from 'node:test';
+import { needsTwoCpus, workerPids } from '../support/edge.js';
 import { startGateway } from '../support/gateway.js';
 import { startMeteredGateway } from '../support/metrics.js';
 import { LOOPBACK, request, serve, startUpstream, until, unusedPort } from '../support/net.js';
@@ -128,7 +129,7 @@ test('metrics of one worker', async (t) => {
   });
 });
 
-test('metrics of two workers', async (t) => {
+test('metrics of two workers', needsTwoCpus, async (t) => {
   const refusing = await serve(
     t,
     net.createServer((socket) => socket.destroy()),
@@ -169,6 +170,18 @@ test('metrics of two workers', async (t) => {
       assert.ok(sum(series) > 0, series);
     }
     assert.equal(sum('nodejs_version_info', { version: process.version }), 1);
+  });
+
+  await t.test('no counter falls when a worker is replaced', async () => {
+    const before = await gateway.scrape();
+    const [pid] = await workerPids(gateway);
+    process.kill(pid, 'SIGKILL');
+    await until(async () => assert.ok(!(await workerPids(gateway)).includes(pid)));
+    await gateway.send('/0/200');
+    const after = await gateway.scrape();
+    assert.equal(after.sum('shenyu_request_total'), 42);
+    assert.equal(after.sum('yugate_requests_total'), 42);
+    assert.ok(after.sum('process_cpu_seconds_total') >= before.sum('process_cpu_seconds_total'));
   });
 
   await t.test('a source that cannot be reached shows as disconnected', () =>

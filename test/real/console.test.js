@@ -3,9 +3,10 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
 import { KEY, startGateway } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until } from '../support/net.js';
-import { addRoute, uri } from '../support/routes.js';
+import { uri } from '../support/routes.js';
 import { startSilentAdmin } from '../support/silent-admin.js';
 import { startBrowser } from './support/browser.js';
 
@@ -17,6 +18,7 @@ const ROUTES = 10_000;
 function routesFile(shop, gold, spare) {
   const numbered = (_, i) => ({ name: `tenant-${i}`, path: `/tenants/${i}/**`, upstreams: shop.url });
   return {
+    plugins: { divide: 'external' },
     routes: [
       { name: 'shop', path: '/shop/**', upstreams: [shop.url, spare.url] },
       { name: 'shop-gold', path: '/shop/**', headers: { 'x-tier': 'gold' }, upstreams: gold.url },
@@ -32,6 +34,15 @@ function routesFile(shop, gold, spare) {
   };
 }
 
+/** A modest flow with some errors, until the gateway stops. */
+async function sendTraffic(gateway) {
+  const send = (path) => gateway.send(path, { headers: { 'x-tier': 'gold' } });
+  while (gateway.child.exitCode === null && gateway.child.signalCode === null) {
+    const good = Array(10 + Math.round(4 * Math.sin(Date.now() / 9000))).fill('/shop/1');
+    await Promise.allSettled([delay(400), ...['/nowhere', '/shop/broken', '/shop/broken', ...good].map(send)]);
+  }
+}
+
 test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async (t) => {
   const respond = ({ url }, response) => response.writeHead(url.endsWith('/broken') ? 502 : 200).end();
   const [shop, gold, spare] = await Promise.all([1, 2, 3].map(() => startUpstream(t, 'A', { respond })));
@@ -45,7 +56,11 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     },
   });
   spare.stop();
-  await addRoute(gateway, [uri('/legacy/**'), uri('/legacy/(', 'regex')], shop, {}, { selector: { name: 'legacy' } });
+  const conditionList = [uri('/legacy/**'), uri('/legacy/(', 'regex')];
+  const legacy = { name: 'legacy', pluginName: 'divide', type: 1, conditionList };
+  await gateway.keyed('/shenyu/plugin/selector/saveOrUpdate', legacy);
+  const startedAt = Date.now();
+  void sendTraffic(gateway);
 
   const origin = `http://${LOOPBACK}:${gateway.port}`;
   const page = await (await startBrowser(t)).newPage({ viewport: { width: 1280, height: 800 } });
@@ -101,7 +116,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
   await t.test('it shows sync, upstream health and rejected records', async () => {
     await shows('#sync', /websocket\s+connected[^]*routes file\s+loaded/);
     await shows('#upstreams', new RegExp(`^${spare.url}\\s+down`));
-    await shows('#problems', /selector legacy\s+rejected/);
+    await shows('#problems', /selector legacy \(local\)\s+rejected/);
   });
 
   await t.test('markup in a name or a condition stays text', async () => {
@@ -115,6 +130,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
 
   await t.test('secrets are masked', async () => {
     await search('keyAuth', /^1–1 of 1$/);
+    await shows('#route-rows', /keyAuth/);
     await page.click('#route-rows summary');
     await shows('#route-rows', /"key":"\*{6}"/);
     await shoot('masked');
@@ -132,14 +148,11 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
   await t.test('the charts follow the traffic', async () => {
     await search('shop', /^1–2 of 2$/);
     const figures = () => page.locator('.figures b').allInnerTexts();
-    const burst = (size) =>
-      Array.from({ length: size }, (_, i) => ['/nowhere', '/shop/broken', '/shop/broken'][i] ?? '/shop/1');
-    const end = Date.now() + (process.env.CONSOLE_SCREENSHOTS ? 50_000 : 0);
     await until(async () => {
-      await Promise.all(burst(12 + Math.round(5 * Math.sin(Date.now() / 5000))).map((path) => gateway.send(path)));
       const shown = await figures();
-      assert.ok(Date.now() > end && shown.length === 5 && shown.every((text) => parseFloat(text) > 0), shown.join());
-    }, 120_000);
+      assert.ok(shown.length === 5 && shown.every((text) => parseFloat(text) > 0), shown.join());
+    }, 60_000);
+    if (process.env.CONSOLE_SCREENSHOTS) await delay(Math.max(0, startedAt + 105_000 - Date.now()));
     assert.ok((await page.locator('.chart .curve').count()) >= 5);
     await page.getByRole('button', { name: 'Pause' }).click();
     await shows('#link-state', /paused/);
@@ -152,6 +165,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await page.setViewportSize({ width: 380, height: 800 });
     await page.emulateMedia({ colorScheme: 'dark' });
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
+    assert.ok((await page.locator('.steps > li > div').last().boundingBox()).width > 250);
     await shoot('phone');
   });
 

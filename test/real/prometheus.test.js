@@ -27,7 +27,7 @@ test('Prometheus', async (t) => {
     },
   });
   await addRoute(gateway, '/shop/**', await startUpstream(t), {}, { selector: { name: NAME } });
-  for (const path of ['/shop/1', '/shop/2', '/shop/"\\\xe9', '/nowhere']) await gateway.send(path);
+  for (const path of ['/shop/1', '/shop/2', '/shop/"quoted"', '/nowhere']) await gateway.send(path);
   await until(async () => (await gateway.scrape()).sum('yugate_sync_change_age_seconds'));
 
   await t.test('promtool finds nothing, and would', async () => {

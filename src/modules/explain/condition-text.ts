@@ -1,10 +1,17 @@
 import type { ConditionData } from '../../core/model/records.js';
+import { isSecretName } from '../config/record-secrets.js';
+import { MASK } from './masked.js';
 
 const NAMED_TYPES = ['header', 'query', 'cookie', 'post'];
 
-/** What a condition looks at: `uri`, `header x-tier`. */
-export const subjectText = ({ paramType, paramName }: ConditionData): string =>
-  NAMED_TYPES.includes(paramType) ? `${paramType} ${paramName}` : paramType;
+export const isAboutSecret = ({ paramType, paramName }: ConditionData): boolean =>
+  NAMED_TYPES.includes(paramType) && isSecretName(paramName);
 
-export const conditionText = (condition: ConditionData): string =>
-  `${subjectText(condition)} ${condition.operator} ${condition.paramValue}`.trimEnd();
+/** Such as `header x-tier = gold`, with no secret. */
+export function conditionText(condition: ConditionData): string {
+  const { paramType, paramName, operator, paramValue } = condition;
+  const subject = NAMED_TYPES.includes(paramType) ? `${paramType} ${paramName}` : paramType;
+  return operator === 'isBlank'
+    ? `${subject} ${operator}`
+    : `${subject} ${operator} ${isAboutSecret(condition) ? MASK : paramValue}`;
+}

@@ -4,10 +4,8 @@ import type { Exchange } from '../../core/exchange/exchange.js';
 import type { Condition } from '../../core/matching/condition.js';
 import { valueReader } from '../../core/matching/request-values.js';
 import type { RuleEntry, SelectorEntry } from '../../core/routing/route-table.js';
-import { isSecretName } from '../config/record-secrets.js';
-import { conditionText } from './condition-text.js';
+import { conditionText, isAboutSecret } from './condition-text.js';
 import type { NearMiss } from './explanation.js';
-import { MASK } from './masked.js';
 
 const MOST_LISTED = 5;
 const LONGEST_VALUE = 120;
@@ -89,13 +87,12 @@ export class Judge {
 
   private failureText(condition: Condition): string {
     const { paramType, paramName, operator } = condition.data;
-    const isSecret = paramType !== 'uri' && isSecretName(paramName);
-    const wanted = conditionText(isSecret ? { ...condition.data, paramValue: MASK } : condition.data);
+    const wanted = conditionText(condition.data);
     if (this.test(condition) instanceof Error) return `${wanted}, which cannot be evaluated for this request`;
     const value = valueReader(paramType, paramName)(this.exchange, this.path);
     if (value === undefined) return `${wanted}, but it is absent`;
     if (operator.startsWith('Time') && paramName.trim() === '') return `${wanted}, but the clock says otherwise`;
-    if (isSecret) return `${wanted}, but it differs`;
+    if (isAboutSecret(condition.data)) return `${wanted}, but it differs`;
     const text = paramType === 'header' || paramType === 'cookie' ? Buffer.from(value, 'latin1').toString() : value;
     return `${wanted}, but it is "${text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}...` : text}"`;
   }

@@ -4,7 +4,7 @@ const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [380, 116, 38, 10, 98];
 const SPANS_MS = [30_000, 60_000, 120_000, 180_000, 240_000, 300_000];
 
 const figure = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
-const format = (value) => (value == null ? '–' : figure.format(value));
+const format = (value) => (value == null ? 'no' : figure.format(value));
 
 /** The least of 1, 2, 5, 10, 20... that holds `value`. */
 function ceiling(value) {

@@ -1,5 +1,5 @@
 import { call } from './api.js';
-import { badge, byId, element, plural, show } from './dom.js';
+import { badge, byId, count, element, plural, show } from './dom.js';
 
 const VERDICT_TONES = { acts: 'good', 'would act': 'accent', answers: 'warn', 'no match': 'plain' };
 const OUTCOME_TONES = { proxied: 'good', answered: 'warn', own: 'accent', open: 'accent' };
@@ -7,6 +7,9 @@ const OUTCOME_TONES = { proxied: 'good', answered: 'warn', own: 'accent', open: 
 const named = (level, record) => record && element('p', `${level} `, element('b', record.name));
 
 const nearMiss = ({ level, name, reason }) => element('p.quiet', `${level} `, element('b', name), ` lost: ${reason}`);
+
+const othersText = (total, afterOthers) =>
+  afterOthers ? `${count(total)} more did not win` : `${plural(total, 'selector')}, none near`;
 
 const stepItem = ({ kind, name, verdict, selector, rule, effects, nearMisses, otherMisses }) =>
   element(
@@ -19,7 +22,7 @@ const stepItem = ({ kind, name, verdict, selector, rule, effects, nearMisses, ot
       named('rule', rule),
       effects.map((effect) => element('p', effect)),
       nearMisses.map(nearMiss),
-      otherMisses > 0 && element('p.quiet', `${plural(otherMisses, 'other')} did not win`),
+      otherMisses > 0 && element('p.quiet', othersText(otherMisses, selector || nearMisses.length > 0)),
     ),
   );
 

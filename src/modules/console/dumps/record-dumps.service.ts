@@ -1,38 +1,37 @@
 import { Injectable } from '@nestjs/common';
-import type { RecordSet } from '../../../core/model/records.js';
+import type { Group, RecordSet, RecordTypes } from '../../../core/model/records.js';
 import { masked } from '../../explain/masked.js';
 import { RecordStore } from '../../routing/record-store.js';
 import { ClusterBus, topic } from '../../runtime/cluster-bus.js';
+import { listsBy, mapInSlices } from '../lists.js';
 
 export type Dump = Record<string, unknown>;
 
-function listsBy<Item extends { sort: number }>(items: Item[], keyOf: (item: Item) => string): Dump {
-  const lists = new Map<string, Item[]>();
-  for (const item of items.sort((a, b) => a.sort - b.sort)) {
-    if (!lists.get(keyOf(item))?.push(item)) lists.set(keyOf(item), [item]);
-  }
-  return Object.fromEntries(lists);
-}
+const allMasked = <G extends Group>(records: RecordSet, group: G): Promise<RecordTypes[G][]> =>
+  mapInSlices(records[group], (record) => masked(group, record));
+
+const mapBy = <Item>(items: Item[], keyOf: (item: Item) => string): Dump =>
+  Object.fromEntries(items.map((item) => [keyOf(item), item]));
+
+const sortedListsBy = <Item extends { sort: number }>(items: Item[], keyOf: (item: Item) => string): Dump =>
+  Object.fromEntries(
+    listsBy(
+      items.sort((a, b) => a.sort - b.sort),
+      keyOf,
+    ),
+  );
 
 const DUMPS = {
-  pluginData: ({ PLUGIN }) => Object.fromEntries(PLUGIN.map((plugin) => [plugin.name, masked('PLUGIN', plugin)])),
-  metadata: ({ META_DATA }) => Object.fromEntries(META_DATA.map((data) => [data.id, masked('META_DATA', data)])),
+  pluginData: async (records) => mapBy(await allMasked(records, 'PLUGIN'), ({ name }) => name),
+  selectorData: async (records) => sortedListsBy(await allMasked(records, 'SELECTOR'), (it) => it.pluginName),
+  ruleData: async (records) => sortedListsBy(await allMasked(records, 'RULE'), (it) => it.selectorId),
+  metadata: async (records) => mapBy(await allMasked(records, 'META_DATA'), ({ id }) => id),
   // ShenYu remembers the record of each path that it was asked for. Here an index by pattern takes that place.
-  metadataCache: ({ META_DATA }) =>
-    Object.fromEntries(
-      META_DATA.filter(({ enabled }) => enabled).map((data) => [data.path, masked('META_DATA', data)]),
-    ),
-  selectorData: ({ SELECTOR }) =>
-    listsBy(
-      SELECTOR.map((selector) => masked('SELECTOR', selector)),
-      ({ pluginName }) => pluginName,
-    ),
-  ruleData: ({ RULE }) =>
-    listsBy(
-      RULE.map((rule) => masked('RULE', rule)),
-      ({ selectorId }) => selectorId,
-    ),
-} satisfies Record<string, (records: RecordSet) => Dump>;
+  metadataCache: async (records) => {
+    const enabled = (await allMasked(records, 'META_DATA')).filter((data) => data.enabled);
+    return mapBy(enabled, ({ path }) => path);
+  },
+} satisfies Record<string, (records: RecordSet) => Promise<Dump>>;
 
 const DUMP = topic<keyof typeof DUMPS, Dump>('console.dump');
 

@@ -34,8 +34,8 @@ const isInUse = ({ healthy, ejected }: UpstreamState): boolean => healthy && !ej
 function problemsOf({ notRunning = [], sync = [] }: StatusSections, rejected: readonly Problem[]): ProblemItem[] {
   return [
     ...notRunning.map(({ name, reason }) => ({ subject: name, kind: 'not running' as const, message: reason })),
-    ...rejected.map(({ group, key, name, message }) => ({
-      subject: `${group.toLowerCase().replace('_', ' ')} ${name || key}`,
+    ...rejected.map(({ group, key, name, origin, message }) => ({
+      subject: `${group.toLowerCase().replace('_', ' ')} ${name || key}${origin ? ` (${origin})` : ''}`,
       kind: 'rejected' as const,
       message,
     })),

@@ -1,12 +1,7 @@
-import type {
-  ConditionData,
-  DiscoverySyncData,
-  RecordSet,
-  RuleData,
-  SelectorData,
-} from '../../../core/model/records.js';
+import type { ConditionData, RecordSet, RuleData, SelectorData } from '../../../core/model/records.js';
 import { conditionText } from '../../explain/condition-text.js';
 import { masked } from '../../explain/masked.js';
+import { type IndexedRoute, routeIndex } from './route-index.js';
 
 const PAGE_SIZE = 20;
 const MOST_RULES = 20;
@@ -52,51 +47,31 @@ function shownRule(record: RuleData): Shown {
   return { name: name || id, enabled, matches, handle };
 }
 
-/** Makes `describe` run once for each record. The search text comes from the masked record, so it finds no secret. */
-function searchTexts<Item extends object>(describe: (record: Item) => readonly string[]): (record: Item) => string {
-  const known = new WeakMap<Item, string>();
-  return (record) => {
-    if (!known.has(record)) known.set(record, describe(record).join('\n').toLowerCase());
-    return known.get(record)!;
-  };
+/** The rules that hold the words which their selector lacks. Undefined when the route is not found. */
+function rulesFound({ text, rules }: IndexedRoute, words: readonly string[]): IndexedRoute['rules'] | undefined {
+  const rest = words.filter((word) => !text.includes(word));
+  if (rest.length === 0) return rules;
+  const found = rules.filter((rule) => rest.every((word) => rule.text.includes(word)));
+  return found.length > 0 ? found : undefined;
 }
 
-const upstreamLines = (list: DiscoverySyncData | undefined): string[] =>
-  (list ? masked('DISCOVER_UPSTREAM', list).upstreamDataList : []).map(
-    ({ protocol, url, status }) => `${protocol}${url}${status === 0 ? '' : ' (off)'}`,
-  );
-
-const wordsOf = ({ name, matches }: Shown) => [name, ...matches];
-const selectorText = searchTexts((record: SelectorData) => [record.pluginName, ...wordsOf(shownSelector(record))]);
-const ruleText = searchTexts((record: RuleData) => wordsOf(shownRule(record)));
-const upstreamText = searchTexts<DiscoverySyncData>(upstreamLines);
-
 /** One page of the selectors in which, or in one of whose rules, every word of `search` is found. */
-export function routePage(records: RecordSet, search: string, wantedOffset: number): RoutePage {
+export async function routePage(records: RecordSet, search: string, wantedOffset: number): Promise<RoutePage> {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  const lists = new Map(records.DISCOVER_UPSTREAM.map((list) => [list.selectorId, list]));
-  const rulesOf = new Map(records.SELECTOR.map(({ id }) => [id, [] as RuleData[]]));
-  for (const rule of records.RULE) rulesOf.get(rule.selectorId)?.push(rule);
-
-  const found = records.SELECTOR.flatMap((selector) => {
-    const list = lists.get(selector.id);
-    const rest = words.filter(
-      (word) => !selectorText(selector).includes(word) && !(list && upstreamText(list).includes(word)),
-    );
-    const rules = rulesOf.get(selector.id)!.filter((rule) => rest.every((word) => ruleText(rule).includes(word)));
-    return rest.length === 0 || rules.length > 0 ? { selector, list, rules } : [];
-  });
-
+  const all = await routeIndex(records);
+  const found = words.length === 0 ? all : all.filter((route) => rulesFound(route, words));
   // Routes may have gone since the page asked.
   const offset = Math.min(wantedOffset, Math.max(0, Math.ceil(found.length / PAGE_SIZE) - 1) * PAGE_SIZE);
   const enabled = new Set(records.PLUGIN.filter((plugin) => plugin.enabled).map(({ name }) => name));
-  const rows = found.slice(offset, offset + PAGE_SIZE).map(({ selector, list, rules }) => ({
-    ...shownSelector(selector),
-    pluginName: selector.pluginName,
-    pluginEnabled: enabled.has(selector.pluginName),
-    upstreams: upstreamLines(list),
-    rules: rules.slice(0, MOST_RULES).map(shownRule),
-    ruleCount: rulesOf.get(selector.id)!.length,
+  const rows = found.slice(offset, offset + PAGE_SIZE).map((route) => ({
+    ...shownSelector(route.selector),
+    pluginName: route.selector.pluginName,
+    pluginEnabled: enabled.has(route.selector.pluginName),
+    upstreams: route.upstreams,
+    rules: rulesFound(route, words)!
+      .slice(0, MOST_RULES)
+      .map(({ rule }) => shownRule(rule)),
+    ruleCount: route.rules.length,
   }));
   return { total: found.length, offset, size: PAGE_SIZE, rows };
 }

@@ -1,0 +1,55 @@
+import 'reflect-metadata';
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { HeaderList } from '#dist/core/exchange/header-list.js';
+import { parseTarget } from '#dist/core/exchange/request-target.js';
+import { emptyRecordSet } from '#dist/core/model/parse-record.js';
+import { checkRecords } from '#dist/core/routing/check-records.js';
+import { ChainTrace } from '#dist/modules/explain/chain-trace.js';
+import { DryExchange } from '#dist/modules/explain/dry-exchange.js';
+import { maskedUrl } from '#dist/modules/explain/masked.js';
+import { qualified } from '#dist/modules/explain/outcomes.js';
+
+/** Follows `/` through plugins that are enabled and have no selector. */
+async function follow(...plugins) {
+  const PLUGIN = plugins.map(({ name }) => ({ name, enabled: true, config: '' }));
+  const { table } = checkRecords({ ...emptyRecordSet(), PLUGIN }, plugins);
+  const facts = {
+    method: 'GET',
+    target: parseTarget('/', false),
+    headers: new HeaderList(),
+    directory: table.directory,
+  };
+  const trace = new ChainTrace(new DryExchange(facts), []);
+  const answer = await trace.follow(table);
+  return { answer, unrun: trace.unrun, verdicts: Array.from(trace.steps.values(), (it) => `${it.name} ${it.verdict}`) };
+}
+
+test('no hook of a plugin that is not pure is run', async (t) => {
+  const hook = t.mock.fn();
+  const { verdicts, answer } = await follow(
+    { name: 'counts', order: 1, global: true, onRequest: hook },
+    { name: 'audits', order: 2, onRequest: hook, onUnmatched: hook },
+  );
+  assert.equal(hook.mock.callCount(), 0);
+  assert.deepEqual(verdicts, ['counts would act', 'audits would act']);
+  assert.equal(answer.code, -106);
+});
+
+test('a pure plugin that throws is shown as answering, and its message stays out', async () => {
+  const onRequest = () => assert.fail('password hunter2');
+  const { verdicts, answer } = await follow({ name: 'broken', order: 1, global: true, pure: true, onRequest });
+  assert.deepEqual([verdicts, answer.status, answer.message], [['broken answers'], 500, 'Internal Server Error']);
+});
+
+test('a proxy that is not run leaves the upstream open', async () => {
+  const { answer, unrun } = await follow({ name: 'finder', order: 200, global: true, role: 'proxy', onRequest() {} });
+  assert.deepEqual(qualified(answer, unrun), { kind: 'open', summary: 'finder chooses the upstream', upstreams: [] });
+});
+
+test("a URL's credentials are masked, but for the caller's own", () => {
+  assert.equal(
+    maskedUrl('https://u:p@h/a?token=1&x=2&api_key=3', 'token=1'),
+    'https://******@h/a?token=1&x=2&api_key=******',
+  );
+});
