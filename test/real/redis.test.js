@@ -53,6 +53,18 @@ test('two gateways on one Redis', async (t) => {
       assert.deepEqual(await burst(`${prefix}/x`, 1), { 200: 1 });
     });
 
+    await t.test('the lease of a running request is renewed', async () => {
+      const prefix = await apply('rateLimiter', { algorithmName: 'concurrent', burstCapacity: 1 }, { config });
+      const lease = () =>
+        cli('zrange', `concurrent_request_rate_limiter.{${prefix.slice(1)}}.tokens`, 0, 0, 'withscores');
+      const running = await gateway.open(`${prefix}/stall`);
+      const first = await lease();
+      await until(async () => assert.notEqual(await lease(), first), 60_000);
+      assert.deepEqual(await burst(`${prefix}/x`, 1), { 429: 1 });
+      running.destroy();
+      await until(async () => assert.equal(await lease(), ''));
+    });
+
     await t.test('a damaged cache entry is a miss', async () => {
       await cli('flushdb');
       const prefix = await apply('cache', {}, { config: { ...config, cacheType: 'redis' } });
