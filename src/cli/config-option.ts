@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import type { LoadedConfig } from '../modules/config/loaded-config.js';
+import { preload } from '../modules/runtime/preload.js';
 import { CommandError } from './command-error.js';
 
 const USUAL_FILES = ['config/application.yml', 'application.yml'];
@@ -14,7 +15,7 @@ export async function loadNamedConfig(file = USUAL_FILES.find(existsSync)): Prom
     throw new CommandError(`there is no ${USUAL_FILES.join(' or ')} here; give --config FILE, or run "yugate init"`);
   }
   // Importing the modules registers their config classes.
-  await import('../app.module.js');
+  await preload(new URL('../app.module.js', import.meta.url));
   const { loadConfig } = await import('../modules/config/load-config.js');
   return loadConfig({ file, args: process.argv.slice(2) });
 }
