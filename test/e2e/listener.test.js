@@ -101,11 +101,12 @@ test('the head of a request', async (t) => {
       assert.equal(found.length, 1);
       return found;
     });
-    const { time: _time, pid: _pid, durationMs, upstreamMs, ...rest } = entries[0];
+    const { time, pid, durationMs, upstreamMs, ...rest } = entries[0];
     assert.deepEqual(rest, {
       ...{ level: 'info', msg: 'access', client: LOOPBACK, method: 'GET', path: '/logged', status: 200 },
       ...{ complete: true, bytes: 1, route: 'all', upstream: upstream.url, upstreamStatus: 200, attempts: 1 },
     });
+    assert.deepEqual([pid, new Date(time).toISOString()], [gateway.pid, time]);
     assert.ok(durationMs >= upstreamMs && upstreamMs > 0);
     assert.doesNotMatch(gateway.output(), /secret/);
     const statuses = logOf(gateway).map(({ status }) => status);

@@ -49,7 +49,7 @@ export class Peer {
   /** Fails every call that has no answer, and all later ones. */
   close(): void {
     this.gone = true;
-    for (const { reject } of this.waiting.values()) reject(new PeerGoneError());
+    for (const call of this.waiting.values()) call.reject(new PeerGoneError());
     this.waiting.clear();
   }
 

@@ -1,4 +1,4 @@
-import { type Server, Socket, type SocketConstructorOpts } from 'node:net';
+import { type Server, Socket } from 'node:net';
 import type { Channels } from '../netty.config.js';
 
 /** Node's native object under a socket. `node:cluster` passes connections between processes as these, too. */
@@ -21,5 +21,5 @@ export const socketSettings = ({ socketChannel }: Channels) => ({
 /** A paused socket, as the acceptor makes them. */
 export function socketFrom(handle: SocketHandle, channels: Channels): Socket {
   const options = { ...socketSettings(channels), handle, pauseOnCreate: true, readable: true, writable: true };
-  return new Socket(options as SocketConstructorOpts);
+  return new Socket(options);
 }
