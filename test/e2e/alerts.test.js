@@ -4,7 +4,7 @@ import { simple, startWithExtensions } from '../support/extensions.js';
 import { startGateway } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
-import { startWebsocketAdmin } from '../support/sync/admin.js';
+import { frame, startWebsocketAdmin } from '../support/sync/admin.js';
 
 /** A stand-in for admin's alert route. `mode` is `accept`, `refuse`, `fail` or `hold`. */
 async function startAdmin(t, mode = 'accept') {
@@ -33,6 +33,7 @@ const RAISER = simple('raise', `context.alert({ title: 'Mine', content: x.rawQue
 
 test('alerts from two workers', async (t) => {
   const [first, second, source] = [await startAdmin(t), await startAdmin(t), await startWebsocketAdmin(t)];
+  source.snapshot = [frame('PLUGIN', 'MYSELF', [{ name: 'divide', enabled: true }])];
   const dead = { address: `${LOOPBACK}:${await unusedPort()}` };
   const settings = {
     'shenyu.alert': { enabled: true, admins: `${dead.address},${first.address},${second.url}` },
@@ -110,6 +111,7 @@ test('alerts from two workers', async (t) => {
   });
 
   await t.test('sync that is lost', async () => {
+    await until(async () => assert.equal((await gateway.status()).sync[0].state, 'connected'));
     await source.stop();
     await first.received(/sync.*websocket/i);
   });

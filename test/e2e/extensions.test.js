@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { availableCpus } from '#dist/modules/netty/available-cpus.js';
 import { answering, keepRequesting, pluginText, simple, startWithExtensions } from '../support/extensions.js';
+import { ROOT } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';
 import { addRoute, usePlugin } from '../support/routes.js';
 
@@ -40,7 +41,7 @@ test('extensions on one worker', async (t) => {
         `global: true, role: 'guard', setup() { throw new Error('no keys'); }, onRequest() {}`,
       ),
     },
-    { settings: { 'yugate.extensions.loadTimeoutMs': 2000, 'shenyu.extPlugin.threads': 3 } },
+    { settings: { 'yugate.extensions.loadTimeoutMs': 2000, 'shenyu.sharedPool.enable': true } },
   );
   const { deploy, answer, logged } = gateway;
   await addRoute(gateway, '/up/**', upstream);
@@ -173,6 +174,25 @@ test('extensions on one worker', async (t) => {
     assert.equal(await answer('/up/1'), 'A');
   });
 
+  await t.test('its tasks run on the shared pool, and are reloaded with it', async () => {
+    for (const factor of [2, 3]) {
+      const head = `import { isMainThread } from 'node:worker_threads';
+        let tasks; export const work = (n) => [n * ${factor}, isMainThread];`;
+      await deploy({
+        'heavy.js': simple('heavy', 'await tasks.run(work, 7)', { head, rest: 'setup(c) { tasks = c.tasks; }' }),
+      });
+      assert.equal(await answer('/heavy'), `${7 * factor},false`);
+    }
+  });
+
+  await t.test("the guide's first example works", async () => {
+    const [, text] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/extensions.md'), 'utf8'));
+    await deploy({ 'tenant.js': text });
+    await usePlugin(gateway, 'tenant', '/up/tenant', { allow: ['acme'] });
+    assert.equal(await answer('/up/tenant'), 403);
+    assert.equal(await answer('/up/tenant', { headers: { 'x-tenant': 'acme' } }), 'A');
+  });
+
   await t.test('a folder that cannot be read removes nothing', async () => {
     const folder = join(gateway.dir, 'ext-lib');
     renameSync(folder, `${folder}.away`);
@@ -258,9 +278,13 @@ test('extensions on two workers', async (t) => {
   });
 });
 
-test('the folder is scanned again and again on its schedule', async (t) => {
+test('ext-lib beside the config file is scanned again and again on its schedule', async (t) => {
   const settings = { 'shenyu.extPlugin.scheduleDelay': 0, 'shenyu.extPlugin.scheduleTime': 1 };
-  const gateway = await startWithExtensions(t, {}, { settings });
+  const gateway = await startWithExtensions(
+    t,
+    { _empty: '' },
+    { settings: { ...settings, 'shenyu.extPlugin.path': undefined } },
+  );
   for (const word of ['one', 'two']) {
     gateway.write({ 'timed.js': simple('timed', `'${word}'`) });
     await until(async () => assert.equal(await gateway.answer('/timed'), word));
