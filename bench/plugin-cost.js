@@ -67,10 +67,6 @@ for (let round = 0; round < ROUNDS; round++) {
   for (const [name, run] of Object.entries(cases)) samples[name].push(await run());
 }
 for (const [name, values] of Object.entries(samples)) {
-  console.log(
-    `${values
-      .sort((a, b) => a - b)
-      [ROUNDS >> 1].toFixed(1)
-      .padStart(7)} µs  ${name}`,
-  );
+  const median = values.sort((a, b) => a - b)[ROUNDS >> 1];
+  console.log(`${median.toFixed(1).padStart(7)} µs  ${name}`);
 }

@@ -298,6 +298,28 @@ async function limitCases({ test, use, send, reply, forwarded, refused, keyed })
   });
 }
 
+test('a body of too many parts is refused, though its size is allowed', async (t) => {
+  const scene = await startScene(t);
+  const { use, send, reply, forwarded, refused } = scene;
+  const lists = (count) => `[${'[],'.repeat(count - 1)}"${'{'.repeat(9)}"]`;
+  const TOO_MANY = 'The body has over 250000 JSON objects and lists';
+  await scene.test('in a request', async () => {
+    await use('paramMapping', { removeParameterKeys: ['$.b'] });
+    assert.equal((await forwarded('/api/x', { body: lists(250_000), headers: JSON_TYPE })).text, lists(250_000));
+    assert.deepEqual(await refused('/api/x', { body: lists(250_001), headers: JSON_TYPE }), [413, 413, TOO_MANY]);
+    const form = (count) => ({ body: Array(count).fill('a=1').join('&'), headers: FORM_TYPE });
+    await forwarded('/api/x', form(10_000));
+    assert.deepEqual(await refused('/api/x', form(10_001)), [413, 413, 'The form has over 10000 fields']);
+  });
+  await scene.test('in a response', async () => {
+    await use('modifyResponse', { removeBodyKeys: ['$.b'] }, { match: '/api/a' });
+    await use('cryptorResponse', cryptor('encrypt', 'b'), { match: '/api/b' });
+    reply(lists(250_001));
+    for (const path of ['/api/a', '/api/b'])
+      assert.deepEqual((await send(path)).json, { code: 502, message: TOO_MANY });
+  });
+});
+
 for (const strategy of ['netty', 'webClient']) {
   test(`plugins that read bodies, under ${strategy}`, async (t) => {
     const settings = { 'shenyu.httpclient.strategy': strategy, 'yugate.limits.bodyBytes': LIMIT_BYTES };

@@ -14,7 +14,7 @@ async function convert(exchange: Exchange, response: UpstreamResponse, rule: Cry
   const bytes = isOpaque(type) ? undefined : await readForEditing(exchange, response);
   if (!bytes) return undefined;
   const body = textOf(bytes, response.headers);
-  const json = parseJson(body);
+  const json = parseJson(body, 502);
   if (json === undefined) {
     const mayHoldField = isJsonType(type) || /^\s*[{[]/.test(body);
     return rule.encrypts && mayHoldField ? conversionFailed(true, response.status) : undefined;

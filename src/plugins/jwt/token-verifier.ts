@@ -66,7 +66,7 @@ export class TokenVerifier {
     const { verify, keys, options } = await (this.#tools ??= this.#loadTools());
     let payload: Uint8Array;
     try {
-      ({ payload } = await verify(jws, ({ alg }) => keys.get(alg)!, options));
+      ({ payload } = await verify(jws, ({ alg }: { alg: string }) => keys.get(alg)!, options));
     } catch {
       return undefined;
     }

@@ -2,8 +2,9 @@ import type { Exchange, UpstreamResponse } from '../../core/exchange/exchange.js
 import type { Fields } from '../../core/model/fields.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { type HeaderEdit, HeaderEditReader, isFramingHeader } from '../shared/header-edits.js';
-import { askForReadableResponse, hasNoBody, jsonOf, readForEditing, replaceText } from '../shared/json/json-body.js';
+import { askForReadableResponse, hasNoBody, readForEditing, replaceText, textOf } from '../shared/json/json-body.js';
 import { compileJsonEdits, type JsonEdit } from '../shared/json/json-edits.js';
+import { parseJson } from '../shared/json/parse-json.js';
 import { writeJson } from '../shared/json/write-json.js';
 import { isJsonType, mediaTypeOf } from '../shared/media-type.js';
 import { standardStatus } from '../shared/status-code.js';
@@ -37,7 +38,7 @@ function compileRule(handle: Fields): Rule {
 
 async function editBody(exchange: Exchange, response: UpstreamResponse, edit: JsonEdit): Promise<void> {
   const bytes = await readForEditing(exchange, response);
-  const json = bytes && jsonOf(bytes, response.headers);
+  const json = bytes && parseJson(textOf(bytes, response.headers), 502);
   if (json === undefined) return;
   edit(json);
   replaceText(response, writeJson(json));

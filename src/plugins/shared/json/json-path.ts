@@ -31,16 +31,16 @@ function members(keys: (string | number)[]): Step {
 
 /** The containers at and below `places`, each once, however the places nest. */
 export function containersFrom(places: Place[]): Place[] {
-  const seen = new Set<Json>();
-  const found: Place[] = [];
-  const visit = (place: Place): void => {
-    if (!isContainer(place.value) || seen.has(place.value)) return;
-    seen.add(place.value);
-    found.push(place);
-  };
-  places.forEach(visit);
+  const found = places.filter(({ value }) => isContainer(value));
+  // In a tree, only a place that was given can be reached twice.
+  const given = new Set(found.map(({ value }) => value));
   // The loop also reaches what it adds.
-  for (const place of found) children(place).forEach(visit);
+  for (const place of found) {
+    const parent = place.value as JsonContainer;
+    parent.forEach((value: Json, key: string | number) => {
+      if (isContainer(value) && !given.has(value)) found.push({ value, parent, key });
+    });
+  }
   return found;
 }
 

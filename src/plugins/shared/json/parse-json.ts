@@ -1,6 +1,10 @@
+import { GatewayError } from '../../../core/errors/gateway-error.js';
 import { isContainer, type Json, type JsonContainer, JsonNumber, KEYWORDS } from './json.js';
 
 const SCALAR = /[\w.+-]+/y;
+
+/** One takes two bytes to send and hundreds to hold, so the limit on a body's bytes is not enough. */
+const MAX_CONTAINERS = 250_000;
 
 function isValid(text: string): boolean {
   try {
@@ -13,8 +17,17 @@ function isValid(text: string): boolean {
 
 function endOfString(text: string, start: number): number {
   let at = start + 1;
-  while (text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+  while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
   return at + 1;
+}
+
+function hasTooManyContainers(text: string): boolean {
+  if (text.length <= MAX_CONTAINERS || !/^\s*[{[]/.test(text)) return false;
+  let count = 0;
+  for (let at = 0; at < text.length; at = text[at] === '"' ? endOfString(text, at) : at + 1) {
+    if ((text[at] === '{' || text[at] === '[') && ++count > MAX_CONTAINERS) return true;
+  }
+  return false;
 }
 
 function endOfScalar(text: string, start: number): number {
@@ -34,8 +47,12 @@ function valueOf(token: string): Json {
 /**
  * Undefined for text that is not JSON. The built-in parser judges that, so this one only has to collect the values.
  * Neither recurses, so any depth will do. Of a repeated key, the last value counts.
+ * For a document that is too large to hold, it throws an error with `refusalStatus`.
  */
-export function parseJson(text: string): Json | undefined {
+export function parseJson(text: string, refusalStatus: 413 | 502 = 413): Json | undefined {
+  if (hasTooManyContainers(text)) {
+    throw new GatewayError(refusalStatus, refusalStatus, `The body has over ${MAX_CONTAINERS} JSON objects and lists`);
+  }
   if (!isValid(text)) return undefined;
   const root: Json[] = [];
   const outer: JsonContainer[] = [];

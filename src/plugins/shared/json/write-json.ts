@@ -12,6 +12,8 @@ interface OpenContainer {
   started: boolean;
 }
 
+const BATCH_PIECES = 1024;
+
 /** Keeps its own stack, so that the depth of a document does not matter. */
 function write(root: Json, notation: Notation, onGrowth?: (chars: number) => void): string {
   const open: OpenContainer[] = [];
@@ -29,11 +31,14 @@ function write(root: Json, notation: Notation, onGrowth?: (chars: number) => voi
     return separator + (typeof entry[0] === 'string' ? notation.key(entry[0]) : '') + begin(entry[1]);
   };
 
+  // Joined in batches: `+=` would keep an object alive for each piece.
+  const pieces: string[] = [];
   let text = '';
-  for (let piece = begin(root); ; piece = advance(open.at(-1)!)) {
+  for (let piece = begin(root); ; piece = advance(open[open.length - 1]!)) {
     onGrowth?.(piece.length);
-    text += piece;
-    if (open.length === 0) return text;
+    pieces.push(piece);
+    if (open.length === 0) return text + pieces.join('');
+    if (pieces.length === BATCH_PIECES) text += pieces.splice(0).join('');
   }
 }
 
