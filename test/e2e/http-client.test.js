@@ -146,5 +146,7 @@ for (const strategy of ['netty', 'webClient']) {
       assert.doesNotMatch(gateway.output(), /SECRET/);
       await until(() => assert.equal(upstream.sockets.size, 0));
     });
+
+    await t.test('Node prints no warning', () => assert.doesNotMatch(gateway.output(), /DeprecationWarning/));
   });
 }

@@ -1,4 +1,4 @@
-import { type ClientHttp2Session, connect } from 'node:http2';
+import { type ClientHttp2Session, connect, type Settings } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Call } from '../pool/call.js';
 import { Connection, type ConnectionHome } from '../pool/connection.js';
@@ -27,7 +27,7 @@ export class Http2Connection extends Connection {
     });
     this.session.on(
       'remoteSettings',
-      ({ maxConcurrentStreams = Infinity }) => (this.maxStreams = maxConcurrentStreams),
+      ({ maxConcurrentStreams = Infinity }: Settings) => (this.maxStreams = maxConcurrentStreams),
     );
     this.session.once('connect', () => this.session.destroyed || this.session.setLocalWindowSize(SESSION_WINDOW_BYTES));
     // Each stream hears of it too.

@@ -1,4 +1,4 @@
-import type { Agent, ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
+import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import { createProxyMiddleware } from 'http-proxy-middleware';
 import type { Call } from '../pool/call.js';
 import { NO_AGENT, NodeConnection } from './node-connection.js';
@@ -9,7 +9,7 @@ const STAND_IN_RESPONSE = { headersSent: true, finished: true } as ServerRespons
 const middleware = createProxyMiddleware({
   // The pool has already chosen the socket, TLS included.
   target: { protocol: 'http:', host: 'upstream.invalid', port: 80 },
-  agent: NO_AGENT as unknown as Agent,
+  agent: NO_AGENT,
   toProxy: true,
   selfHandleResponse: true,
   ejectPlugins: true,
