@@ -61,7 +61,15 @@ test("an upstream refresh is one selector's, and a deleted selector takes its up
   const follower = following(t, [admin]);
   await follower.holds(['a', 'b']);
   admin.send(frame('DISCOVER_UPSTREAM', 'REFRESH', recordsIn(siteOf('c'), 'DISCOVER_UPSTREAM')));
+  admin.send(
+    frame(
+      'PROXY_SELECTOR',
+      'CREATE',
+      ['a', 'b'].map((name) => ({ name, pluginName: 'divide' })),
+    ),
+  );
   admin.send(selectors('DELETE', 'a'));
+  await follower.holds(['divide/b'], 'PROXY_SELECTOR');
   await follower.holds(['b', 'c'], 'DISCOVER_UPSTREAM');
 });
 
@@ -141,7 +149,15 @@ test("sets aside a broken frame and other namespaces' records, and goes on", asy
   const follower = following(t, [admin]);
   await follower.reports({ state: 'connected' });
   const records = [{ id: 'ours', namespaceId: NAMESPACE }, { id: 'theirs', namespaceId: 'other' }, { id: 'unmarked' }];
-  admin.send('{"hunter2', frame('AI_PROXY_API_KEY', 'REFRESH', [{}]), frame('META_DATA', 'UPDATE', records));
+  admin.send(
+    '{"hunter2',
+    frame('AI_PROXY_API_KEY', 'REFRESH', [{}]),
+    frame(
+      'META_DATA',
+      'UPDATE',
+      records.map((record) => ({ ...record, path: '/' })),
+    ),
+  );
   await follower.holds(['ours', 'unmarked'], 'META_DATA');
   const [{ message }, ...others] = follower.status().unreadable;
   assert.deepEqual([message, others], ['was set aside: it is not valid JSON', []]);

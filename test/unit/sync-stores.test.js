@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { FlatTree } from '#dist/modules/sync/stores/flat-tree.js';
 import { PathTree } from '#dist/modules/sync/stores/path-tree.js';
-import { modelStore } from '../support/sync/follower.js';
+import { bareStore } from '../support/sync/follower.js';
 import { flatKeys, NAMESPACE, pathKeys, recordsIn, siteOf } from '../support/sync/records.js';
 
 const SETTLE_MS = 1000;
@@ -12,7 +12,7 @@ const ROOT = `/${NAMESPACE}/shenyu/`;
 const SEEDED = { seed: 5, numRuns: 200 };
 
 function sink(namespace = NAMESPACE) {
-  const store = modelStore();
+  const store = bareStore();
   const unreadable = new Set();
   const context = {
     namespace,
@@ -95,12 +95,22 @@ describe('a path store', () => {
     assert.deepEqual(store.keys('SELECTOR'), []);
   });
 
+  timed('gives a selector that comes back the upstream list that never went', async (t) => {
+    const keys = pathKeys(siteOf('shop'));
+    const store = await pathStore(t, keys);
+    await store.write({ [`${ROOT}selector/divide/shop`]: null });
+    assert.deepEqual(store.keys('SELECTOR'), []);
+    await store.write(keys);
+    assert.deepEqual(store.keys('DISCOVER_UPSTREAM'), ['shop']);
+  });
+
   timed('of two keys with one id takes the later, and resolves a delete through the key', async (t) => {
+    const paths = () => store.recordsOf().META_DATA.map(({ path }) => path);
     const meta = (path) => pathKeys([['META_DATA', { id: 'm', path }]]);
     const store = await pathStore(t, { ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
-    assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
+    assert.deepEqual(paths(), ['/a/**']);
     await store.write(removed(meta('/z/old')));
-    assert.deepEqual(store.recordsOf().META_DATA, [{ id: 'm', path: '/a/**' }]);
+    assert.deepEqual(paths(), ['/a/**']);
     await store.write(removed(meta('/a/**')));
     assert.deepEqual(store.keys('META_DATA'), []);
   });
@@ -126,7 +136,7 @@ describe('a path store', () => {
       const store = await pathStore(t, pathKeys(siteOf()));
       const last = new Map();
       for (const [appKey, content, waitMs] of steps) {
-        const text = typeof content === 'number' ? JSON.stringify({ appKey, content }) : content;
+        const text = typeof content === 'number' ? JSON.stringify({ appKey, appSecret: content }) : content;
         await store.write({ [`${ROOT}auth/${appKey}`]: text }, waitMs);
         last.set(appKey, content);
       }
@@ -134,7 +144,7 @@ describe('a path store', () => {
       for (const [appKey, content] of last) {
         const held = store.recordsOf().APP_AUTH.find((record) => record.appKey === appKey);
         assert.equal(store.unreadable.has(`${ROOT}auth/${appKey}`), typeof content === 'string');
-        if (typeof content !== 'string') assert.equal(held?.content ?? null, content);
+        if (typeof content !== 'string') assert.equal(held ? Number(held.appSecret) : null, content);
       }
     });
     await fc.assert(property, SEEDED);
@@ -179,8 +189,8 @@ describe('a flat store', () => {
       const store = flatStore({ ...good, ...first });
       store.write(second);
       store.write(good);
-      const held = ['SELECTOR', 'RULE', 'PLUGIN'].flatMap(store.keys);
-      assert.deepEqual([held, store.unreadable.size], [['a', 'b', 'a-r', 'b-r', 'divide', 'waf'], 0]);
+      const held = ['SELECTOR', 'DISCOVER_UPSTREAM', 'RULE', 'PLUGIN'].flatMap(store.keys);
+      assert.deepEqual([held, store.unreadable.size], [['a', 'b', 'a', 'b', 'a-r', 'b-r', 'divide', 'waf'], 0]);
     });
     fc.assert(property, SEEDED);
   });

@@ -42,12 +42,18 @@ export async function startZooKeeper(t) {
     withSession(({ client, call }) =>
       call((done) => client.getData(path, done)).then(([data]) => String(data ?? ''), unlessMissing),
     );
+  // The library's `removeRecursive` fails on a deep tree.
+  const remove = async ({ client, call }, path) => {
+    const [names] = await call((done) => client.getChildren(path, done));
+    for (const name of names) await remove({ client, call }, `${path}/${name}`);
+    await call((done) => client.remove(path, -1, done));
+  };
   /** Writes each node in turn, with its parents; `null` deletes it and its children. */
   const write = (values) =>
     withSession(async ({ client, call }) => {
       for (const [path, value] of Object.entries(values)) {
         if (value === null) {
-          await call((done) => client.removeRecursive(path, -1, done)).catch(unlessMissing);
+          await remove({ client, call }, path).catch(unlessMissing);
         } else {
           await call((done) => client.mkdirp(path, done));
           await call((done) => client.setData(path, Buffer.from(value), done));

@@ -1,8 +1,8 @@
-// One source in the test's own process, over real sockets, in front of a plain model of the record store.
+// One source in the test's own process, over real sockets.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { keyOf } from '#dist/core/model/parse-record.js';
-import { GROUPS } from '#dist/core/model/records.js';
+import { OriginMerger } from '#dist/core/routing/origin-merger.js';
 import { loadConfig } from '#dist/modules/config/load-config.js';
 import { NamespaceConfig } from '#dist/modules/control-plane/namespace.config.js';
 import { configuredSources } from '#dist/modules/sync/configured-sources.js';
@@ -14,27 +14,21 @@ import { assertFields, QUICK } from './synced-gateway.js';
 
 export const PORT = 9195;
 
-/** Applies changes as `Change` describes them. `swaps` has the changes of each call. */
-export function modelStore() {
-  const groups = Object.fromEntries(GROUPS.map((group) => [group, new Map()]));
+/** The record store without its workers. `swaps` has the changes of each call. */
+export function bareStore() {
+  const merger = new OriginMerger();
   const swaps = [];
   return {
     swaps,
-    keys: (group) => [...groups[group].keys()].sort(),
-    recordsOf: () => Object.fromEntries(GROUPS.map((group) => [group, [...groups[group].values()]])),
-    apply(_, changes) {
+    keys: (group) =>
+      merger
+        .merged()
+        [group].map((record) => keyOf(group, record))
+        .sort(),
+    recordsOf: () => merger.merged(),
+    apply(origin, changes) {
       if (changes.length > 0) swaps.push(changes);
-      for (const { op, group, records, pluginNames } of changes) {
-        const held = groups[group];
-        for (const [key, { pluginName }] of op === 'replace' ? held : []) {
-          if (pluginNames?.includes(pluginName) ?? true) held.delete(key);
-        }
-        for (const record of records) {
-          const key = keyOf(group, record);
-          if (op === 'delete') held.delete(key);
-          else if (key !== undefined) held.set(key, record);
-        }
-      }
+      merger.apply(origin, changes, () => true);
     },
   };
 }
@@ -49,7 +43,7 @@ export function follow(t, settings) {
   const config = configFrom(t, { ...QUICK, 'yugate.sync.silenceMs': 15_000, 'yugate.sync.settleMs': 50, ...settings });
   const stopped = new AbortController();
   t.after(() => stopped.abort());
-  const store = modelStore();
+  const store = bareStore();
   const lines = [];
   const write = (line) => lines.push(line);
   const follower = { store, lines, alerts: [], isReady: false };

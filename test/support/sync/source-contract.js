@@ -18,6 +18,8 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
   const settings = {
     ...SETTINGS[name]([dead.address, link.address]),
     'yugate.snapshot.file': 'snapshot.json',
+    // A stall of the publisher that is longer than this drops routes, and a loaded machine stalls it.
+    ...(publisher.removesFirst && { 'yugate.sync.settleMs': 2500 }),
     ...extraSettings,
   };
   const routes = { routes: [{ name: 'file', path: '/file/**', upstreams: [b.url] }] };

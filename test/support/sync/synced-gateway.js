@@ -47,7 +47,9 @@ export async function startSyncedGateway(t, settings, options = {}) {
         do assert.deepEqual(await delay(10, answers(Object.keys(expected))), expected);
         while (!isDone);
       };
-      await Promise.all([client(), client(), client(), work().finally(() => (isDone = true))]);
+      // Even after a failure `work` must end first, or it would disturb the next test.
+      const ends = await Promise.allSettled([client(), client(), client(), work().finally(() => (isDone = true))]);
+      for (const { status, reason } of ends) if (status === 'rejected') throw reason;
     },
   };
 }

@@ -89,6 +89,7 @@ export class RecordIndex {
 
   /** What has changed since this or `takeAll` was last called. */
   takeChanges(): Change[] {
+    this.touchUpstreamsOfSelectors();
     const written: Entry[] = [];
     const removed: Entry[] = [];
     for (const [identity, entry] of this.touched) {
@@ -108,6 +109,15 @@ export class RecordIndex {
     this.touched.clear();
     const entries = [...this.byIdentity.values()].map(latest);
     return GROUPS.map((group) => ({ op: 'replace', group, records: inWrittenOrder(entries, group) }));
+  }
+
+  /** The record store drops a deleted selector's upstream list, whose key may outlive the selector and its return. */
+  private touchUpstreamsOfSelectors(): void {
+    for (const { group, identity, record } of this.touched.values()) {
+      if (group !== 'SELECTOR' || !this.byIdentity.has(identity)) continue;
+      const [upstreams] = this.byIdentity.get(`DISCOVER_UPSTREAM ${keyOf(group, record)}`) ?? [];
+      if (upstreams) this.touched.set(upstreams.identity, upstreams);
+    }
   }
 
   private put(key: string, value: StoredValue, entry: Entry): void {

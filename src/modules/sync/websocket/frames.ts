@@ -36,20 +36,16 @@ export function parseFrame(text: string, namespace: string): Frame {
   return { kind: 'data', group, event, records: ofNamespace(data, namespace) };
 }
 
-/** Admin does not reliably delete what was bound to a selector. */
-function deletesOfBindings(selectors: readonly unknown[]): Change[] {
-  const known = selectors.filter(isObject);
-  return [
-    { op: 'delete', group: 'DISCOVER_UPSTREAM', records: known.map(({ id }) => ({ selectorId: id })) },
-    { op: 'delete', group: 'PROXY_SELECTOR', records: known.filter(({ name, pluginName }) => name && pluginName) },
-  ];
+/** Admin 2.6.1 announces the end of a selector's binding without its identity. */
+function deleteOfBindings(selectors: readonly unknown[]): Change {
+  return { op: 'delete', group: 'PROXY_SELECTOR', records: selectors };
 }
 
 export function changesOf({ group, event, records }: DataFrame): Change[] {
   if (event === 'MYSELF') return [{ op: 'replace', group, records }];
   if (records.length === 0) return [];
   if (event === 'DELETE') {
-    return [{ op: 'delete', group, records }, ...(group === 'SELECTOR' ? deletesOfBindings(records) : [])];
+    return [{ op: 'delete', group, records }, ...(group === 'SELECTOR' ? [deleteOfBindings(records)] : [])];
   }
   if (event !== 'REFRESH' || group === 'DISCOVER_UPSTREAM' || group === 'PROXY_SELECTOR') {
     return [{ op: 'upsert', group, records }];

@@ -10,6 +10,7 @@ export interface NodeListener {
 /** Follows one subtree, which need not exist yet. ZooKeeper's watches fire once, so each read sets the next. */
 export class NodeWatcher {
   private readonly known = new Set<string>();
+  private rereads = 0;
 
   /** `depth` is how far below `top` the values lie; without it, any node may have both a value and children. */
   constructor(
@@ -18,6 +19,11 @@ export class NodeWatcher {
     private readonly depth: number | undefined,
     private readonly listener: NodeListener,
   ) {}
+
+  /** False while a change that was announced is still being read. */
+  get isCurrent(): boolean {
+    return this.rereads === 0;
+  }
 
   /** Resolves when the whole subtree has been read. */
   async load(path = this.top): Promise<void> {
@@ -28,7 +34,8 @@ export class NodeWatcher {
   }
 
   private readonly onEvent = ({ name, path }: Event): void => {
-    this.reread(name, path).catch(this.listener.onError);
+    this.rereads++;
+    this.reread(name, path).then(() => this.rereads--, this.listener.onError);
   };
 
   private reread(event: string, path: string): Promise<void> {

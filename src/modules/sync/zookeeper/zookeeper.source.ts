@@ -38,7 +38,10 @@ export function follow(config: ZooKeeperSyncConfig, context: SourceContext): voi
       [...BRANCHES].map(([name, { depth }]) => new NodeWatcher(session, root + name, depth, listener)),
     );
     await Promise.all(watchers.map((watcher) => watcher.load()));
-    const isCurrent = () => session.call<[unknown]>((done) => session.client.exists('/', done)).then(() => true);
+    const isCurrent = async (): Promise<boolean> => {
+      await session.call<[unknown]>((done) => session.client.exists('/', done));
+      return watchers.every((watcher) => watcher.isCurrent);
+    };
     tree.connect(listing, { signal, isCurrent });
     listing = undefined;
     up();
