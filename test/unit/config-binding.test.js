@@ -177,6 +177,7 @@ const FAULTS = [
   ],
   ['a no-break space', 'a:\xa01\nb: 2', /:1: not valid YAML: a no-break/],
   ['a full-width colon', 'a: 1\nb\uff1a2', /:2: not valid YAML: a no-break or full-width/],
+  ['a no-break space that leaves valid YAML', demo('timeout:\xa01'), /:2: shenyu.demo must be a section.*no-break/],
   ['a Markdown fence', '```yaml\na: 1\n```', /:1: not valid YAML: remove the Markdown fence/],
   ["a class's own check", demo('timeout: 13'), /^application.yml:3: shenyu.demo.timeout: is unlucky$/],
   ['a repeated key', demo('name: a', 'name: b'), /:4: the key name is already on line 3/],

@@ -13,6 +13,10 @@ function ancestorsOf(key: string): string[] {
   return segments.slice(1).map((_, index) => segments.slice(0, index + 1).join('.'));
 }
 
+/** With one of these for its colon or space, a key and its value are valid YAML: one piece of text. */
+const pastingHint = (text: string) =>
+  /:[\xa0\u3000]|\uff1a/.test(text) ? '; a no-break or full-width character stands for a space or colon' : '';
+
 /** Finds the entries that no class reads. A known key of the wrong shape is a fault, and an unknown one a warning. */
 export function findStrayKeys(sources: readonly Source[]): { faults: string[]; warnings: string[] } {
   const known = knownKeys().filter(({ info }) => info.type !== 'section');
@@ -36,7 +40,10 @@ export function findStrayKeys(sources: readonly Source[]): { faults: string[]; w
     if (parent) {
       if (!faults.has(parentKey)) faults.set(parentKey, `${where}: ${parent.key} must be ${expectation(parent.info)}`);
     } else if (OURS.test(key) && (leaf || sections.has(key) || sections.has(key.replace(/\.\d+(\..*)?$/, '')))) {
-      faults.set(key, `${where}: ${written.replace(/\[\d+\].*/, '')} must be a section with keys below it`);
+      faults.set(
+        key,
+        `${where}: ${written.replace(/\[\d+\].*/, '')} must be a section with keys below it${pastingHint(text)}`,
+      );
     } else {
       const meant = hints++ < MAX_HINTS ? nearest(written, names, OURS.test(key) ? Infinity : 2) : undefined;
       if (meant) warnings.push(`${where}: unknown key ${written}; the nearest known key is ${meant}`);
