@@ -1,5 +1,5 @@
-import type { Server } from 'node:http';
-import { type INestApplication, Module } from '@nestjs/common';
+import type { RequestListener } from 'node:http';
+import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { PrometheusModule } from '@willsoto/nestjs-prometheus';
@@ -10,7 +10,7 @@ import { Scraper } from './scraper.service.js';
 class ExporterModule {}
 
 /** An application of its own, so that the metrics port serves none of the gateway's other controllers. */
-export async function createExporter(scraper: Scraper): Promise<INestApplication<Server>> {
+export async function createExporter(scraper: Scraper): Promise<RequestListener> {
   const prometheus = PrometheusModule.register({
     controller: MetricsController,
     path: '/',
@@ -24,8 +24,9 @@ export async function createExporter(scraper: Scraper): Promise<INestApplication
       providers: [{ provide: Scraper, useValue: scraper }],
       exports: [Scraper],
     },
-    { abortOnError: false, bodyParser: false, forceCloseConnections: true },
+    { abortOnError: false, bodyParser: false },
   );
   app.disable('x-powered-by').disable('etag');
-  return app.init();
+  await app.init();
+  return app.getHttpAdapter().getInstance();
 }

@@ -1,11 +1,6 @@
 import { once } from 'node:events';
-import type { Server } from 'node:http';
-import {
-  type INestApplication,
-  Injectable,
-  type OnApplicationBootstrap,
-  type OnApplicationShutdown,
-} from '@nestjs/common';
+import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
+import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import { messageOf } from '../../../core/errors/gateway-error.js';
 import { ClusterBus } from '../../runtime/cluster-bus.js';
 import { Log } from '../../runtime/log.js';
@@ -14,9 +9,11 @@ import { Scraper } from './scraper.service.js';
 
 const MOST_CONNECTIONS = 128;
 
+/** Holds the metrics port. The exporter is loaded at the first scrape, which keeps it out of the launch time. */
 @Injectable()
 export class MetricsListener implements OnApplicationBootstrap, OnApplicationShutdown {
-  private app: INestApplication<Server> | undefined;
+  private readonly server = createServer((request, response) => void this.serve(request, response));
+  private exporter: Promise<RequestListener> | undefined;
 
   constructor(
     private readonly config: MetricsConfig,
@@ -27,10 +24,8 @@ export class MetricsListener implements OnApplicationBootstrap, OnApplicationShu
 
   async onApplicationBootstrap(): Promise<void> {
     if (!this.bus.isPrimary) return;
+    const { server } = this;
     const { host, port } = this.config;
-    const { createExporter } = await import('./exporter.app.js');
-    this.app = await createExporter(this.scraper);
-    const server = this.app.getHttpServer();
     server.maxConnections = MOST_CONNECTIONS;
     // A gateway without metrics is better than none, so a port that is taken does not stop it.
     server.on('error', (error) => this.log.error(`The metrics listener failed: ${messageOf(error)}`, { host, port }));
@@ -40,7 +35,18 @@ export class MetricsListener implements OnApplicationBootstrap, OnApplicationShu
     );
   }
 
-  async onApplicationShutdown(): Promise<void> {
-    await this.app?.close();
+  onApplicationShutdown(): void {
+    this.server.close().closeAllConnections();
+  }
+
+  private async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    try {
+      this.exporter ??= import('./exporter.app.js').then(({ createExporter }) => createExporter(this.scraper));
+      (await this.exporter)(request, response);
+    } catch (error) {
+      this.exporter = undefined;
+      this.log.error(`The metrics exporter did not load: ${messageOf(error)}`);
+      response.writeHead(500).end();
+    }
   }
 }
