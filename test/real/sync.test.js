@@ -11,6 +11,8 @@ import { startEtcd } from './support/etcd.js';
 import { startNacos } from './support/nacos.js';
 import { startZooKeeper } from './support/zookeeper.js';
 
+const NO_PLUGIN = -106;
+
 test('sync from etcd', async (t) => {
   const etcd = await startEtcd(t);
   await checkSource(t, 'etcd', etcd, pathPublisher(etcd));
@@ -55,7 +57,7 @@ test('sync from ZooKeeper', async (t) => {
         await gateway.serves({ '/shop/1': 'A' });
         await gateway.eventually(async () => assert.equal(await metadataCount(), 2));
         await server.write({ '/site': null });
-        await gateway.serves({ '/shop/1': NO_SELECTOR });
+        await gateway.serves({ '/shop/1': NO_PLUGIN });
         await gateway.eventually(async () => assert.equal(await metadataCount(), 0));
       }
     },
