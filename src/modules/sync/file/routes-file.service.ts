@@ -80,9 +80,8 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
       const errors = error instanceof ConfigError ? error.faults : [`${this.status.file}: ${String(error)}`];
       Object.assign(this.status, { state: 'stale', errors });
       for (const fault of errors) this.log.error(fault);
-      const title = 'The routes file was refused; the previous routes stay';
-      this.log.error(title);
-      this.events.emit('alert', { title, content: errors.join('\n'), level: 2 });
+      this.log.error('The routes file was refused; the previous routes stay');
+      this.events.emit('alert', { title: 'Yugate-Routes-File-Refused', content: errors.join('\n'), level: 2 });
     }
   }
 }
