@@ -1,3 +1,4 @@
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min, ValidateNested } from './class-validator.js';
 
 export type ConfigClass<T extends object = object> = new () => T;
@@ -74,7 +75,7 @@ export const Bool = (options: KeyOptions) => key({ type: 'boolean' }, options, I
 export const Text = (options: KeyOptions) => key({ type: 'text' }, options, IsString());
 
 /** `min` is 0 and `max` the largest delay that a timer takes, unless given. */
-export const Int = ({ min = 0, max = 2 ** 31 - 1, ...options }: KeyOptions & { min?: number; max?: number }) =>
+export const Int = ({ min = 0, max = LONGEST_TIMER_MS, ...options }: KeyOptions & { min?: number; max?: number }) =>
   key({ type: 'integer', min, max }, options, IsInt(), Min(min), Max(max));
 
 /** One of `values`, in any case; bound in the spelling given here. */
@@ -91,7 +92,8 @@ export const TextMap = (options: KeyOptions) => key({ type: 'map' }, options);
 export const Size = (options: KeyOptions) => key({ type: 'size' }, options, IsInt(), Min(0));
 
 /** Milliseconds, as a number or as `30s`. */
-export const Duration = (options: KeyOptions) => key({ type: 'duration' }, options, IsInt(), Min(0), Max(2 ** 31 - 1));
+export const Duration = (options: KeyOptions) =>
+  key({ type: 'duration' }, options, IsInt(), Min(0), Max(LONGEST_TIMER_MS));
 
 /** A nested class. Give the property an instance as its initial value. */
 export const Section = (of: ConfigClass, options: KeyOptions) =>

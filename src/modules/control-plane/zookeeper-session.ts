@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Client } from 'node-zookeeper-client';
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import { Liveness } from './liveness.js';
 
 const CLOSE_GRACE_MS = 500;
@@ -76,7 +77,7 @@ export async function openZooKeeper(options: ZooKeeperOptions): Promise<ZooKeepe
   let isOpen = false;
 
   manager.servers = [server];
-  manager.connectTimeout = 2 ** 31 - 1;
+  manager.connectTimeout = LONGEST_TIMER_MS;
   manager.onSocketError = (error) => life.fail(error);
   manager.onSocketClosed = () => life.fail(new Error(`${peer} closed the connection`));
   manager.onSocketData = (bytes) => {

@@ -1,6 +1,7 @@
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import { Bool, ConfigGroup, Int, Text } from '../config/decorators.js';
 
-const LONGEST_TIMER_S = Math.floor((2 ** 31 - 1) / 1000);
+const LONGEST_TIMER_S = Math.floor(LONGEST_TIMER_MS / 1000);
 
 @ConfigGroup('shenyu.extPlugin', 'Plugins that are loaded from a folder while the gateway runs.')
 export class ExtPluginConfig {

@@ -1,7 +1,7 @@
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
+
 /** The time that a process has, after its connections have ended, to shut its modules down. */
 export const SHUTDOWN_MS = 2000;
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Waits for `work`, but no longer than `limitMs`. */
 export async function within(limitMs: number, work: Promise<unknown>): Promise<void> {

@@ -1,23 +1,13 @@
 import type { Duplex } from 'node:stream';
 import { HeaderList } from '../../core/exchange/header-list.js';
+import { trimRepeats } from '../../core/exchange/repeated-headers.js';
 import type { UpstreamCall } from '../http-client/http-client.js';
 import { type ClientResponse, runHeadHooks } from './client-response.js';
 import { HookedResponse } from './hooked-response.js';
 import { endToEnd, Framing } from './hop-headers.js';
 import type { ProxySettings } from './proxy-settings.js';
-import type { DuplicateHeaderConfig } from './proxy.config.js';
 import { openTunnel } from './tunnel.js';
 import type { BodySink, OpenExchange, ResponseOutlet } from './open-exchange.js';
-
-function trimRepeats(headers: HeaderList, { headers: names, strategy }: DuplicateHeaderConfig): void {
-  for (const name of names) {
-    const values = headers.getAll(name);
-    if (values.length < 2) continue;
-    headers.delete(name);
-    const kept = strategy === 'RETAIN_UNIQUE' ? new Set(values) : [values.at(strategy === 'RETAIN_LAST' ? -1 : 0)!];
-    for (const value of kept) headers.appendBytes(name, value);
-  }
-}
 
 /** Takes one upstream response to the client. */
 export class Delivery implements BodySink, ResponseOutlet {
@@ -36,7 +26,8 @@ export class Delivery implements BodySink, ResponseOutlet {
   begin(status: number, statusText: string, raw: string[]): void {
     const headers = new HeaderList(raw);
     const { length } = new Framing(headers);
-    trimRepeats(headers, this.settings.duplicates);
+    const { duplicates } = this.settings;
+    for (const name of duplicates.headers) trimRepeats(headers, name, duplicates.strategy);
     const hooks = this.exchange.responseHooks;
     if (!hooks) return this.sendHead(status, statusText, raw, length);
     const visible = new HeaderList(endToEnd(raw));

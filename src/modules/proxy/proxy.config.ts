@@ -1,4 +1,5 @@
 import type { ErrorStatusMode } from '../../core/errors/error-reply.js';
+import { RETAIN_STRATEGIES, type RetainStrategy } from '../../core/exchange/repeated-headers.js';
 import { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
 import { Bool, type ChecksItself, Choice, ConfigGroup, type KeyFinding, List, Size } from '../config/decorators.js';
 
@@ -48,6 +49,6 @@ export class DuplicateHeaderConfig {
   @List({ doc: 'The response headers whose repeats are trimmed.' })
   headers: string[] = [];
 
-  @Choice(['RETAIN_FIRST', 'RETAIN_LAST', 'RETAIN_UNIQUE'], { doc: 'Which of the values stay.' })
-  strategy: 'RETAIN_FIRST' | 'RETAIN_LAST' | 'RETAIN_UNIQUE' = 'RETAIN_FIRST';
+  @Choice(RETAIN_STRATEGIES, { doc: 'Which of the values stay.' })
+  strategy: RetainStrategy = 'RETAIN_FIRST';
 }

@@ -1,6 +1,6 @@
 import { badRequest, internalError, messageOf } from '../../core/errors/gateway-error.js';
 import { FieldError } from '../../core/model/fields.js';
-import { compileRegex } from '../../core/patterns/safe-regex.js';
+import { compileRegex, escapeRegex } from '../../core/patterns/safe-regex.js';
 import { encodeComponent } from '../shared/url-encoding.js';
 
 /** `{name}`, but not Java's reference to a named group, `${name}`. */
@@ -12,7 +12,7 @@ function fromTemplates(pattern: string, template: string): [regex: string, repla
   const parts = pattern.split(VARIABLE);
   const names = parts.filter((_, i) => i % 2 === 1);
   const regex = parts.map((part, i) => {
-    if (i % 2 === 0) return part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    if (i % 2 === 0) return escapeRegex(part);
     return i === parts.length - 2 && parts.at(-1) === '' ? '(.+)' : '([^/]+)';
   });
   const replacement = template.split(VARIABLE).map((part, i) => {

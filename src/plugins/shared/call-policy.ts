@@ -1,8 +1,7 @@
 import type { Fields } from '../../core/model/fields.js';
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import { balancerNamed } from '../../core/upstream/balancers.js';
 import type { CallPolicy } from '../../core/upstream/upstream.js';
-
-const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** Reads `loadBalance`, `retry`, `retryStrategy` and `timeout`. */
 export function readCallPolicy(handle: Fields, usualRetries: number): CallPolicy {
@@ -14,6 +13,6 @@ export function readCallPolicy(handle: Fields, usualRetries: number): CallPolicy
     balancer: balancerNamed(balancer),
     retries: Math.max(0, Math.floor(retries)),
     failover: !['', 'current'].includes(handle.text('retryStrategy')),
-    timeoutMs: timeoutMs === undefined ? undefined : Math.min(timeoutMs, LONGEST_DELAY_MS),
+    timeoutMs: timeoutMs === undefined ? undefined : Math.min(timeoutMs, LONGEST_TIMER_MS),
   };
 }

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { buildConnector, Client, Dispatcher } from 'undici';
 import { sameName } from '../../../core/exchange/header-list.js';
+import { LONGEST_TIMER_MS } from '../../../core/timers.js';
 import type { Call } from '../pool/call.js';
 import type { ConnectionHome } from '../pool/connection.js';
 import { Http1Connection, KEEP_ALIVE_MARGIN_MS } from './http1-connection.js';
@@ -8,7 +9,6 @@ import { mendParser, UndiciClient } from './undici-internals.js';
 
 /** undici is handed a ready socket and each request has its `Host`, so this name is never used. */
 const ORIGIN = new URL('http://upstream.invalid');
-const LONGEST_DELAY_MS = 2 ** 31 - 1;
 const UNKNOWN = -1;
 
 /**
@@ -32,8 +32,8 @@ export class UndiciConnection extends Http1Connection implements Dispatcher.Disp
       maxHeaderSize,
       headersTimeout: 0,
       bodyTimeout: 0,
-      keepAliveTimeout: LONGEST_DELAY_MS,
-      keepAliveMaxTimeout: LONGEST_DELAY_MS,
+      keepAliveTimeout: LONGEST_TIMER_MS,
+      keepAliveMaxTimeout: LONGEST_TIMER_MS,
       keepAliveTimeoutThreshold: KEEP_ALIVE_MARGIN_MS,
     });
   }

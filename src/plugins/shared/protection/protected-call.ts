@@ -2,12 +2,11 @@ import type { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Answer, Exchange, ExchangeResult, Outcome } from '../../../core/exchange/exchange.js';
 import type { Decision, Slot } from '../../../core/limits/limits.js';
 import type { PluginContext } from '../../../core/plugin/plugin-context.js';
+import { LONGEST_TIMER_MS } from '../../../core/timers.js';
 import { tooManyRequests } from '../too-many-requests.js';
 import { whenReady } from '../when-ready.js';
 import type { Verdict } from './circuit-breaker.js';
 import { CALL_FAILED, CallTimeout, type Protection, type StatusCounters } from './protection.js';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Such an error must not let one client open the circuit for all. 408 is the upstream's timeout. */
 const isClientsFault = ({ status, code, kind }: GatewayError): boolean =>

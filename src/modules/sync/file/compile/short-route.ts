@@ -1,4 +1,5 @@
 import { isObject } from '../../../../core/model/fields.js';
+import { escapeRegex } from '../../../../core/patterns/safe-regex.js';
 import type { Finding, Path } from '../format/findings.js';
 import type { Condition, Route, Upstream } from '../format/routes-shape.js';
 import { splitUrl } from './record-builder.js';
@@ -24,16 +25,14 @@ export interface ShortRoute {
   readonly answers: boolean;
 }
 
-const quote = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
 function oneOf(paramType: string, paramName: string, values: readonly string[]): Condition {
   if (values.length === 1) return { paramType, operator: '=', paramName, paramValue: values[0] };
-  return { paramType, operator: 'regex', paramName, paramValue: values.map(quote).join('|') };
+  return { paramType, operator: 'regex', paramName, paramValue: values.map(escapeRegex).join('|') };
 }
 
 /** A regex, because host names have no case and may end in a dot: no spelling may slip past the route's guards. */
 function hostCondition(hosts: readonly string[]): Condition {
-  const patterns = hosts.map((host) => (host.startsWith('*') ? `.+${quote(host.slice(1))}` : quote(host)));
+  const patterns = hosts.map((host) => (host.startsWith('*') ? `.+${escapeRegex(host.slice(1))}` : escapeRegex(host)));
   return { paramType: 'domain', operator: 'regex', paramValue: `(?i)(?:${patterns.join('|')})\\.?` };
 }
 
