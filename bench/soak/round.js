@@ -28,7 +28,7 @@ async function unlessHung(work) {
 
 /** Runs every kind of client for `roundMs`, then waits for rest and settles the round's account. */
 export async function runRound({ subject, backend, ledger, roundMs, kills, seed }) {
-  const agent = new http.Agent({ keepAlive: true });
+  const agents = [new http.Agent({ keepAlive: true })];
   const endMs = performance.now() + roundMs;
   let killedAtMs = Infinity;
   /** From then on, no client can pick a connection of the dead worker. */
@@ -38,7 +38,7 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
     const startedMs = performance.now();
     let endedMs = Infinity;
     const mayBeLost = () => startedMs < goneAtMs && endedMs > killedAtMs - LOG_LAG_MS;
-    const work = CLIENTS[kind][1]({ ...client, newId: () => ledger.open(kind, mayBeLost) });
+    const work = CLIENTS[kind][1]({ ...client, agent: agents.at(-1), newId: () => ledger.open(kind, mayBeLost) });
     const error = await unlessHung(work).catch((error) => error);
     endedMs = performance.now();
     if (!error) return ledger.count(kind, 'expected');
@@ -50,7 +50,7 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
 
   async function runClient(_, index) {
     const below = randomOf(`${seed} ${index}`);
-    const client = { gateway: subject.gateway, backend, agent, below, name: `client${index}` };
+    const client = { gateway: subject.gateway, backend, below, name: `client${index}` };
     // Every kind runs in every round, however slow the machine.
     await runOne(NAMES[index % NAMES.length], client);
     while (performance.now() < endMs) await runOne(KINDS[below(KINDS.length)], client);
@@ -60,12 +60,13 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
     await delay(roundMs / 3);
     killedAtMs = performance.now();
     await subject.killWorker();
-    await delay(50);
+    // A slow reader can finish from the kernel's buffer, and put a connection of the dead worker back in its pool.
+    agents.push(new http.Agent({ keepAlive: true }));
     goneAtMs = performance.now();
   }
 
   await Promise.all([...Array.from({ length: CLIENT_COUNT }, runClient), kills && kill()]);
-  agent.destroy();
+  for (const agent of agents) agent.destroy();
   await subject.untilAtRest();
   await until(() => assert.deepEqual(ledger.unlogged(), []), 3000).catch(() => {});
   ledger.closeRound();

@@ -61,8 +61,8 @@ for (const workerCount of [1, 2]) {
       const clients = Array.from({ length: 16 }, (_, i) => client(i % 2 ? agent : false).catch((error) => error));
       await until(() => assert.ok(answered > 200), 60_000);
       assert.equal(await gateway.stop('SIGTERM'), 0);
-      const endings = (await Promise.all(clients)).map((error) => error.code);
-      assert.deepEqual(new Set(endings), new Set(['ECONNREFUSED']));
+      const failures = (await Promise.all(clients)).filter(({ code }) => code !== 'ECONNREFUSED');
+      assert.deepEqual(failures, []);
       assert.equal(upstream.seen.length, answered);
     });
   });

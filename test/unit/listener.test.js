@@ -1,12 +1,16 @@
 import 'reflect-metadata';
 import assert from 'node:assert/strict';
-import { EventEmitter } from 'node:events';
+import { EventEmitter, once } from 'node:events';
+import net from 'node:net';
 import { test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
 import { cpuQuota } from '#dist/modules/netty/available-cpus.js';
 import { Peer } from '#dist/modules/netty/cluster/peer.js';
 import { PrimaryBus } from '#dist/modules/netty/cluster/primary-bus.js';
 import { WorkerBus } from '#dist/modules/netty/cluster/worker-bus.js';
 import { isLoopback } from '#dist/modules/netty/server.config.js';
+import { stopHandshakes } from '#dist/modules/netty/socket/libc.js';
+import { LOOPBACK, serve } from '../support/net.js';
 
 test('the CPU quota is the tightest of a cgroup and its ancestors', () => {
   const quota = (files) => cpuQuota((file) => files[file.replace('/sys/fs/cgroup', '')] ?? '');
@@ -84,3 +88,24 @@ test('the bus between processes', async (t) => {
     assert.deepEqual([await answers, exits], [[['two'], 'two'], [1]]);
   });
 });
+
+test(
+  'once handshakes are stopped, a client is refused when the port closes',
+  { skip: process.platform !== 'linux' },
+  async (t) => {
+    const { server, port } = await serve(
+      t,
+      net.createServer((socket) => socket.pipe(socket)),
+    );
+    const early = net.connect(port, LOOPBACK);
+    t.after(() => early.destroy());
+    await once(early, 'connect');
+    assert.ok(stopHandshakes(server._handle.fd));
+    const refused = assert.rejects(once(net.connect(port, LOOPBACK), 'connect'), { code: 'ECONNREFUSED' });
+    await delay(50);
+    server.close();
+    await refused;
+    early.write('still');
+    assert.equal(String((await once(early, 'data'))[0]), 'still');
+  },
+);

@@ -4,11 +4,13 @@ import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/prom
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Channels } from './netty.config.js';
 import type { ServerConfig } from './server.config.js';
-import { socketSettings } from './socket/socket-handle.js';
+import { stopHandshakes } from './socket/libc.js';
+import { handleOf, socketSettings } from './socket/socket-handle.js';
 import { SocketOptions } from './socket/socket-options.js';
 
 const LULL_MS = 25;
 const MAX_LULL_WAITS = 20;
+const IDLE_TURN_MS = 0.5;
 
 const BIND_FAULTS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is already in use',
@@ -46,17 +48,24 @@ export class Acceptor {
   }
 
   /**
-   * Closing a port resets the connections that the kernel has completed and we have not yet taken. So it is closed in
-   * a lull, and the last arrivals are held back until then, since answering them would only bring their clients back.
+   * Closing a port resets the connections that the kernel has completed and we have not yet taken. So new handshakes
+   * are stopped where that is possible, and the port is closed in a lull. The last arrivals are held back until then,
+   * since answering them would only bring their clients back.
    */
   async close(): Promise<void> {
+    const handle = handleOf(this.server);
+    if (handle && !stopHandshakes(handle.fd)) this.log.debug('handshakes go on until the port closes');
     const { onSocket } = this;
     const held: Socket[] = [];
     this.onSocket = (socket) => held.push(socket);
-    for (let waits = 0, seen = -1; seen < held.length && waits < MAX_LULL_WAITS; waits++) {
-      seen = held.length;
+    for (let waits = 0; waits < MAX_LULL_WAITS; waits++) {
+      const seen = held.length;
       await delay(LULL_MS);
       await afterPoll();
+      // A turn that did other work may have looked at the port long before it ended.
+      const turnStartMs = performance.now();
+      await afterPoll();
+      if (held.length === seen && performance.now() - turnStartMs < IDLE_TURN_MS) break;
     }
     this.server.close();
     held.forEach((socket) => onSocket(socket));

@@ -6,7 +6,7 @@ import { Connection, type Wait } from './connection.js';
 import type { ListenerLimitsConfig } from './listener.config.js';
 
 /** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
-const QUIET_GRACE_MS = 500;
+const QUIET_GRACE_MS = 1000;
 
 /** The HTTP connections of this worker, and the sweep that closes those of slow clients. */
 export class Connections {
