@@ -51,7 +51,7 @@ export class AppModule {
         RegisterModule,
         AlertModule,
         MetricsModule.forRoot(config),
-        await ConsoleModule.forRoot(config),
+        ConsoleModule.forRoot(config),
       ],
     };
   }

@@ -84,7 +84,8 @@ export class TableCompiler {
       a.order - b.order || a.plugin.order - b.plugin.order || (a.plugin.name < b.plugin.name ? -1 : 1);
     const steps = Array.from(this.builders.values(), (builder) => builder.step())
       .filter(
-        ({ plugin, selectors }) => selectors.size > 0 || plugin.global || plugin.role === 'proxy' || plugin.onUnmatched,
+        ({ plugin, selectors }) =>
+          selectors.size > 0 || plugin.global || plugin.role === 'proxy' || 'onUnmatched' in plugin,
       )
       .sort(byOrder);
     const proxies = [...this.plugins.values()].filter(({ role }) => role === 'proxy');
