@@ -20,11 +20,7 @@ export function bareStore() {
   const swaps = [];
   return {
     swaps,
-    keys: (group) =>
-      merger
-        .merged()
-        [group].map((record) => keyOf(group, record))
-        .sort(),
+    keys: (group) => Array.from(merger.merged()[group], (record) => keyOf(group, record)).sort(),
     recordsOf: () => merger.merged(),
     apply(origin, changes) {
       if (changes.length > 0) swaps.push(changes);

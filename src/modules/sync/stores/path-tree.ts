@@ -131,7 +131,7 @@ export class PathTree {
     if (this.pending.size > 0) this.hold.extend();
 
     // Never both roots: a site that was upgraded keeps its stale 2.6.1 tree.
-    const root = this.roots.find(({ pluginKeys }) => pluginKeys.size > 0) ?? (this.roots.at(-1) as Root);
+    const root = this.roots.find(({ pluginKeys }) => pluginKeys.size > 0) ?? this.roots.at(-1)!;
     const changes = root === this.published ? root.index.takeChanges() : root.index.takeAll();
     this.published = root;
     publishStore(this.context, changes, root.pluginKeys.size > 0);
