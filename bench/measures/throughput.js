@@ -46,7 +46,8 @@ async function sample(rig, { instance, scene }, duration) {
   const cpuBefore = instance.cpuSeconds();
   const { requests, seconds, p50Ms, p99Ms } = await runWrk(rig, instance, scene, duration);
   const cpuSeconds = instance.cpuSeconds() - cpuBefore;
-  if (requests === 0) throw new Error(`${instance.name} answered nothing in ${duration} s of ${scene.name}`);
+  if (requests === 0)
+    throw new Error(`${instance.name} answered nothing in ${duration} s of ${scene.name}; raise --seconds or --warmup`);
   const memoryMiB = instance.residentMiB();
   await untilQuiet(instance);
   return { perCpuSecond: requests / cpuSeconds, perSecond: requests / seconds, p50Ms, p99Ms, memoryMiB };
