@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { effectiveWeight } from '#dist/core/upstream/balancers.js';
 import { EndpointBook } from '#dist/core/upstream/endpoint-book.js';
 import { isoDuration } from '#dist/core/upstream/retry-plan.js';
+import { specFromDiscovery } from '#dist/core/upstream/upstream-specs.js';
 
 function groupOf(...weights) {
   const group = new EndpointBook().group(weights.map((weight, n) => ({ protocol: 'http://', url: 'abc'[n], weight })));
@@ -25,6 +26,20 @@ test('random follows the weights', (t) => {
 test('a warming upstream gains weight with age', () => {
   const weights = [1, 500, 999, 1000].map((now) => effectiveWeight({ weight: 50, warmupMs: 1000, startedAt: 0 }, now));
   assert.deepEqual(weights, [1, 25, 49, 50]);
+});
+
+test("a warm-up starts at any of admin's dates, unless that is unreadable or still to come", () => {
+  const startOf = (dateCreated) =>
+    specFromDiscovery({ protocol: '', url: 'h', props: '', dateCreated }, 'http://').startedAt;
+  const local = new Date(2025, 2, 9, 14, 5).getTime();
+  const dates = [
+    '2025-03-09 14:05:00',
+    'Mar 9, 2025, 2:05:00\u202fPM',
+    '2025-03-09T14:05:00.000+08:00',
+    '2999-01-01 00:00:00',
+    'soon',
+  ];
+  assert.deepEqual(dates.map(startOf), [local, local, Date.UTC(2025, 2, 9, 6, 5), undefined, undefined]);
 });
 
 test('hash moves only the clients of an upstream that is gone', () => {

@@ -33,6 +33,12 @@ export function specsFromHandle(handle: unknown, usualProtocol: string): Upstrea
   });
 }
 
+/** V8 reads all of admin's date formats. One from admin's time zone may seem to lie ahead, and then counts as unknown. */
+function pastTime(date = ''): number | undefined {
+  const time = Date.parse(date.replaceAll('\u202f', ' '));
+  return time <= Date.now() ? time : undefined;
+}
+
 /** One entry of a discovery list. Throws a `FieldError`. */
 export function specFromDiscovery(data: DiscoveryUpstreamData, usualProtocol: string): UpstreamSpec {
   const props = new Fields(parseEmbedded(data.props, 'props'), 'props');
@@ -42,8 +48,7 @@ export function specFromDiscovery(data: DiscoveryUpstreamData, usualProtocol: st
     weight: data.weight,
     on: data.status === 0,
     warmupMs: Number(warmup ?? 10) || 0,
-    // Admin's date formats are all ones that V8 reads, in local time where they name no zone.
-    startedAt: Date.parse(data.dateCreated?.replaceAll('\u202f', ' ') ?? '') || undefined,
+    startedAt: pastTime(data.dateCreated),
     probed: props.flag('healthCheckEnabled', true),
     gray: props.flag('gray', false),
   };
