@@ -1,6 +1,7 @@
 // The program of a worker process. It is sent its configuration by the primary, and ends with it.
 import 'reflect-metadata';
 import { dieWithParent } from './modules/netty/socket/libc.js';
+import { preload } from './modules/runtime/preload.js';
 
 // A terminal or systemd signals the whole group, and it is the primary that runs the drain.
 for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => {});
@@ -8,5 +9,6 @@ process.on('disconnect', () => process.exit(1));
 dieWithParent();
 if (!process.connected) process.exit(1);
 
+await preload(new URL('./run-worker.js', import.meta.url));
 const { runWorker } = await import('./run-worker.js');
 await runWorker();

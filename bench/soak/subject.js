@@ -27,6 +27,8 @@ export async function startSubject(scope, backend, strategy, ledger) {
     routes: routesTo(backend),
     settings: {
       ...under('shenyu.netty.http', { workerCount: 2, accessLog: true }),
+      // Room for the overload's burst: the kernel would hide a silent connection that overflowed the backlog.
+      'shenyu.netty.http.serverSocketChannel.soBackLog': 1024,
       ...under('shenyu.httpclient', { strategy, 'pool.maxIdleTime': 300 }),
       ...under('shenyu.file', { enabled: true, maxSize: 1 }),
       ...under('yugate.limits', LIMITS),
