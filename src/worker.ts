@@ -2,12 +2,14 @@
 import 'reflect-metadata';
 import { dieWithParent } from './modules/netty/socket/libc.js';
 import { preload } from './modules/runtime/preload.js';
+import { tuneEngine } from './modules/runtime/tune-engine.js';
 
 // A terminal or systemd signals the whole group, and it is the primary that runs the drain.
 for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => {});
 process.on('disconnect', () => process.exit(1));
 dieWithParent();
 if (!process.connected) process.exit(1);
+tuneEngine();
 
 await preload(new URL('./run-worker.js', import.meta.url));
 const { runWorker } = await import('./run-worker.js');

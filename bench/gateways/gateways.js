@@ -4,7 +4,7 @@ import { caddy } from './caddy.js';
 import { nginx } from './nginx.js';
 import { shenyu, yugate } from './shenyu-style.js';
 
-const NODE = { warmupSeconds: 4, isOurs: true };
+const NODE = { warmupSeconds: 10, isOurs: true };
 /** A JVM takes a minute to warm up, so one serves all the scenes that have the same routes. */
 const JAVA = {
   warmupSeconds: 60,

@@ -5,6 +5,7 @@ import { runWrk } from '../rig/wrk.js';
 import { requestsOf } from '../scenes.js';
 import { median } from './median.js';
 
+const WARMUP_RUNS = 5;
 const QUIET_STEP_MS = 50;
 const QUIET_STEPS = 60;
 
@@ -29,7 +30,11 @@ async function prepare(rig, backend, { gateway, scenes }, warmupSeconds = gatewa
   rig.progress(
     `${gateway.name} is up after ${Math.round(instance.launchMs)} ms; warming up for ${scenes.map(({ name }) => name)}`,
   );
-  for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / scenes.length));
+  // In several runs, so that a JIT has also seen connections open and close, as it will in every round.
+  const runs = Math.min(WARMUP_RUNS, warmupSeconds);
+  for (let run = 0; run < runs; run++) {
+    for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / runs / scenes.length));
+  }
   await untilQuiet(instance);
   return scenes.map((scene) => ({ gateway, scene, instance, samples: [] }));
 }

@@ -5,6 +5,7 @@ import type { LoadedConfig } from '../modules/config/loaded-config.js';
 import { logStrayErrors } from '../modules/netty/stray-errors.js';
 import { LogConfig } from '../modules/runtime/log.config.js';
 import { Log } from '../modules/runtime/log.js';
+import { tuneEngine } from '../modules/runtime/tune-engine.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** A launcher such as npm forwards a signal that the whole process group has had already. */
@@ -29,6 +30,7 @@ function stopSignal(log: Logger): Promise<NodeJS.Signals> {
 export async function start(config: LoadedConfig): Promise<void> {
   const log = new Log(config.get(LogConfig));
   logStrayErrors(log);
+  tuneEngine();
   const stopping = stopSignal(log);
   try {
     const gateway = await Promise.race([startGateway({ config }), stopping]);

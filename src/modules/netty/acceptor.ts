@@ -4,13 +4,18 @@ import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/prom
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Channels } from './netty.config.js';
 import type { ServerConfig } from './server.config.js';
-import { stopHandshakes } from './socket/libc.js';
+import { duplicate, stopHandshakes } from './socket/libc.js';
 import { handleOf, socketSettings } from './socket/socket-handle.js';
 import { SocketOptions } from './socket/socket-options.js';
 
 const LULL_MS = 25;
 const MAX_LULL_WAITS = 20;
 const IDLE_TURN_MS = 0.5;
+/**
+ * Node takes one connection from a listening handle in each turn of its loop, and under load a turn lasts tens of
+ * milliseconds. So the port gets several handles, or a burst of new clients would wait for seconds.
+ */
+const EXTRA_HANDLES = 7;
 
 const BIND_FAULTS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is already in use',
@@ -21,24 +26,30 @@ const BIND_FAULTS: Readonly<Record<string, string>> = {
 /** Holds the port, in the primary, and hands each connection on unread. */
 export class Acceptor {
   private readonly server: Server;
+  private readonly extraServers: Server[] = [];
 
   constructor(
     private readonly channels: Channels,
     private readonly log: Logger,
     private onSocket: (socket: Socket) => void,
   ) {
-    this.server = createServer({ ...socketSettings(channels), pauseOnConnect: true }, (socket) =>
-      this.onSocket(socket),
-    );
+    this.server = this.newServer();
   }
 
   async listen({ port, address }: ServerConfig): Promise<AddressInfo> {
-    this.server.listen({ port, host: address, backlog: this.channels.serverSocketChannel.soBackLog });
+    const backlog = this.channels.serverSocketChannel.soBackLog;
+    this.server.listen({ port, host: address, backlog });
     await once(this.server, 'listening').catch((error: NodeJS.ErrnoException) => {
       const reason = BIND_FAULTS[error.code ?? ''] ?? error.message;
       throw new Error(`cannot listen on ${address ?? '*'}:${port}: ${reason}`, { cause: error });
     });
-    this.server.on('error', (error) => this.log.error(`cannot accept a connection: ${error.message}`));
+    const handle = handleOf(this.server);
+    for (const fd of handle ? duplicate(handle.fd, EXTRA_HANDLES) : []) {
+      this.extraServers.push(this.newServer().listen({ fd }, backlog));
+    }
+    for (const server of [this.server, ...this.extraServers]) {
+      server.on('error', (error) => this.log.error(`cannot accept a connection: ${error.message}`));
+    }
     const options = new SocketOptions(this.channels);
     options.applyToServer(this.server);
     if (options.unsupported.length > 0) {
@@ -67,7 +78,11 @@ export class Acceptor {
       await afterPoll();
       if (held.length === seen && performance.now() - turnStartMs < IDLE_TURN_MS) break;
     }
-    this.server.close();
+    for (const server of [this.server, ...this.extraServers]) server.close();
     held.forEach((socket) => onSocket(socket));
+  }
+
+  private newServer(): Server {
+    return createServer({ ...socketSettings(this.channels), pauseOnConnect: true }, (socket) => this.onSocket(socket));
   }
 }

@@ -2,9 +2,11 @@
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Client } from 'undici';
+import { LONGEST_TIMER_MS } from '../../../core/timers.js';
 
 interface Parser {
   statusText: string;
+  setTimeout(this: Parser, delayMs: number, type: number): void;
   onStatus(this: Parser, piece: Buffer): number;
   onHeadersComplete(this: Parser, status: number, upgrade: boolean, keepAlive: boolean): number;
 }
@@ -27,8 +29,16 @@ function onHeadersComplete(this: Parser, status: number, upgrade: boolean, keepA
   return original.onHeadersComplete.call(this, status === 100 ? 102 : status, upgrade, keepAlive);
 }
 
+/** Unless the upstream has named a limit, undici would start and stop a timer that never fires for every request. */
+function setTimeout(this: Parser, delayMs: number, type: number): void {
+  const original = Object.getPrototypeOf(this) as Parser;
+  original.setTimeout.call(this, delayMs === LONGEST_TIMER_MS ? 0 : delayMs, type);
+}
+
 /** Changes the parser of this socket alone. */
 export function mendParser(socket: Socket): void {
   const parser = (socket as unknown as Record<symbol, Parser | undefined>)[kParser];
-  if (parser) Object.assign(parser, { onStatus, onHeadersComplete });
+  if (parser) Object.assign(parser, { onStatus, onHeadersComplete, setTimeout });
+  // undici would toggle this for every request. The pool closes its idle sockets itself.
+  Object.assign(socket, { unref: undefined });
 }

@@ -11,6 +11,7 @@ interface Koffi {
 }
 
 const PR_SET_PDEATHSIG = 1;
+const F_DUPFD_CLOEXEC = 1030;
 const SOL_SOCKET = 1;
 const SO_ATTACH_FILTER = 26;
 
@@ -37,6 +38,12 @@ export function cFunction(declaration: string): CFunction | undefined {
 export function dieWithParent(): void {
   if (process.platform !== 'linux') return;
   cFunction('int prctl(int, long, long, long, long)')?.(PR_SET_PDEATHSIG, constants.signals.SIGKILL, 0, 0, 0);
+}
+
+/** Further descriptors of one socket, which no child inherits. None but on Linux with koffi. */
+export function duplicate(fd: number, count: number): number[] {
+  const fcntl = process.platform === 'linux' ? cFunction('int fcntl(int, int, int)') : undefined;
+  return fcntl ? Array.from({ length: count }, () => fcntl(fd, F_DUPFD_CLOEXEC, 0)).filter((copy) => copy >= 0) : [];
 }
 
 /** Has Linux begin no further handshake on a listening socket, while those it has begun go on. False where it cannot. */

@@ -1,0 +1,22 @@
+import 'reflect-metadata';
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { test } from 'node:test';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Acceptor } from '#dist/modules/netty/acceptor.js';
+import { channelsOf, NettyConfig } from '#dist/modules/netty/netty.config.js';
+import { LOOPBACK, request } from '../support/net.js';
+
+test('a burst of connections is taken in few turns of the loop, and closing frees the port', async () => {
+  let taken = 0;
+  const acceptor = new Acceptor(channelsOf(new NettyConfig()), console, (socket) => (taken++, socket.destroy()));
+  const { port } = await acceptor.listen({ port: 0, address: LOOPBACK });
+  // While this process is held, all of them wait in the backlog.
+  const burst = `let n = 0; for (let i = 0; i < 40; i++) net.connect(${port}, '${LOOPBACK}', () => ++n === 40 && process.exit())`;
+  execFileSync(process.execPath, ['-e', burst]);
+  for (let turn = 0; turn < 7; turn++) await nextTurn();
+  const inSevenTurns = taken;
+  await acceptor.close();
+  assert.equal(inSevenTurns, 40);
+  await assert.rejects(request(port, '/'), { code: 'ECONNREFUSED' });
+});
