@@ -36,7 +36,7 @@ export function readOptions(argv) {
     .option('--gateways <names>', 'with commas (default: all that can run)', someOf(GATEWAY_NAMES))
     .option('--rounds <n>', 'rounds, of which the median counts', count, 4)
     .option('--seconds <n>', 'of load for each gateway and scene in a round', count, 3)
-    .option('--warmup <seconds>', 'for each process (default: ShenYu 60, Yugate 10, the rest 1)', count)
+    .option('--warmup <seconds>', 'for each scene (default: ShenYu 60, Yugate 10, the rest 1)', count)
     .option('--markdown <file>', 'write the tables there too')
     .option('--chart <file>', 'write an SVG chart')
     .option('--json <file>', "write every round's figures")

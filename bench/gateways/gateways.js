@@ -5,7 +5,7 @@ import { nginx } from './nginx.js';
 import { shenyu, yugate } from './shenyu-style.js';
 
 const NODE = { warmupSeconds: 10, isOurs: true };
-/** A JVM takes a minute to warm up, so one serves all the scenes that have the same routes. */
+/** A JVM takes minutes to start and warm up, so one serves all the scenes that have the same routes. */
 const JAVA = {
   warmupSeconds: 60,
   sharesProcess: true,

@@ -33,7 +33,7 @@ async function prepare(rig, backend, { gateway, scenes }, warmupSeconds = gatewa
   // In several runs, so that a JIT has also seen connections open and close, as it will in every round.
   const runs = Math.min(WARMUP_RUNS, warmupSeconds);
   for (let run = 0; run < runs; run++) {
-    for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / runs / scenes.length));
+    for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / runs));
   }
   await untilQuiet(instance);
   return scenes.map((scene) => ({ gateway, scene, instance, samples: [] }));

@@ -4,6 +4,8 @@ import { HeaderList } from '../../core/exchange/header-list.js';
 import { toBuffer } from './decode-body.js';
 import { endToEnd } from './hop-headers.js';
 
+const JOINED_BYTES = 4096;
+
 let unflushed: ClientResponse[] = [];
 
 function flushHeads(): void {
@@ -47,8 +49,14 @@ export class ClientResponse {
   }
 
   end(): void {
+    const { raw, lastChunk } = this;
+    if (this.isHeadWaiting && lastChunk && lastChunk.length <= JOINED_BYTES) {
+      // As text, Node joins it to the head, and one plain write is cheaper than a gathering one.
+      raw.write(lastChunk.toString('latin1'), 'latin1');
+      raw.socket?.uncork();
+      raw.end();
+    } else raw.end(lastChunk);
     this.isHeadWaiting = false;
-    this.raw.end(this.lastChunk);
     this.lastChunk = undefined;
   }
 
