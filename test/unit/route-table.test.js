@@ -108,6 +108,17 @@ test('a broken guard refuses what it could cover, unless it is ignored', () => {
   }
 });
 
+test('a guard record with an unreadable field covers all that it might have', () => {
+  const core = routingCore([says('g', 'guard')]);
+  route(core, 'a', 'g', '/a', 1);
+  core.put('RULE', rule('a', 1, { matchMode: 1, conditionDataList: 'not a list' }));
+  route(core, 'b', 'g', '', 1, undefined, { matchMode: 'or', conditionList: [uri('/b'), uri('/c')] });
+  assert.deepEqual(
+    ['/a', '/c', '/d'].map((path) => core.ask(path)),
+    [503, 503, -106],
+  );
+});
+
 test('guards run before the proxy and the cache, whatever their sort', () => {
   const onRequest = ({ headers }) => (headers.has('key') ? undefined : new GatewayError(401, 401, ''));
   const core = routingCore([

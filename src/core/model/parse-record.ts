@@ -140,6 +140,12 @@ const PARSERS: { [G in Group]: (fields: Fields) => RecordTypes[G] } = {
   }),
 };
 
+/** For a field that cannot be read, what makes the record cover all that it might have. */
+const WIDEST_READING: Record<string, object> = {
+  matchMode: { matchMode: 1 },
+  conditionList: { type: 0 },
+};
+
 /** Each field that can be read is kept, and the record counts as enabled unless it clearly is not. */
 function salvage<G extends Group>(group: G, raw: Readonly<Record<string, unknown>>, fault: string): RecordTypes[G] {
   const { id, name, pluginName, selectorId } = raw;
@@ -151,9 +157,11 @@ function salvage<G extends Group>(group: G, raw: Readonly<Record<string, unknown
       record = PARSERS[group](new Fields({ ...kept, [field]: raw[field], fault }));
       kept[field] = raw[field];
     } catch {
-      if (field === 'conditionList') kept.type = 0;
+      Object.assign(kept, WIDEST_READING[field]);
     }
   }
+  // A rule with no conditions matches only under "and".
+  if (group === 'RULE' && !(kept.conditionDataList as unknown[] | undefined)?.length) kept.matchMode = 0;
   return PARSERS[group](new Fields({ ...kept, fault }));
 }
 
