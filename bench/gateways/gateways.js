@@ -4,10 +4,13 @@ import { caddy } from './caddy.js';
 import { nginx } from './nginx.js';
 import { shenyu, yugate } from './shenyu-style.js';
 
-const NODE = { warmupSeconds: 10, isOurs: true };
+/** Unmeasured load before each sample, for both runtimes that compile as they go. */
+const LEAD_IN_SECONDS = 4;
+const NODE = { warmupSeconds: 5, leadInSeconds: LEAD_IN_SECONDS, isOurs: true };
 /** A JVM takes minutes to start and warm up, so one serves all the scenes that have the same routes. */
 const JAVA = {
   warmupSeconds: 60,
+  leadInSeconds: LEAD_IN_SECONDS,
   sharesProcess: true,
   lacks: process.env.SHENYU_COMMAND ? undefined : 'SHENYU_COMMAND',
 };

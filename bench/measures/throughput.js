@@ -47,7 +47,9 @@ async function untilQuiet(instance) {
   }
 }
 
-async function sample(rig, { instance, scene }, duration) {
+async function sample(rig, { gateway, instance, scene }, duration) {
+  // V8 drops optimised code in a process that has been idle, as each is while the others are measured.
+  if (gateway.leadInSeconds) await runWrk(rig, instance, scene, gateway.leadInSeconds);
   const cpuBefore = instance.cpuSeconds();
   const { requests, seconds, p50Ms, p99Ms } = await runWrk(rig, instance, scene, duration);
   const cpuSeconds = instance.cpuSeconds() - cpuBefore;

@@ -115,6 +115,15 @@ for (const strategy of ['netty', 'webClient']) {
       );
     });
 
+    await each('a small body that comes in pieces reaches the upstream as it comes', async (t) => {
+      const { server, ...upstream } = await serve(t, http.createServer());
+      await route(upstream);
+      const client = rawClient(t, gateway.port, 'POST / HTTP/1.1\r\nHost: x\r\nContent-Length: 6\r\n\r\none');
+      const [request] = await once(server, 'request');
+      client.socket.write('two');
+      assert.equal((await request.toArray()).join(''), 'onetwo');
+    });
+
     await each('under current, only what is safe goes to another upstream', async (t) => {
       const [good, bad] = [await startUpstream(t, 'B'), await startUpstream(t, 'A', { respond: reset })];
       const dead = { address: `127.0.0.1:${await unusedPort()}` };

@@ -14,6 +14,8 @@ const ERRORS = {
 const UNFINISHED = badRequest('The request ended before its body did');
 /** Counted for each kept chunk, so that a body sent a byte at a time cannot hold far more than its limit. */
 const CHUNK_OVERHEAD_BYTES = 64;
+const SMALL_BODY_BYTES = 128 * 1024;
+const GATHERER: Consumer = { push: () => true, destroy() {} };
 
 export interface BodyOwner {
   readonly headers: HeaderList;
@@ -84,6 +86,16 @@ export class IncomingBody implements RequestBody {
     this.owner.headers.set('content-length', String(whole.length));
   }
 
+  /** Starts taking in a body that is small enough to keep, so that it can be sent in one piece. False for any other. */
+  gather(): boolean {
+    const { length = Infinity } = this;
+    const fits = length <= Math.min(SMALL_BODY_BYTES, this.limits.replayBytes);
+    if (!this.present || !fits || this.state !== 'unread' || this.whole || this.taps) return false;
+    this.consumer = GATHERER;
+    this.flow();
+    return true;
+  }
+
   /** The body from its first byte, for one attempt. */
   open(): Buffer | Readable | null {
     if (!this.present) return null;
@@ -92,11 +104,12 @@ export class IncomingBody implements RequestBody {
       this.taps = undefined;
       return this.whole;
     }
+    const { kept } = this;
+    if (this.state === 'complete' && kept) return kept.length === 1 ? kept[0]! : Buffer.concat(kept);
     const stream = new Readable({ read: () => this.consumer === stream && this.flow() });
     this.detach();
-    for (const chunk of this.kept ?? []) stream.push(chunk);
-    if (this.state === 'complete') stream.push(null);
-    else this.consumer = stream;
+    for (const chunk of kept ?? []) stream.push(chunk);
+    this.consumer = stream;
     return stream;
   }
 
@@ -160,7 +173,9 @@ export class IncomingBody implements RequestBody {
     this.receivedBytes += chunk.length;
     if (this.cap && this.receivedBytes > this.cap.bytes) return this.owner.answer(this.cap.error);
     const { kept, consumer } = this;
-    if (kept && this.receivedBytes + kept.length * CHUNK_OVERHEAD_BYTES <= this.limits.replayBytes) kept.push(chunk);
+    const hasRoom = this.receivedBytes + (kept?.length ?? 0) * CHUNK_OVERHEAD_BYTES <= this.limits.replayBytes;
+    // What is being gathered has not been sent anywhere yet.
+    if (kept && (hasRoom || consumer === GATHERER)) kept.push(chunk);
     else this.kept = undefined;
     if (consumer instanceof Readable) this.show(chunk);
     if (consumer?.push(chunk) !== true && this.state === 'arriving') this.source.pause();

@@ -13,6 +13,7 @@ import type { ProxySettings } from './proxy-settings.js';
 import { UpstreamCaller } from './upstream-caller.js';
 
 const CLIENT_LEFT = 499;
+const startCall = (caller: UpstreamCaller) => caller.start();
 
 export interface ExchangeHost {
   readonly settings: ProxySettings;
@@ -64,7 +65,9 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     if (outcome) return this.answer(outcome);
     if (this.settled || !this.plan) return;
     this.caller = new UpstreamCaller(this, this.plan, this.host.settings);
-    this.caller.start();
+    // A small body has nearly always arrived with its head, and is then spared the streams.
+    if (!this.expectsContinue && this.body.gather()) setImmediate(startCall, this.caller);
+    else this.caller.start();
   }
 
   answer(answer: Answer): void {

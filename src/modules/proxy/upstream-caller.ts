@@ -51,6 +51,7 @@ export class UpstreamCaller implements UpgradeListener {
   }
 
   start(): void {
+    if (this.exchange.settled) return;
     const first = this.plan.first ?? this.pick(this.plan.upstreams.live());
     if (first) this.attempt(first);
     else this.exchange.answer(NO_LIVE_UPSTREAM);
