@@ -17,7 +17,9 @@ const isInstalled = (name) =>
 export function installDebianPackages(...names) {
   const missing = names.filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
-  const [command, ...prefix] = [...(process.getuid() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive'];
+  // Without systemd, this run level keeps a package from starting its own server.
+  const settings = ['DEBIAN_FRONTEND=noninteractive', 'RUNLEVEL=1'];
+  const [command, ...prefix] = [...(process.getuid() === 0 ? [] : ['sudo']), 'env', ...settings];
   const apt = (...args) =>
     execFileSync(command, [...prefix, 'apt-get', '-o', 'DPkg::Lock::Timeout=300', '-qq', ...args]);
   apt('update');
