@@ -21,6 +21,14 @@ function processesOf(gateways, scenes) {
   });
 }
 
+/** Load that is not measured. A cold JVM fails a few requests at times, which is told and does not end the run. */
+async function warm(rig, { gateway, instance, scene }, seconds) {
+  await runWrk(rig, instance, scene, seconds).catch((error) => {
+    if (gateway.isOurs) throw error;
+    rig.progress(`while warming up: ${error.message}`);
+  });
+}
+
 async function prepare(rig, backend, { gateway, scenes }, warmupSeconds = gateway.warmupSeconds) {
   const [first] = scenes;
   const [{ path, authorization }] = requestsOf(first);
@@ -33,7 +41,7 @@ async function prepare(rig, backend, { gateway, scenes }, warmupSeconds = gatewa
   // In several runs, so that a JIT has also seen connections open and close, as it will in every round.
   const runs = Math.min(WARMUP_RUNS, warmupSeconds);
   for (let run = 0; run < runs; run++) {
-    for (const scene of scenes) await runWrk(rig, instance, scene, Math.ceil(warmupSeconds / runs));
+    for (const scene of scenes) await warm(rig, { gateway, instance, scene }, Math.ceil(warmupSeconds / runs));
   }
   await untilQuiet(instance);
   return scenes.map((scene) => ({ gateway, scene, instance, samples: [] }));
@@ -49,7 +57,7 @@ async function untilQuiet(instance) {
 
 async function sample(rig, { gateway, instance, scene }, duration) {
   // V8 drops optimised code in a process that has been idle, as each is while the others are measured.
-  if (gateway.leadInSeconds) await runWrk(rig, instance, scene, gateway.leadInSeconds);
+  if (gateway.leadInSeconds) await warm(rig, { gateway, instance, scene }, gateway.leadInSeconds);
   const cpuBefore = instance.cpuSeconds();
   const { requests, seconds, p50Ms, p99Ms } = await runWrk(rig, instance, scene, duration);
   const cpuSeconds = instance.cpuSeconds() - cpuBefore;

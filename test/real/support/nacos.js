@@ -1,7 +1,7 @@
 // r-nacos, a server compatible with Nacos, on loopback.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder } from '../../support/gateway.js';
 import { LOOPBACK, request, unusedPort } from '../../support/net.js';
@@ -57,9 +57,19 @@ export async function startNacos(t, tenant = '') {
       else await call('POST', 'cs/configs', { accessToken }, { ...key, content });
     }
   };
-  const isUp = async () => {
-    ({ accessToken } = await call('POST', 'auth/login', {}, ACCOUNT));
-    await write({ 'is.up': String(Date.now()) });
+  let hasData = false;
+  const isUp = async (relaunch) => {
+    try {
+      ({ accessToken } = await call('POST', 'auth/login', {}, ACCOUNT));
+      await write({ 'is.up': String(Date.now()) });
+      hasData = true;
+    } catch (error) {
+      // Now and then a part of r-nacos dies at start-up, and it answers this for ever.
+      if (error.message.includes('Mailbox has closed')) {
+        await relaunch(() => hasData || rmSync(env.RNACOS_DATA_DIR, { recursive: true, force: true }));
+      }
+      throw error;
+    }
   };
   const settings = {
     'shenyu.sync.nacos.namespace': tenant,

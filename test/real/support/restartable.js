@@ -3,13 +3,21 @@ import assert from 'node:assert/strict';
 import { launch } from '../../support/gateway.js';
 import { LOOPBACK, until } from '../../support/net.js';
 
-/** Starts a server and waits until `isUp` stops throwing. A restart keeps its port and its data. */
+/**
+ * Starts a server and waits until `isUp` stops throwing. A restart keeps its port and its data.
+ * `isUp` gets a function that launches the server again, for one that has come up broken.
+ */
 export async function startRestartable(t, { port, command, args, options, isUp }) {
   let program;
   const start = async () => {
     program = launch(t, command, args, options);
     const running = () => program.child.exitCode === null;
-    await until(() => running() && isUp(), 120_000);
+    const relaunch = async (whileDown) => {
+      await program.stop();
+      whileDown();
+      program = launch(t, command, args, options);
+    };
+    await until(() => running() && isUp(relaunch), 120_000);
     assert.ok(running(), `${command} did not start:\n${program.output()}`);
   };
   const stop = (signal = 'SIGTERM') => program.stop(signal);
