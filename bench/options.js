@@ -37,6 +37,7 @@ export function readOptions(argv) {
     .option('--rounds <n>', 'rounds, of which the median counts', count, 3)
     .option('--seconds <n>', 'of load for each gateway and scene in a round', count, 3)
     .option('--warmup <seconds>', 'for each scene (default: ShenYu 60, Yugate 5, the rest 1)', count)
+    .option('--no-lead-in', 'start each sample cold, without its unmeasured load')
     .option('--markdown <file>', 'write the tables there too')
     .option('--chart <file>', 'write an SVG chart')
     .option('--json <file>', "write every round's figures")

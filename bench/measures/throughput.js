@@ -55,9 +55,9 @@ async function untilQuiet(instance) {
   }
 }
 
-async function sample(rig, { gateway, instance, scene }, duration) {
+async function sample(rig, { gateway, instance, scene }, duration, leadIn) {
   // V8 drops optimised code in a process that has been idle, as each is while the others are measured.
-  if (gateway.leadInSeconds) await warm(rig, { gateway, instance, scene }, gateway.leadInSeconds);
+  if (leadIn && gateway.leadInSeconds) await warm(rig, { gateway, instance, scene }, gateway.leadInSeconds);
   const cpuBefore = instance.cpuSeconds();
   const { requests, seconds, p50Ms, p99Ms } = await runWrk(rig, instance, scene, duration);
   const cpuSeconds = instance.cpuSeconds() - cpuBefore;
@@ -85,7 +85,7 @@ function summarize({ gateway, scene, instance, samples }) {
  * Gives a cell for each scene and gateway. Every round visits every cell, forwards and backwards in turn, so that a
  * machine whose speed drifts favours none.
  */
-export async function measureThroughput(rig, { gateways, scenes, rounds, seconds, warmup }) {
+export async function measureThroughput(rig, { gateways, scenes, rounds, seconds, warmup, leadIn }) {
   const backend = await startBackend(rig);
   const cells = [];
   for (const plan of processesOf(gateways, scenes)) cells.push(...(await prepare(rig, backend, plan, warmup)));
@@ -93,7 +93,7 @@ export async function measureThroughput(rig, { gateways, scenes, rounds, seconds
   for (let round = 1; round <= rounds && cells.length > 0; round++) {
     rig.progress(`round ${round} of ${rounds}`);
     for (const cell of round % 2 === 1 ? cells : cells.toReversed())
-      cell.samples.push(await sample(rig, cell, seconds));
+      cell.samples.push(await sample(rig, cell, seconds, leadIn));
   }
   await Promise.all(cells.map(({ instance }) => instance.stop()));
   return cells.map(summarize);
