@@ -6,7 +6,7 @@ import { MetricsConfig, MetricsLimitsConfig } from '#dist/modules/metrics/metric
 import { SeriesRecorder } from '#dist/modules/metrics/series/series-recorder.service.js';
 import { SeriesStore } from '#dist/modules/metrics/series/series-store.service.js';
 import { Traffic } from '#dist/modules/metrics/traffic/traffic.service.js';
-import { SingleProcessBus } from '#dist/modules/runtime/single-process-bus.js';
+import { SingleProcessBus } from '#dist/modules/runtime/cluster/single-process-bus.js';
 
 const TARGET_MICROSECONDS = 2;
 const ROUNDS = 11;

@@ -1,5 +1,6 @@
 // What one reload of an extension costs in memory: node bench/reload-memory.js [reloads]
 import assert from 'node:assert/strict';
+import { withCleanup } from '../test/support/cleanup.js';
 import { keepRequesting, simple, startWithExtensions } from '../test/support/extensions.js';
 
 const RELOADS = Number(process.argv[2] ?? 200);
@@ -22,13 +23,13 @@ const SCENES = {
     simple('subject', `table.size + ${n}`, { head: `const table = new Map(${JSON.stringify(rows)});` }),
 };
 
-async function measure(t, textOf) {
+async function measure(textOf) {
   const files = { 'probe.js': PROBE, 'subject.js': textOf(0) };
-  const gateway = await startWithExtensions(t, files, { nodeArgs: ['--expose-gc'] });
+  const gateway = await startWithExtensions(files, { nodeArgs: ['--expose-gc'] });
   let version = 0;
   let requests = 0;
   const reloadUnderLoad = async (times) => {
-    const stop = keepRequesting(t, gateway, '/subject', 2);
+    const stop = keepRequesting(gateway, '/subject', 2);
     for (let i = 0; i < times; i++) {
       const { 'subject.js': entry } = await gateway.deploy({ 'subject.js': textOf(++version) });
       assert.equal(entry.error, undefined);
@@ -36,7 +37,7 @@ async function measure(t, textOf) {
     const replies = await stop();
     for (const reply of replies) assert.match(reply, /^200 \d+$/);
     requests = replies.length;
-    return (await gateway.send('/probe')).json;
+    return (await gateway.sendRaw('/probe')).json;
   };
   const before = await reloadUnderLoad(WARM_UP);
   const after = await reloadUnderLoad(RELOADS);
@@ -51,12 +52,7 @@ async function measure(t, textOf) {
 
 const results = {};
 for (const [name, textOf] of Object.entries(SCENES)) {
-  const cleanUps = [];
-  try {
-    results[name] = await measure({ after: (cleanUp) => cleanUps.push(cleanUp) }, textOf);
-  } finally {
-    for (const cleanUp of cleanUps.reverse()) await cleanUp();
-  }
+  results[name] = await withCleanup(() => measure(textOf));
 }
 console.log(`${RELOADS} reloads under load after ${WARM_UP} to warm up, one worker, Node ${process.versions.node}`);
 console.table(results);

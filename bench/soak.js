@@ -1,5 +1,6 @@
 // Runs a gateway with two workers under good traffic mixed with faults, and exits 1 if anything is lost or grows.
 import { parseArgs } from 'node:util';
+import { withCleanup } from '../test/support/cleanup.js';
 import { startBackend } from './soak/backend.js';
 import { Ledger } from './soak/ledger.js';
 import { growthFaults } from './soak/levels.js';
@@ -23,15 +24,13 @@ if (!Number.isInteger(rounds) || rounds < 4 || !Number.isInteger(seed)) {
   process.exit(2);
 }
 
-const cleanups = [];
-const scope = { after: (cleanup) => cleanups.unshift(cleanup) };
 const ledger = new Ledger();
 const mib = (bytes) => (bytes / 2 ** 20).toFixed(1);
 const describe = ({ heap, buffers, files }) => `heap ${mib(heap)} MiB, buffers ${mib(buffers)} MiB, ${files} files`;
 
 async function soak() {
-  const backend = await startBackend(scope);
-  const subject = await startSubject(scope, backend, options.strategy, ledger);
+  const backend = await startBackend();
+  const subject = await startSubject(backend, options.strategy, ledger);
   const samples = { primary: [], worker: [] };
   for (let round = 1; round <= rounds; round++) {
     const kills = round % 2 === 0 && subject.canLoseWorker;
@@ -44,13 +43,12 @@ async function soak() {
   }
   for (const [name, series] of Object.entries(samples))
     growthFaults(series).forEach((text) => ledger.fault(`${name}: ${text}`));
-  console.log(await overload(scope, subject, backend));
+  console.log(await overload(subject, backend));
   await subject.stop();
   if (!subject.canLoseWorker) console.log('No worker was killed: with one CPU there is one process.');
 }
 
-await soak().catch((error) => ledger.fault(error.stack));
-for (const cleanup of cleanups) await cleanup();
+await withCleanup(soak).catch((error) => ledger.fault(error.stack));
 console.table(ledger.counts);
 for (const fault of ledger.faults.slice(0, 20)) console.error(`FAULT ${fault}`);
 console.log(`${ledger.total} requests, ${ledger.faults.length} faults (${options.strategy}, seed ${seed})`);

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { applicationSchema } from './reference/application-schema.js';
 import { referencePage } from './reference/reference-page.js';
-import { routesFile } from '#dist/modules/sync/file/format/routes-shape.js';
+import { routesFile } from '#dist/modules/routes-file/format/routes-shape.js';
 
 const schema = (title, body) =>
   `${JSON.stringify({ $schema: 'http://json-schema.org/draft-07/schema#', title, ...body }, null, 1)}\n`;

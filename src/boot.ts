@@ -3,9 +3,9 @@ import { NestFactory } from '@nestjs/core';
 import { AppModule } from './app.module.js';
 import type { Plugin } from './core/plugin/plugin.js';
 import type { LoadedConfig } from './modules/config/loaded-config.js';
-import { nestLogger } from './modules/netty/nest-logger.js';
+import { nestLogger } from './modules/runtime/nest-logger.js';
 import { RequestPipeline } from './modules/proxy/request-pipeline.js';
-import type { ClusterBus } from './modules/runtime/cluster-bus.js';
+import type { ClusterBus } from './modules/runtime/cluster/cluster-bus.js';
 import { LogConfig } from './modules/runtime/log.config.js';
 import { Log } from './modules/runtime/log.js';
 

@@ -4,18 +4,18 @@ import { boot } from './boot.js';
 import type { Plugin } from './core/plugin/plugin.js';
 import type { LoadedConfig } from './modules/config/loaded-config.js';
 import { Acceptor } from './modules/netty/acceptor.js';
-import { availableCpus } from './modules/netty/available-cpus.js';
-import { WorkerPool } from './modules/netty/cluster/worker-pool.js';
+import { availableCpus } from './common/process/available-cpus.js';
+import { WorkerPool } from './modules/runtime/cluster/worker-pool.js';
 import { DrainConfig } from './modules/netty/listener.config.js';
 import { Listener } from './modules/netty/listener.service.js';
 import { channelsOf, NettyConfig } from './modules/netty/netty.config.js';
-import { ServerConfig } from './modules/netty/server.config.js';
-import { SHUTDOWN_MS, within } from './modules/netty/within.js';
-import type { Workers } from './modules/netty/workers.js';
+import { ServerConfig } from './modules/config/shared/server.config.js';
+import { SHUTDOWN_MS, within } from './common/timeout.js';
+import type { Workers } from './modules/runtime/cluster/workers.js';
 import { Lifecycle } from './modules/runtime/lifecycle.js';
 import { LogConfig } from './modules/runtime/log.config.js';
 import { Log } from './modules/runtime/log.js';
-import { SingleProcessBus } from './modules/runtime/single-process-bus.js';
+import { SingleProcessBus } from './modules/runtime/cluster/single-process-bus.js';
 
 export interface GatewayOptions {
   readonly config: LoadedConfig;

@@ -1,12 +1,12 @@
 import { boot } from './boot.js';
 import { messageOf } from './core/errors/gateway-error.js';
 import { restoreConfig } from './modules/config/bound-config.js';
-import { ANNOUNCE_CLOSE, BOOTED, DRAIN, FAILED, HELLO, PING } from './modules/netty/cluster/topics.js';
-import { WorkerBus } from './modules/netty/cluster/worker-bus.js';
+import { ANNOUNCE_CLOSE, BOOTED, DRAIN, FAILED, HELLO, PING } from './modules/runtime/cluster/topics.js';
+import { WorkerBus } from './modules/runtime/cluster/worker-bus.js';
 import { Listener } from './modules/netty/listener.service.js';
 import { channelsOf, NettyConfig } from './modules/netty/netty.config.js';
-import { socketFrom } from './modules/netty/socket/socket-handle.js';
-import { logStrayErrors } from './modules/netty/stray-errors.js';
+import { socketFrom } from './common/process/socket-handle.js';
+import { logStrayErrors } from './common/process/stray-errors.js';
 import { LogConfig } from './modules/runtime/log.config.js';
 import { Log } from './modules/runtime/log.js';
 

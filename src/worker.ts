@@ -1,8 +1,8 @@
 // The program of a worker process. It is sent its configuration by the primary, and ends with it.
 import 'reflect-metadata';
-import { dieWithParent } from './modules/netty/socket/libc.js';
-import { preload } from './modules/runtime/preload.js';
-import { tuneEngine } from './modules/runtime/tune-engine.js';
+import { dieWithParent } from './common/process/libc.js';
+import { preload } from './common/process/preload.js';
+import { tuneEngine } from './common/process/tune-engine.js';
 
 // A terminal or systemd signals the whole group, and it is the primary that runs the drain.
 for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => {});

@@ -6,7 +6,7 @@ import { GROUPS } from '#dist/core/model/records.js';
 import { loadConfig } from '#dist/modules/config/load-config.js';
 import { RecordStore } from '#dist/modules/routing/record-store.js';
 import { Router } from '#dist/modules/routing/router.js';
-import { SingleProcessBus } from '#dist/modules/runtime/single-process-bus.js';
+import { SingleProcessBus } from '#dist/modules/runtime/cluster/single-process-bus.js';
 import { LOOPBACK } from '../../test/support/net.js';
 import { recordsOf } from '../rig/records.js';
 import { median } from './median.js';

@@ -22,7 +22,7 @@ const ACTIONS = {
 };
 
 /** Serves `/ROUTE/ACTION/SIZE/ID`. `arrivals` emits each id, and `running` counts the calls that are still open. */
-export async function startBackend(scope) {
+export async function startBackend() {
   const backend = { running: 0, arrivals: new EventEmitter() };
   const track = (emitter) => {
     backend.running++;
@@ -39,5 +39,5 @@ export async function startBackend(scope) {
     socket.on('error', () => {});
     socket.on('message', (data) => (String(data) === 'reset' ? socket.terminate() : socket.send(data)));
   });
-  return Object.assign(backend, await serve(scope, server));
+  return Object.assign(backend, await serve(server));
 }

@@ -26,20 +26,20 @@ function begin({ gateway }, path, headers) {
 
 async function get({ gateway, agent, newId, below }, route = 'main') {
   const [id, size] = [newId(), 20 + below(4000)];
-  assertOwn((await gateway.send(`/${route}/get/${size}/${id}`, { agent })).body, id, size);
+  assertOwn((await gateway.sendRaw(`/${route}/get/${size}/${id}`, { agent })).body, id, size);
 }
 
 async function post({ gateway, agent, newId, below }) {
   const id = newId();
   const body = bodyOf(id, 20 + below(200_000));
-  const { text } = await gateway.send(`/main/digest/0/${id}`, { agent, body: below(2) ? body : [body] });
+  const { text } = await gateway.sendRaw(`/main/digest/0/${id}`, { agent, body: below(2) ? body : [body] });
   assert.equal(text, digestOf(body));
 }
 
 const expectStatus =
   (path, status) =>
   async ({ gateway, agent, newId }) => {
-    assert.equal((await gateway.send(`${path}/0/${newId()}`, { agent })).status, status);
+    assert.equal((await gateway.sendRaw(`${path}/0/${newId()}`, { agent })).status, status);
   };
 
 async function refusedUpload(client) {
@@ -81,7 +81,7 @@ async function slowReader({ gateway, agent, newId }) {
 
 /** The upstream dies in the middle of its body. Before the head has gone out that is a 502; after, a broken transfer. */
 async function cutReply({ gateway, agent, newId }) {
-  const ending = await gateway.send(`/main/cut/0/${newId()}`, { agent }).catch((error) => error);
+  const ending = await gateway.sendRaw(`/main/cut/0/${newId()}`, { agent }).catch((error) => error);
   assert.ok(ending.code === 'ECONNRESET' || ending.status === 502, `it ended with ${ending.status ?? ending.message}`);
 }
 
@@ -106,7 +106,7 @@ async function routeChange(client) {
   await addRoute(gateway, `/${name}/**`, backend, {}, ids);
   await get({ ...client, agent: false }, name);
   await gateway.keyed(`/shenyu/plugin/selector/delete?pluginName=divide&id=${name}`);
-  assert.equal((await gateway.send(`/${name}/get/0/${newId()}`)).status, 404);
+  assert.equal((await gateway.sendRaw(`/${name}/get/0/${newId()}`)).status, 404);
 }
 
 /** Each kind with its weight. */

@@ -6,7 +6,7 @@ import { LIMITS } from './subject.js';
 const EXCESS = 20;
 
 /** Goes past each limit: the excess must be refused while the rest still wait, and the gateway must serve afterwards. */
-export async function overload(scope, subject, backend) {
+export async function overload(subject, backend) {
   const { gateway, workerCount } = subject;
   const report = [];
   for (const [limit, bytes, admitted] of [
@@ -14,7 +14,7 @@ export async function overload(scope, subject, backend) {
     ['connections', '', () => {}],
   ]) {
     const count = LIMITS[limit] * workerCount + EXCESS;
-    const clients = Array.from({ length: count }, () => rawClient(scope, gateway.port, bytes));
+    const clients = Array.from({ length: count }, () => rawClient(gateway.port, bytes));
     const refused = await until(() => {
       const { length } = clients.filter(({ text }) => text.startsWith('HTTP/1.1 503') && text.includes(limit));
       assert.ok(length >= EXCESS && length <= count - LIMITS[limit], `${length} of ${count} ${limit} were refused`);

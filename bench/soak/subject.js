@@ -21,8 +21,8 @@ const routesTo = ({ url }) => ({
 });
 
 /** The gateway under test. Its oldest worker is never killed, so that a leak has the whole run to show. */
-export async function startSubject(scope, backend, strategy, ledger) {
-  const gateway = await startGateway(scope, {
+export async function startSubject(backend, strategy, ledger) {
+  const gateway = await startGateway({
     nodeArgs: ['--expose-gc', '--import', new URL('probe.js', import.meta.url).href],
     routes: routesTo(backend),
     settings: {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import type { LoadedConfig } from '../modules/config/loaded-config.js';
-import { preload } from '../modules/runtime/preload.js';
+import { preload } from '../common/process/preload.js';
 import { CommandError } from './command-error.js';
 
 const USUAL_FILES = ['config/application.yml', 'application.yml'];

@@ -1,14 +1,14 @@
 import { emptyRecordSet } from '../core/model/parse-record.js';
 import { checkRecords } from '../core/routing/check-records.js';
 import type { LoadedConfig } from '../modules/config/loaded-config.js';
-import { dormantRecords } from '../modules/explain/dormant-records.js';
-import type { ExplainRequest } from '../modules/explain/explain-request.js';
-import { explain } from '../modules/explain/explain.js';
-import type { Explanation } from '../modules/explain/explanation.js';
+import { dormantRecords } from '../modules/management/explain/dormant-records.js';
+import type { ExplainRequest } from '../modules/management/explain/explain-request.js';
+import { explain } from '../modules/management/explain/explain.js';
+import type { Explanation } from '../modules/management/explain/explanation.js';
 import { webFilters } from '../modules/filter/web-filters.js';
 import { IgnoredPluginsConfig, pluginOptions, PluginSwitchesConfig } from '../modules/routing/routing.config.js';
 import { configuredSources } from '../modules/sync/configured-sources.js';
-import { loadRoutes } from '../modules/sync/file/load-routes.js';
+import { loadRoutes } from '../modules/routes-file/load-routes.js';
 import { builtInPlugins } from '../plugins/built-in.js';
 
 /** Opens no port or connection, and loads no extension. Throws a `ConfigError`. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { FieldError, Fields } from '../core/model/fields.js';
-import type { Explanation } from '../modules/explain/explanation.js';
+import type { Explanation } from '../modules/management/explain/explanation.js';
 import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
 import { callGateway, type GatewayOptions, keyOption, urlOption } from './gateway-client.js';
@@ -19,7 +19,7 @@ Examples:
 
 async function explain(method: string, target: string, options: Options): Promise<Explanation> {
   const given = { method, target, headers: options.header, peerAddress: options.from };
-  const { parseExplainRequest } = await import('../modules/explain/explain-request.js');
+  const { parseExplainRequest } = await import('../modules/management/explain/explain-request.js');
   let request;
   try {
     request = parseExplainRequest(new Fields(given));

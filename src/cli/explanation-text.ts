@@ -1,5 +1,5 @@
-import { printable } from '../modules/config/text/printable.js';
-import type { ExplainedStep, Explanation } from '../modules/explain/explanation.js';
+import { printable } from '../common/text/printable.js';
+import type { ExplainedStep, Explanation } from '../modules/management/explain/explanation.js';
 
 const VERDICT_WIDTH = 'would act'.length;
 

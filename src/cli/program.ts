@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { ConfigError } from '../modules/config/config-error.js';
+import { ConfigError } from '../common/config-error.js';
 import { isSettingArgument } from '../modules/config/sources/argument-source.js';
-import { nearest } from '../modules/config/text/nearest.js';
+import { nearest } from '../common/text/nearest.js';
 import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
 import { addExplainCommand } from './explain.command.js';

@@ -1,4 +1,4 @@
-import { printable } from '../modules/config/text/printable.js';
+import { printable } from '../common/text/printable.js';
 
 /** Prints each line to standard error. */
 export function report(level: 'error' | 'warning', lines: readonly string[]): void {

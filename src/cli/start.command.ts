@@ -2,10 +2,10 @@ import { messageOf } from '../core/errors/gateway-error.js';
 import type { Logger } from '../core/plugin/logger.js';
 import { startGateway } from '../gateway.js';
 import type { LoadedConfig } from '../modules/config/loaded-config.js';
-import { logStrayErrors } from '../modules/netty/stray-errors.js';
+import { logStrayErrors } from '../common/process/stray-errors.js';
 import { LogConfig } from '../modules/runtime/log.config.js';
 import { Log } from '../modules/runtime/log.js';
-import { tuneEngine } from '../modules/runtime/tune-engine.js';
+import { tuneEngine } from '../common/process/tune-engine.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** A launcher such as npm forwards a signal that the whole process group has had already. */

@@ -1,6 +1,6 @@
-import { ConfigError } from '../modules/config/config-error.js';
-import { findNeverWinning } from '../modules/sync/file/check/never-wins.js';
-import { loadRoutes } from '../modules/sync/file/load-routes.js';
+import { ConfigError } from '../common/config-error.js';
+import { findNeverWinning } from '../modules/routes-file/check/never-wins.js';
+import { loadRoutes } from '../modules/routes-file/load-routes.js';
 import { loadNamedConfig } from './config-option.js';
 import { report } from './report.js';
 

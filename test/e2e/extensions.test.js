@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { availableCpus } from '#dist/modules/netty/available-cpus.js';
+import { availableCpus } from '#dist/common/process/available-cpus.js';
 import { answering, keepRequesting, pluginText, simple, startWithExtensions } from '../support/extensions.js';
 import { ROOT } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { availableCpus } from '#dist/modules/netty/available-cpus.js';
+import { availableCpus } from '#dist/common/process/available-cpus.js';
 import { logOf, needsTwoCpus, TWO_WORKERS, workerPids } from '../support/edge.js';
 import { startGateway, tempFolder, writeFiles } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';

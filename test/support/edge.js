@@ -1,6 +1,6 @@
 // For tests of the listener and its workers.
 import assert from 'node:assert/strict';
-import { availableCpus } from '#dist/modules/netty/available-cpus.js';
+import { availableCpus } from '#dist/common/process/available-cpus.js';
 import { rawClient, startUpstream, until } from './net.js';
 
 export const TWO_WORKERS = { 'shenyu.netty.http.workerCount': 2 };

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { effectiveWeight } from '#dist/core/upstream/balancers.js';
-import { EndpointBook } from '#dist/core/upstream/endpoint-book.js';
+import { EndpointBook } from '#dist/core/upstream/endpoint-registry.js';
 import { isoDuration } from '#dist/core/upstream/retry-plan.js';
 import { specFromDiscovery } from '#dist/core/upstream/upstream-specs.js';
 

@@ -5,10 +5,10 @@ import { HeaderList } from '#dist/core/exchange/header-list.js';
 import { parseTarget } from '#dist/core/exchange/request-target.js';
 import { emptyRecordSet } from '#dist/core/model/parse-record.js';
 import { checkRecords } from '#dist/core/routing/check-records.js';
-import { ChainTrace } from '#dist/modules/explain/chain-trace.js';
-import { DryExchange } from '#dist/modules/explain/dry-exchange.js';
-import { maskedUrl } from '#dist/modules/explain/masked.js';
-import { qualified } from '#dist/modules/explain/outcomes.js';
+import { ChainTrace } from '#dist/modules/management/explain/chain-trace.js';
+import { DryExchange } from '#dist/modules/management/explain/dry-exchange.js';
+import { maskedUrl } from '#dist/modules/management/masked.js';
+import { qualified } from '#dist/modules/management/explain/outcomes.js';
 
 /** Follows `/` through plugins that are enabled and have no selector. */
 async function follow(...plugins) {

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { BudgetBook } from '#dist/core/limits/budget-book.js';
+import { BudgetBook } from '#dist/core/limits/rate-limit-store.js';
 import { MAX_BOOKED } from '#dist/core/limits/meters.js';
-import { SlotBook } from '#dist/core/limits/slot-book.js';
-import { SharedLimits } from '#dist/modules/limits/shared-limits.js';
+import { SlotBook } from '#dist/core/limits/keyed-semaphore.js';
+import { SharedLimits } from '#dist/modules/routing/shared-limits.js';
 
 const SEEDED = { seed: 6, numRuns: 150 };
 

@@ -4,12 +4,12 @@ import { EventEmitter, once } from 'node:events';
 import net from 'node:net';
 import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
-import { cpuQuota } from '#dist/modules/netty/available-cpus.js';
-import { Peer } from '#dist/modules/netty/cluster/peer.js';
-import { PrimaryBus } from '#dist/modules/netty/cluster/primary-bus.js';
-import { WorkerBus } from '#dist/modules/netty/cluster/worker-bus.js';
-import { isLoopback } from '#dist/modules/netty/server.config.js';
-import { stopHandshakes } from '#dist/modules/netty/socket/libc.js';
+import { cpuQuota } from '#dist/common/process/available-cpus.js';
+import { Peer } from '#dist/modules/runtime/cluster/peer.js';
+import { PrimaryBus } from '#dist/modules/runtime/cluster/primary-bus.js';
+import { WorkerBus } from '#dist/modules/runtime/cluster/worker-bus.js';
+import { isLoopback } from '#dist/modules/config/shared/server.config.js';
+import { stopHandshakes } from '#dist/common/process/libc.js';
 import { LOOPBACK, serve } from '../support/net.js';
 
 test('the CPU quota is the tightest of a cgroup and its ancestors', () => {

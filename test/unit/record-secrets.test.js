@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { emptyRecordSet } from '#dist/core/model/parse-record.js';
-import { maskRecords } from '#dist/modules/config/record-secrets.js';
-import { exportRecords } from '#dist/modules/sync/file/export/exported-records.js';
+import { maskRecords } from '#dist/common/secrets/record-secrets.js';
+import { exportRecords } from '#dist/modules/management/export/exported-records.js';
 
 const rule = (handle, conditionDataList = []) => {
   const text = typeof handle === 'string' ? handle : JSON.stringify(handle);

@@ -6,7 +6,7 @@ import { FieldError } from '#dist/core/model/fields.js';
 import { parseRecord } from '#dist/core/model/parse-record.js';
 import { GROUPS } from '#dist/core/model/records.js';
 import { TableCompiler } from '#dist/core/routing/table-compiler.js';
-import { EndpointBook } from '#dist/core/upstream/endpoint-book.js';
+import { EndpointBook } from '#dist/core/upstream/endpoint-registry.js';
 import { dividePlugin } from '#dist/plugins/divide/divide.plugin.js';
 import { uri } from '../support/routes.js';
 import { routingCore } from '../support/table.js';

@@ -4,10 +4,10 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
-import { ConfigError } from '#dist/modules/config/config-error.js';
-import { findNeverWinning } from '#dist/modules/sync/file/check/never-wins.js';
-import { toLongForm } from '#dist/modules/sync/file/export/to-long-form.js';
-import { compileRoutes } from '#dist/modules/sync/file/load-routes.js';
+import { ConfigError } from '#dist/common/config-error.js';
+import { findNeverWinning } from '#dist/modules/routes-file/check/never-wins.js';
+import { toLongForm } from '#dist/modules/management/export/to-long-form.js';
+import { compileRoutes } from '#dist/modules/routes-file/load-routes.js';
 import { aliasBomb, mangled } from '../support/mangle.js';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { findNeverWinning } from '#dist/modules/sync/file/check/never-wins.js';
-import { compileRoutes } from '#dist/modules/sync/file/load-routes.js';
+import { findNeverWinning } from '#dist/modules/routes-file/check/never-wins.js';
+import { compileRoutes } from '#dist/modules/routes-file/load-routes.js';
 import { routingCore } from '../support/table.js';
 
 // Narrowest first, where two overlap.

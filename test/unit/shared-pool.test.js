@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { availableCpus } from '#dist/modules/netty/available-cpus.js';
+import { availableCpus } from '#dist/common/process/available-cpus.js';
 import { SharedPool } from '#dist/modules/task-pool/shared-pool.js';
 import { SharedPoolConfig } from '#dist/modules/task-pool/task-pool.config.js';
 import { tempFolder } from '../support/gateway.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Backoff } from '#dist/modules/control-plane/backoff.js';
-import { parseZooKeeperUrl } from '#dist/modules/control-plane/zookeeper-session.js';
+import { Backoff } from '#dist/common/control-plane/backoff.js';
+import { parseZooKeeperUrl } from '#dist/common/control-plane/zookeeper-session.js';
 import { configuredSources } from '#dist/modules/sync/configured-sources.js';
 import { configFrom } from '../support/sync/follower.js';
 

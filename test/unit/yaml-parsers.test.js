@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ConfigError } from '#dist/modules/config/config-error.js';
-import { parseLenientYaml } from '#dist/modules/config/text/lenient-yaml.js';
-import { parseStrictYaml } from '#dist/modules/config/text/strict-yaml.js';
-import { TreeBuilder } from '#dist/modules/config/text/tree-builder.js';
-import { isNull, parseYaml } from '#dist/modules/config/text/yaml-tree.js';
+import { ConfigError } from '#dist/common/config-error.js';
+import { parseLenientYaml } from '#dist/common/text/lenient-yaml.js';
+import { parseStrictYaml } from '#dist/common/text/strict-yaml.js';
+import { TreeBuilder } from '#dist/common/text/tree-builder.js';
+import { isNull, parseYaml } from '#dist/common/text/yaml-tree.js';
 import { mangled } from '../support/mangle.js';
 
 const SEEDS = [

@@ -25,7 +25,7 @@ interface Unit<R, V> extends Compiled<R, V> {
   readonly conditions: ConditionSet;
 }
 
-interface Recipe<R, V> {
+interface CompileInput<R, V> {
   readonly group: Group;
   readonly key: string;
   conditions(record: R): ConditionSet;
@@ -137,7 +137,7 @@ export class RecordCompiler {
   private compile<R extends PluginData | SelectorData | RuleData, V>(
     { record, fallback }: Stored<R>,
     previous: Unit<R, V> | undefined,
-    recipe: Recipe<R, V>,
+    recipe: CompileInput<R, V>,
   ): Unit<R, V> {
     const { generations, problems } = this.shop;
     const { group, key } = recipe;
@@ -159,7 +159,7 @@ export class RecordCompiler {
     return result;
   }
 
-  private attempt<R extends PluginData | SelectorData | RuleData, V>(data: R, recipe: Recipe<R, V>) {
+  private attempt<R extends PluginData | SelectorData | RuleData, V>(data: R, recipe: CompileInput<R, V>) {
     const { generations, warnings } = this.shop;
     const scope = generations.open(recipe.key);
     const backtracking = backtrackingCount();

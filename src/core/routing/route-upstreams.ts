@@ -1,7 +1,7 @@
 import { messageOf } from '../errors/gateway-error.js';
 import { parseEmbedded } from '../model/fields.js';
 import type { DiscoverySyncData, SelectorData } from '../model/records.js';
-import type { EndpointBook } from '../upstream/endpoint-book.js';
+import type { EndpointRegistry } from '../upstream/endpoint-registry.js';
 import { specFromDiscovery, specsFromHandle } from '../upstream/upstream-specs.js';
 import type { UpstreamGroup, UpstreamSpec } from '../upstream/upstream.js';
 import type { Findings } from './findings.js';
@@ -15,7 +15,7 @@ export class RouteUpstreams {
 
   constructor(
     private readonly protocol: string,
-    private readonly book: EndpointBook,
+    private readonly book: EndpointRegistry,
     private readonly problems: Findings,
   ) {}
 

@@ -3,7 +3,7 @@ import { Matcher } from '../matching/matcher.js';
 import type { TrieBudget } from '../matching/trie-budget.js';
 import type { PluginData } from '../model/records.js';
 import type { Plugin } from '../plugin/plugin.js';
-import type { EndpointBook } from '../upstream/endpoint-book.js';
+import type { EndpointRegistry } from '../upstream/endpoint-registry.js';
 import { RecordCompiler, type Workshop } from './record-compiler.js';
 import type { RecordIndex } from './record-index.js';
 import type { Compiled, Route, RuleEntry, SelectorEntry, Step } from './route-table.js';
@@ -20,7 +20,7 @@ export interface Accelerators {
 
 export interface StepTools extends Workshop {
   readonly records: RecordIndex;
-  readonly endpoints: EndpointBook;
+  readonly endpoints: EndpointRegistry;
   readonly selector: Accelerators;
   readonly rule: Accelerators;
 }

@@ -1,6 +1,6 @@
 import type { Problem } from '../model/changes.js';
 import type { Plugin } from '../plugin/plugin.js';
-import { EndpointBook } from '../upstream/endpoint-book.js';
+import { EndpointRegistry } from '../upstream/endpoint-registry.js';
 import { Directory } from './directory.js';
 import { Findings } from './findings.js';
 import { Generations } from './generations.js';
@@ -10,7 +10,7 @@ import type { RouteTable, Step } from './route-table.js';
 import { type Accelerators, StepBuilder, type StepTools } from './step-builder.js';
 
 export interface TableOptions {
-  readonly endpoints?: EndpointBook;
+  readonly endpoints?: EndpointRegistry;
   readonly generations?: Generations;
   readonly selector?: Accelerators;
   readonly rule?: Accelerators;
@@ -39,7 +39,7 @@ export class TableCompiler {
 
   constructor(private readonly options: TableOptions = {}) {
     const {
-      endpoints = new EndpointBook(),
+      endpoints = new EndpointRegistry(),
       generations = new Generations(() => {}),
       selector = {},
       rule = {},

@@ -9,7 +9,7 @@ const IDEMPOTENT = new Set(['GET', 'HEAD', 'PUT', 'DELETE', 'OPTIONS', 'TRACE'])
 export const isIdempotent = (method: string): boolean => IDEMPOTENT.has(method);
 
 /** How an attempt ended before its response began. */
-export interface Setback {
+export interface AttemptFailure {
   readonly kind: 'timeout' | 'connection' | 'overloaded';
   /** Nothing reached the upstream, or nothing came back and repeating the request is harmless. */
   readonly safeElsewhere: boolean;
@@ -39,8 +39,8 @@ export const backoffMs = (retriesMade: number): number =>
   Math.min(LONGEST_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** retriesMade * (0.5 + Math.random()));
 
 /** Where the next attempt goes, or the error that ends the request. */
-export function afterSetback(setback: Setback, facts: RetryFacts): 'other' | 'same' | GatewayError {
-  const { kind, safeElsewhere, cause } = setback;
+export function afterFailure(failure: AttemptFailure, facts: RetryFacts): 'other' | 'same' | GatewayError {
+  const { kind, safeElsewhere, cause } = failure;
   const { policy, timeoutMs, mayRetry, hasOther } = facts;
   if (mayRetry && hasOther && (policy.failover || safeElsewhere)) return 'other';
   if (kind === 'overloaded') return unavailable('No connection to the upstream is free', cause);

@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { SchedulerRegistry } from '@nestjs/schedule';
-import { errorAlert } from '../filter/error-alert.js';
+import { errorAlert } from '../runtime/error-alert.js';
 import { RequestPipeline } from '../proxy/request-pipeline.js';
-import { ClusterBus, topic } from '../runtime/cluster-bus.js';
+import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
 import { GatewayEvents } from '../runtime/gateway-events.js';
 import { StatusBoard } from '../runtime/status-board.js';
 import { AlertQueue, type Batch, queued } from './alert-queue.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { NamespaceConfig } from '../config/shared/namespace.config.js';
 import { Log } from '../runtime/log.js';
 import { AlertQueue, type Queued, queued } from './alert-queue.js';
 import { AlertConfig, AlertQueueConfig } from './alert.config.js';

@@ -1,5 +1,5 @@
 import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../config/decorators.js';
-import { checkAddresses } from '../control-plane/addresses.js';
+import { checkAddresses } from '../../common/control-plane/addresses.js';
 
 @ConfigGroup('shenyu.alert', 'Alerts, which shenyu-admin passes on to its receivers.')
 export class AlertConfig implements ChecksItself {

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { configProvider } from '../config/config.provider.js';
-import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { NamespaceConfig } from '../config/shared/namespace.config.js';
 import { ProxyModule } from '../proxy/proxy.module.js';
 import { AlertCollector } from './alert-collector.service.js';
 import { AlertSender } from './alert-sender.service.js';

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { Binder } from './binding/binder.js';
 import { knownKeys } from './binding/known-keys.js';
 import { findStrayKeys } from './binding/stray-keys.js';
-import { ConfigError } from './config-error.js';
+import { ConfigError } from '../../common/config-error.js';
 import { type ConfigClass, configGroups } from './decorators.js';
 import { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 import { PlaceholderError } from './sources/placeholders.js';

@@ -6,7 +6,7 @@ import { type Environment, environmentSource } from './sources/environment-sourc
 import { fileSources } from './sources/file-sources.js';
 
 export { restoreConfig } from './bound-config.js';
-export { ConfigError } from './config-error.js';
+export { ConfigError } from '../../common/config-error.js';
 
 export interface LoadOptions {
   /** YAML, JSON or `.properties`. */

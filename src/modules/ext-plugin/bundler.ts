@@ -5,7 +5,7 @@ import { dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildFailure, Loader, Plugin as BuildPlugin } from 'esbuild';
 import { messageOf } from '../../core/errors/gateway-error.js';
-import { type Bundle, EXPORT_HOOK, IMPORT_HOOK } from '../task-pool/bundle.js';
+import { type Bundle, EXPORT_HOOK, IMPORT_HOOK } from '../../common/threads/bundle.js';
 import type { Source } from './extension-folder.js';
 
 const HOST = 'yugate-host';

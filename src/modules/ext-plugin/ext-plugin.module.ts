@@ -6,7 +6,7 @@ import { TaskPoolModule } from '../task-pool/task-pool.module.js';
 import { BlockingScheduler } from './blocking/blocking-scheduler.service.js';
 import { ExtensionLimitsConfig, ExtPluginConfig } from './ext-plugin.config.js';
 import { ExtensionHost } from './extension-host.service.js';
-import { ExtensionLedger } from './extension-ledger.service.js';
+import { ExtensionStates } from './extension-states.service.js';
 import { ExtensionLoader } from './extension-loader.service.js';
 import { ExtensionScanner } from './extension-scanner.service.js';
 import { ExtensionsController } from './extensions.controller.js';
@@ -20,7 +20,7 @@ import { ExtensionsController } from './extensions.controller.js';
     BlockingScheduler,
     ExtensionLoader,
     ExtensionHost,
-    ExtensionLedger,
+    ExtensionStates,
     ExtensionScanner,
   ],
 })

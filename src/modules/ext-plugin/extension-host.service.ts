@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { GatewayError, messageOf } from '../../core/errors/gateway-error.js';
 import { builtInPlugins } from '../../plugins/built-in.js';
 import { PluginRegistry } from '../routing/plugin-registry.js';
-import { ClusterBus, type Topic } from '../runtime/cluster-bus.js';
+import { ClusterBus, type Topic } from '../runtime/cluster/cluster-bus.js';
 import { ExtensionLoader } from './extension-loader.service.js';
 import { ABORT, ADOPT, COMMIT, type LoadResult, PREPARE, type Proposal, REMOVE } from './extension-topics.js';
 import type { Version } from './extension-topics.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Plugin } from '../../core/plugin/plugin.js';
-import { type Bundle, evaluate, withinTime } from '../task-pool/bundle.js';
-import { retire, share } from '../task-pool/shared-bundle.js';
+import { type Bundle, evaluate, withinTime } from '../../common/threads/bundle.js';
+import { retire, share } from '../../common/threads/shared-bundle.js';
 import { SharedPool } from '../task-pool/shared-pool.js';
 import { BlockingScheduler } from './blocking/blocking-scheduler.service.js';
 import { ExtensionLimitsConfig } from './ext-plugin.config.js';

@@ -2,16 +2,16 @@ import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/com
 import { SchedulerRegistry } from '@nestjs/schedule';
 import { messageOf } from '../../core/errors/gateway-error.js';
 import { LoadedConfig } from '../config/loaded-config.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { StatusBoard } from '../runtime/status-board.js';
 import { type Compiled, compileFolder } from './compile-folder.js';
 import { ExtPluginConfig } from './ext-plugin.config.js';
 import { extensionFolder } from './extension-folder.js';
-import { ExtensionLedger } from './extension-ledger.service.js';
+import { ExtensionStates } from './extension-states.service.js';
 import { ABORT, ADOPT, COMMIT, type LoadResult, PREPARE, type Proposal, REMOVE, SCAN } from './extension-topics.js';
 
 const TIMER = 'extension-scan';
-/** Stands for the folder itself in the ledger. */
+/** Stands for the folder itself in the states. */
 const FOLDER = '.';
 
 /** The primary's side: it compiles the folder, and has all the workers take a change or none of them. */
@@ -25,24 +25,24 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     private readonly settings: ExtPluginConfig,
     private readonly config: LoadedConfig,
     private readonly bus: ClusterBus,
-    private readonly ledger: ExtensionLedger,
+    private readonly states: ExtensionStates,
     private readonly timers: SchedulerRegistry,
     private readonly board: StatusBoard,
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { bus, ledger, settings, timers } = this;
+    const { bus, states, settings, timers } = this;
     if (!bus.isPrimary || !settings.enabled) return;
-    this.board.provide('extensions', () => ledger.status());
-    bus.onPrimary(SCAN, () => this.scan().then(() => ledger.status()));
+    this.board.provide('extensions', () => states.status());
+    bus.onPrimary(SCAN, () => this.scan().then(() => states.status()));
 
     for (const [file, compiled] of (await this.compile()) ?? []) {
-      if (typeof compiled === 'string') ledger.fail(file, compiled);
-      else ledger.accept(file, compiled);
+      if (typeof compiled === 'string') states.fail(file, compiled);
+      else states.accept(file, compiled);
     }
-    const record = (results: LoadResult[]) => results.forEach((result) => ledger.record(result));
-    bus.greetWorkers(ADOPT, () => ledger.versions(), record);
-    record((await bus.askWorkers(ADOPT, ledger.versions())).flat());
+    const record = (results: LoadResult[]) => results.forEach((result) => states.record(result));
+    bus.greetWorkers(ADOPT, () => states.versions(), record);
+    record((await bus.askWorkers(ADOPT, states.versions())).flat());
 
     const scan = () => void this.scan();
     const begin = () => {
@@ -61,39 +61,39 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
   private scan(): Promise<void> {
     this.next ??= this.current.then(async () => {
       this.next = undefined;
-      await this.applyChanges().catch((error: unknown) => this.ledger.fail(FOLDER, messageOf(error)));
+      await this.applyChanges().catch((error: unknown) => this.states.fail(FOLDER, messageOf(error)));
     });
     return (this.current = this.next);
   }
 
   private async applyChanges(): Promise<void> {
-    const { ledger } = this;
+    const { states } = this;
     const found = this.stopped ? undefined : await this.compile();
     if (!found) return;
-    const leaving = ledger.files().filter((file) => !found.has(file));
+    const leaving = states.files().filter((file) => !found.has(file));
     for (const [file, bundle] of found) {
       if (this.stopped) return;
-      if (typeof bundle === 'string') ledger.fail(file, bundle);
-      else if (!ledger.isSettled(file, bundle)) await this.propose({ file, bundle, leaving });
+      if (typeof bundle === 'string') states.fail(file, bundle);
+      else if (!states.isSettled(file, bundle)) await this.propose({ file, bundle, leaving });
     }
     // Last, so that a renamed file's plugin is never missing from the chain.
     for (const file of leaving) {
-      ledger.forget(file);
+      states.forget(file);
       await this.bus.askWorkers(REMOVE, file);
     }
   }
 
   private async propose(proposal: Proposal): Promise<void> {
-    const { bus, ledger } = this;
+    const { bus, states } = this;
     const prepared = await bus.askWorkers(PREPARE, proposal);
     const failed = prepared.find(({ error }) => error !== undefined);
     if (failed || prepared.length === 0) {
       await bus.askWorkers(ABORT, undefined);
-      return ledger.fail(proposal.file, failed?.error ?? 'no worker was running to try it');
+      return states.fail(proposal.file, failed?.error ?? 'no worker was running to try it');
     }
-    ledger.accept(proposal.file, proposal.bundle);
+    states.accept(proposal.file, proposal.bundle);
     if (!prepared.some(({ placement }) => placement)) return;
-    for (const result of await bus.askWorkers(COMMIT, proposal)) ledger.record(result);
+    for (const result of await bus.askWorkers(COMMIT, proposal)) states.record(result);
   }
 
   /** Undefined when the folder cannot be read, which is not the same as its being empty. */
@@ -101,7 +101,7 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     try {
       return await compileFolder(extensionFolder(this.config), this.settings.threads);
     } catch (error) {
-      this.ledger.fail(FOLDER, messageOf(error));
+      this.states.fail(FOLDER, messageOf(error));
       return undefined;
     }
   }

@@ -4,10 +4,10 @@ import { compileAnt } from '../../core/patterns/ant-pattern.js';
 import { plainSpellings } from '../../core/paths/request-path.js';
 import type { LoadedConfig } from '../config/loaded-config.js';
 import { HealthConfig, healthPrefixes } from '../health/health.config.js';
-import { ServerConfig } from '../netty/server.config.js';
-import { compressionFilter } from './compression.filter.js';
+import { ServerConfig } from '../config/shared/server.config.js';
+import { compressionFilter } from './compression.middleware.js';
 import { CrossConfig } from './cross.config.js';
-import { crossFilter } from './cross.filter.js';
+import { crossFilter } from './cross.middleware.js';
 import { FilterOrder } from './filter-order.js';
 import { ExcludeConfig, FallbackConfig, FileConfig } from './filter.config.js';
 

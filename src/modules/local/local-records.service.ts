@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { type Change, LOCAL_ORIGIN } from '../../core/model/changes.js';
 import type { AnyRecord, Group, RecordTypes } from '../../core/model/records.js';
 import { RecordStore } from '../routing/record-store.js';
-import { ClusterBus, topic } from '../runtime/cluster-bus.js';
+import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
 
 interface Filter {
   readonly group: Group;

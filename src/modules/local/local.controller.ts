@@ -1,8 +1,8 @@
 import { applyDecorators, Controller, Get, Header, HttpCode, Post, UseGuards } from '@nestjs/common';
 import { internalError } from '../../core/errors/gateway-error.js';
 import { Fields, isBlank } from '../../core/model/fields.js';
-import { LocalKeyGuard } from '../filter/local-key.guard.js';
-import { OwnPaths } from '../filter/own-paths.js';
+import { LocalKeyGuard } from './local-key.guard.js';
+import { OwnPaths } from '../filter/own-paths.middleware.js';
 import { JsonBody, OptionalQuery, RequiredQuery } from './local-input.js';
 import { LocalRecords } from './local-records.service.js';
 import { checked, newRoute, newRule, newSelector } from './new-records.js';

@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import type { LoadedConfig } from '../config/loaded-config.js';
 import { SwitchConfig } from '../filter/filter.config.js';
 import { FilterModule } from '../filter/filter.module.js';
-import { LocalConfig } from '../filter/local.config.js';
+import { LocalConfig } from './local.config.js';
 import { RoutingModule } from '../routing/routing.module.js';
 
 @Module({})

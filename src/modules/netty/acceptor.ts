@@ -3,9 +3,9 @@ import { type AddressInfo, createServer, type Server, type Socket } from 'node:n
 import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Channels } from './netty.config.js';
-import type { ServerConfig } from './server.config.js';
-import { duplicate, stopHandshakes } from './socket/libc.js';
-import { handleOf, socketSettings } from './socket/socket-handle.js';
+import type { ServerConfig } from '../config/shared/server.config.js';
+import { duplicate, stopHandshakes } from '../../common/process/libc.js';
+import { handleOf, socketSettings } from '../../common/process/socket-handle.js';
 import { SocketOptions } from './socket/socket-options.js';
 
 const LULL_MS = 25;

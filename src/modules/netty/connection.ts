@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { AccessLog } from './access-log.js';
 import { emptyRefusal, refuseOnSocket } from './refusals.js';
-import { handleOf } from './socket/socket-handle.js';
+import { handleOf } from '../../common/process/socket-handle.js';
 
 /** What a connection is waiting for from its client. Each has a time limit. */
 export type Wait = 'firstByte' | 'head' | 'body' | 'unwantedBody' | 'reader' | 'idle';

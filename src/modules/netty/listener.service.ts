@@ -8,15 +8,15 @@ import { LogConfig } from '../runtime/log.config.js';
 import { Log } from '../runtime/log.js';
 import { AccessLog } from './access-log.js';
 import { Connections } from './connections.js';
-import { HttpFront } from './http-front.js';
+import { Http1Server } from './http1-server.js';
 import { ListenerLimitsConfig } from './listener.config.js';
 import { channelsOf, NettyConfig } from './netty.config.js';
 import { refuseConnection } from './refusals.js';
-import { ServerConfig } from './server.config.js';
+import { ServerConfig } from '../config/shared/server.config.js';
 import { SocketOptions } from './socket/socket-options.js';
 import { serverTlsOptions } from './tls/server-tls-options.js';
-import { tlsFront } from './tls/tls-front.js';
-import type { Workers } from './workers.js';
+import { tlsTerminator } from './tls/tls-terminator.js';
+import type { Workers } from '../runtime/cluster/workers.js';
 
 const WARNING_PERIOD_MS = 10_000;
 
@@ -32,7 +32,7 @@ export interface ListenerLoad {
 export class Listener implements Workers {
   private readonly sockets = new Set<Socket>();
   private readonly connections: Connections;
-  private readonly front: HttpFront;
+  private readonly front: Http1Server;
   private readonly options: SocketOptions;
   private readonly handshake: ((socket: Socket) => void) | undefined;
   private readonly refused = { connections: 0, requests: 0 };
@@ -53,14 +53,14 @@ export class Listener implements Workers {
     const channels = channelsOf(netty);
     this.options = new SocketOptions(channels);
     this.connections = new Connections(limits, log, accessLog);
-    this.front = new HttpFront(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
+    this.front = new Http1Server(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
     if (!ssl.isOn()) return;
     const tls = {
       ...serverTlsOptions(ssl, (path) => config.resolvePath(path)),
       handshakeTimeout: limits.headersTimeoutMs,
       highWaterMark: channels.socketChannel.writeBufferHighWaterMark,
     };
-    this.handshake = tlsFront(tls, log, (socket) => this.front.serve(socket));
+    this.handshake = tlsTerminator(tls, log, (socket) => this.front.serve(socket));
   }
 
   /** Takes a socket from which nothing has been read. */

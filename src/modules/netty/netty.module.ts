@@ -2,12 +2,12 @@ import { Module, type OnModuleInit } from '@nestjs/common';
 import { configProvider } from '../config/config.provider.js';
 import { HealthConfig } from '../health/health.config.js';
 import { ProxyModule } from '../proxy/proxy.module.js';
-import { ClusterBus, topic } from '../runtime/cluster-bus.js';
+import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
 import { StatusBoard } from '../runtime/status-board.js';
 import { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 import { Listener, type ListenerLoad } from './listener.service.js';
 import { NettyConfig } from './netty.config.js';
-import { ServerConfig } from './server.config.js';
+import { ServerConfig } from '../config/shared/server.config.js';
 import { SniConfig } from './sni.config.js';
 
 const LOAD = topic<void, ListenerLoad>('listener.load');

@@ -8,7 +8,7 @@ import { ClientResponse } from './client-response.js';
 import type { Framing } from './hop-headers.js';
 import { type BodyOwner, IncomingBody } from './incoming-body.js';
 import type { OpenExchange } from './open-exchange.js';
-import { applyHeadHooks, type OwnEndpoints } from './own-endpoints.js';
+import { applyHeadHooks, type OwnEndpoints } from './own-endpoints/head-hooks.js';
 import type { ProxySettings } from './proxy-settings.js';
 import { UpstreamCaller } from './upstream-caller.js';
 

@@ -9,7 +9,7 @@ import { runChain } from '../../core/routing/plugin-chain.js';
 import { Router } from '../routing/router.js';
 import { FailureLog } from './failure-log.js';
 import { Framing } from './hop-headers.js';
-import type { OwnEndpoints } from './own-endpoints.js';
+import type { OwnEndpoints } from './own-endpoints/head-hooks.js';
 import { type ExchangeHost, ProxyExchange } from './proxy-exchange.js';
 import { ProxySettings } from './proxy-settings.js';
 import { handshakeResponse } from './tunnel.js';

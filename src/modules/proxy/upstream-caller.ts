@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
-import { afterSetback, backoffMs, isIdempotent, type Setback } from '../../core/upstream/retry-plan.js';
+import { afterFailure, backoffMs, isIdempotent, type AttemptFailure } from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
 import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/http-client.js';
 import { Delivery } from './delivery.js';
@@ -11,7 +11,7 @@ import { upstreamHeaders } from './upstream-headers.js';
 
 const onTimeout = (caller: UpstreamCaller) => caller.timeOut();
 
-function setbackOf(cause: UpstreamError, method: string): Setback {
+function attemptFailureOf(cause: UpstreamError, method: string): AttemptFailure {
   switch (cause.failure) {
     case 'connect':
       return { kind: 'connection', safeElsewhere: true, cause };
@@ -109,7 +109,7 @@ export class UpstreamCaller implements UpgradeListener {
       endpoint.failuresInARow++;
       this.settings.events.emit('connectionFailed', endpoint);
     }
-    this.recover(setbackOf(error, exchange.method));
+    this.recover(attemptFailureOf(error, exchange.method));
   }
 
   private pick(candidates: readonly Upstream[]): Upstream | undefined {
@@ -174,7 +174,7 @@ export class UpstreamCaller implements UpgradeListener {
     this.isCounted = false;
   }
 
-  private recover(setback: Setback): void {
+  private recover(failure: AttemptFailure): void {
     const { exchange, timeoutMs } = this;
     const { policy, upstreams } = this.plan;
     const failed = this.upstream!;
@@ -183,7 +183,7 @@ export class UpstreamCaller implements UpgradeListener {
     const tried = (this.tried = [...(this.tried ?? []), failed]);
     const others = upstreams.live().filter(({ endpoint }) => !tried.some((it) => it.endpoint === endpoint));
     const mayRetry = this.attempts <= policy.retries && exchange.body.canReplay;
-    const next = afterSetback(setback, { policy, timeoutMs, mayRetry, hasOther: others.length > 0 });
+    const next = afterFailure(failure, { policy, timeoutMs, mayRetry, hasOther: others.length > 0 });
     if (next instanceof GatewayError) exchange.fail(next);
     else if (next === 'other') this.attempt(this.pick(others)!);
     else this.timer = setTimeout(() => this.attempt(failed), backoffMs(this.attempts - 1));

@@ -1,6 +1,6 @@
 import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../config/decorators.js';
-import { checkAddresses } from '../control-plane/addresses.js';
-import { checkAes } from '../control-plane/admin-client.js';
+import { checkAddresses } from '../../common/control-plane/addresses.js';
+import { checkAes } from '../../common/control-plane/admin-client.js';
 
 export class HeartbeatProps {
   @Text({ doc: "The admin account's name." })

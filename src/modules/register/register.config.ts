@@ -8,8 +8,8 @@ import {
   Section,
   Text,
 } from '../config/decorators.js';
-import { checkAddresses } from '../control-plane/addresses.js';
-import { parseZooKeeperUrl } from '../control-plane/zookeeper-session.js';
+import { checkAddresses } from '../../common/control-plane/addresses.js';
+import { parseZooKeeperUrl } from '../../common/control-plane/zookeeper-session.js';
 
 const REGISTER_TYPES = ['zookeeper', 'etcd', 'consul'] as const;
 export type RegisterType = (typeof REGISTER_TYPES)[number];

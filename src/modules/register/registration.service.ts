@@ -1,9 +1,9 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { LoadedConfig } from '../config/loaded-config.js';
-import { pause } from '../control-plane/backoff.js';
-import { type Attempt, describeError, keepTrying } from '../control-plane/keep-trying.js';
-import { ServerConfig } from '../netty/server.config.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { pause } from '../../common/control-plane/backoff.js';
+import { type Attempt, describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
+import { ServerConfig } from '../config/shared/server.config.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { Lifecycle } from '../runtime/lifecycle.js';
 import { Log } from '../runtime/log.js';
 import { StatusBoard } from '../runtime/status-board.js';
@@ -11,7 +11,7 @@ import { ownAddress } from './own-address.js';
 import { RegisterConfig, type RegisterType } from './register.config.js';
 import { joinConsul } from './registries/consul.registry.js';
 import { joinEtcd } from './registries/etcd.registry.js';
-import type { Join, Presence } from './registries/registry.js';
+import type { Join, RegistryEntry } from './registries/registry.js';
 import { joinZooKeeper } from './registries/zookeeper.registry.js';
 
 const JOINS: Record<RegisterType, Join> = { zookeeper: joinZooKeeper, etcd: joinEtcd, consul: joinConsul };
@@ -22,7 +22,7 @@ const LEAVE_LIMIT_MS = 2000;
 export class Registration implements OnModuleInit, OnModuleDestroy {
   private readonly stop = new AbortController();
   /** The latest entry that was written, once a write under way has ended. */
-  private presence: Promise<Presence | undefined> = Promise.resolve(undefined);
+  private entry: Promise<RegistryEntry | undefined> = Promise.resolve(undefined);
   private state: 'registering' | 'registered' | 'left' = 'registering';
   private address: string | undefined;
   private lastError: string | undefined;
@@ -67,13 +67,13 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
     const host = ownAddress({ host: hint, bound: config.get(ServerConfig).address, env: config.snapshot().env });
     this.address = `${host}:${port}`;
     const joining = JOINS[settings.registerType as RegisterType]({ appName, host, port }, settings, attempt);
-    const earlier = this.presence;
-    this.presence = joining.catch(() => earlier);
-    const presence = await joining;
+    const earlier = this.entry;
+    this.entry = joining.catch(() => earlier);
+    const entry = await joining;
     this.enter('registered');
     this.log.info(`Registered ${this.address} as ${appName} in ${settings.registerType}`);
     attempt.succeeded();
-    await presence.keep().catch(async (error: unknown) => {
+    await entry.keep().catch(async (error: unknown) => {
       // Leaving looks like a loss from here, and still needs the connection.
       if (!this.hasLeft()) throw error;
       await pause(LEAVE_LIMIT_MS, attempt.signal);
@@ -82,7 +82,7 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
 
   private async leave(): Promise<void> {
     this.state = 'left';
-    const leaving = this.presence.then((presence) => presence?.leave());
+    const leaving = this.entry.then((entry) => entry?.leave());
     const late = pause(LEAVE_LIMIT_MS, this.stop.signal).then(() => Promise.reject(new Error('it did not answer')));
     await Promise.race([leaving, late]).catch((error: unknown) => {
       this.log.warn(

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { LogFields, Logger } from '../../core/plugin/logger.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
 import { LoadedConfig } from '../config/loaded-config.js';
-import { SharedLimits } from '../limits/shared-limits.js';
+import { SharedLimits } from './shared-limits.js';
 import { GatewayEvents } from '../runtime/gateway-events.js';
 import { Log } from '../runtime/log.js';
 import { SharedPool } from '../task-pool/shared-pool.js';

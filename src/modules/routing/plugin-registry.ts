@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@ne
 import type { Plugin } from '../../core/plugin/plugin.js';
 import type { Scope } from '../../core/routing/generations.js';
 import { builtInPlugins } from '../../plugins/built-in.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { PluginContexts } from './plugin-contexts.js';
 import { Router } from './router.js';
 

@@ -5,7 +5,7 @@ import { Generations, type Scope } from '../../core/routing/generations.js';
 import type { RouteTable } from '../../core/routing/route-table.js';
 import { TableCompiler } from '../../core/routing/table-compiler.js';
 import { MatchAccelerators } from '../cache/match-accelerators.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { Log } from '../runtime/log.js';
 import { DELTAS, REPORT } from './routing-topics.js';
 import { IgnoredPluginsConfig, pluginOptions, PluginSwitchesConfig } from './routing.config.js';

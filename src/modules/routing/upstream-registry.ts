@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { EndpointBook } from '../../core/upstream/endpoint-book.js';
+import { EndpointRegistry } from '../../core/upstream/endpoint-registry.js';
 
 /** In each worker: the upstream addresses that its routes list. */
 @Injectable()
-export class UpstreamRegistry extends EndpointBook {}
+export class UpstreamRegistry extends EndpointRegistry {}

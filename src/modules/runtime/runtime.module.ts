@@ -1,7 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { ScheduleModule } from '@nestjs/schedule';
 import { configProvider } from '../config/config.provider.js';
-import { ClusterBus } from './cluster-bus.js';
+import { ClusterBus } from './cluster/cluster-bus.js';
 import { GatewayEvents } from './gateway-events.js';
 import { Lifecycle } from './lifecycle.js';
 import { LogConfig } from './log.config.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterBus, topic } from './cluster-bus.js';
+import { ClusterBus, topic } from './cluster/cluster-bus.js';
 
 const STATUS = topic<void, Record<string, unknown>>('status');
 

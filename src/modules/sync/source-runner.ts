@@ -3,15 +3,15 @@ import type { Change } from '../../core/model/changes.js';
 import { GROUPS, type RecordSet } from '../../core/model/records.js';
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Alert } from '../../core/plugin/plugin-context.js';
-import { type BackoffLimits, pause } from '../control-plane/backoff.js';
-import { describeError, keepTrying } from '../control-plane/keep-trying.js';
+import { type BackoffLimits, pause } from '../../common/control-plane/backoff.js';
+import { describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
 import type { RecordStore } from '../routing/record-store.js';
 import type { SavedRecords } from './snapshot/snapshot-format.js';
 import { SourceHealth } from './source-health.js';
 import type { Link, SourceContext, SourceSpec } from './source.js';
 import type { SyncConfig } from './sync.config.js';
 
-export interface Surroundings {
+export interface SourceRunnerOptions {
   readonly namespace: string;
   readonly timing: SyncConfig;
   readonly store: Pick<RecordStore, 'apply' | 'recordsOf'>;
@@ -35,35 +35,40 @@ export class SourceRunner implements SourceContext {
 
   constructor(
     readonly spec: SourceSpec,
-    private readonly around: Surroundings,
+    private readonly options: SourceRunnerOptions,
   ) {
-    this.namespace = around.namespace;
-    this.timing = around.timing;
-    this.health = new SourceHealth(spec.name, around.log, (reason) => {
+    this.namespace = options.namespace;
+    this.timing = options.timing;
+    this.health = new SourceHealth(spec.name, options.log, (reason) => {
       const content = `Sync from ${spec.name} is lost, and the configuration stays as it is: ${reason}`;
-      around.alert({ title: 'Yugate-Sync-Lost', level: 1, content, labels: { component: 'gateway', sync: spec.name } });
+      options.alert({
+        title: 'Yugate-Sync-Lost',
+        level: 1,
+        content,
+        labels: { component: 'gateway', sync: spec.name },
+      });
     });
   }
 
   async restore(records: SavedRecords, savedAt: number): Promise<void> {
     const changes = GROUPS.map((group): Change => ({ op: 'replace', group, records: records[group] }));
-    await this.around.store.apply(this.spec.name, changes);
+    await this.options.store.apply(this.spec.name, changes);
     this.health.changed('snapshot', savedAt);
-    this.around.onReady();
+    this.options.onReady();
   }
 
   start(port: number): void {
     this.port = port;
-    const { signal } = this.around;
+    const { signal } = this.options;
     void pause(this.timing.silenceMs, signal).then(() => signal.aborted || this.health.reportIfNeverUp());
     this.spec.start(this).catch((error: unknown) => {
-      this.around.log.error(`sync from ${this.spec.name} cannot start: ${describeError(error)}`);
+      this.options.log.error(`sync from ${this.spec.name} cannot start: ${describeError(error)}`);
       this.health.linkFailed(this, describeError(error));
     });
   }
 
   keepLinked(work: (link: Link) => Promise<unknown>, { minMs, maxMs }: Partial<BackoffLimits> = {}): void {
-    const { log, signal } = this.around;
+    const { log, signal } = this.options;
     const id = {};
     const backoff = { minMs: minMs ?? this.timing.retryMinMs, maxMs: maxMs ?? this.timing.retryMaxMs };
     const onFailure = (reason: string) => this.health.linkFailed(id, reason);
@@ -82,7 +87,7 @@ export class SourceRunner implements SourceContext {
   }
 
   publish(changes: readonly Change[], isConfiguration = true): void {
-    if (changes.length === 0 || this.around.signal.aborted) return;
+    if (changes.length === 0 || this.options.signal.aborted) return;
     this.queued.push(changes);
     this.hasConfiguration ||= isConfiguration;
     if (!this.applying) void this.applyQueued();
@@ -97,7 +102,7 @@ export class SourceRunner implements SourceContext {
   }
 
   held(): RecordSet {
-    return this.around.store.recordsOf(this.spec.name);
+    return this.options.store.recordsOf(this.spec.name);
   }
 
   /** What arrives during one swap shares the next. */
@@ -109,12 +114,12 @@ export class SourceRunner implements SourceContext {
       const changes = this.queued.flat();
       this.queued = [];
       try {
-        await this.around.store.apply(this.spec.name, changes);
+        await this.options.store.apply(this.spec.name, changes);
         this.health.changed('server');
-        if (hasConfiguration) this.around.onReady();
-        this.around.onApplied();
+        if (hasConfiguration) this.options.onReady();
+        this.options.onApplied();
       } catch (error) {
-        this.around.log.error(`changes from ${this.spec.name} were not applied: ${describeError(error)}`);
+        this.options.log.error(`changes from ${this.spec.name} were not applied: ${describeError(error)}`);
         this.health.noteError(describeError(error));
       }
     }

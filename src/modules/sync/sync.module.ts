@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { configProvider } from '../config/config.provider.js';
-import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { NamespaceConfig } from '../config/shared/namespace.config.js';
 import { RoutingModule } from '../routing/routing.module.js';
 import { SOURCE_GROUPS } from './configured-sources.js';
 import { SnapshotConfig } from './snapshot/snapshot.config.js';

@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { LoadedConfig } from '../config/loaded-config.js';
-import { NamespaceConfig } from '../control-plane/namespace.config.js';
+import { NamespaceConfig } from '../config/shared/namespace.config.js';
 import { RecordStore } from '../routing/record-store.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { GatewayEvents } from '../runtime/gateway-events.js';
 import { Lifecycle } from '../runtime/lifecycle.js';
 import { Log } from '../runtime/log.js';

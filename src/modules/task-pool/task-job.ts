@@ -1,7 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
-import type { Exports } from './bundle.js';
-import { settle } from './crossing.js';
-import type { SharedBundle } from './shared-bundle.js';
+import type { Exports } from '../../common/threads/bundle.js';
+import { settle } from '../../common/threads/call-result.js';
+import type { SharedBundle } from '../../common/threads/shared-bundle.js';
 
 export interface TaskJob {
   /** A bundle, or the URL of a module. */

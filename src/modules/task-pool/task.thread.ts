@@ -1,7 +1,7 @@
-import type { Exports } from './bundle.js';
-import { ThreadCopies } from './shared-bundle.js';
+import type { Exports } from '../../common/threads/bundle.js';
+import { ThreadCopies } from '../../common/threads/shared-bundle.js';
 import { runTask, type TaskJob } from './task-job.js';
-import { nameThisThread } from './thread-name.js';
+import { nameThisThread } from '../../common/threads/thread-name.js';
 
 nameThisThread();
 const copies = new ThreadCopies<Exports>();

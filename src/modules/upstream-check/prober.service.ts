@@ -3,7 +3,7 @@ import { SchedulerRegistry } from '@nestjs/schedule';
 import { messageOf } from '../../core/errors/gateway-error.js';
 import { Endpoint } from '../../core/upstream/endpoint.js';
 import { Dialer } from '../http-client/dial/dialer.js';
-import { ClusterBus } from '../runtime/cluster-bus.js';
+import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
 import { GatewayEvents } from '../runtime/gateway-events.js';
 import { Log } from '../runtime/log.js';
 import { downAlert } from './down-alert.js';

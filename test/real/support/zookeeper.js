@@ -1,6 +1,6 @@
 // Debian's ZooKeeper, on loopback.
 import { join } from 'node:path';
-import { NO_NODE, openZooKeeper } from '#dist/modules/control-plane/zookeeper-session.js';
+import { NO_NODE, openZooKeeper } from '#dist/common/control-plane/zookeeper-session.js';
 import { tempFolder, writeFiles } from '../../support/gateway.js';
 import { LOOPBACK, unusedPort } from '../../support/net.js';
 import { installDebianPackages } from './install.js';

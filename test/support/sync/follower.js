@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { keyOf } from '#dist/core/model/parse-record.js';
 import { OriginMerger } from '#dist/core/routing/origin-merger.js';
 import { loadConfig } from '#dist/modules/config/load-config.js';
-import { NamespaceConfig } from '#dist/modules/control-plane/namespace.config.js';
+import { NamespaceConfig } from '#dist/modules/config/shared/namespace.config.js';
 import { configuredSources } from '#dist/modules/sync/configured-sources.js';
 import { SourceRunner } from '#dist/modules/sync/source-runner.js';
 import { SyncConfig } from '#dist/modules/sync/sync.config.js';

@@ -3,7 +3,7 @@ import type { ChecksItself, ConfigClass, GroupInfo } from '../decorators.js';
 import { PlaceholderError } from '../sources/placeholders.js';
 import { type Settings, splitList } from '../sources/settings.js';
 import { canonical, type Entry } from '../sources/source.js';
-import { NOT_UTF8, UNDECODED } from '../text/read-text.js';
+import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
 import { keysBelow, type KnownKey } from './known-keys.js';
 import { convert, expectation } from './values.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { ConfigError } from '../config-error.js';
-import { isProperties, readText } from '../text/read-text.js';
+import { ConfigError } from '../../../common/config-error.js';
+import { isProperties, readText } from '../../../common/text/read-text.js';
 import type { Environment } from './environment-source.js';
 import { PlaceholderError } from './placeholders.js';
 import { matchesProfiles } from './profile-expression.js';

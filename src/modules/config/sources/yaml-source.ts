@@ -1,5 +1,5 @@
-import { ConfigError } from '../config-error.js';
-import { isNull, parseYaml, type Tree } from '../text/yaml-tree.js';
+import { ConfigError } from '../../../common/config-error.js';
+import { isNull, parseYaml, type Tree } from '../../../common/text/yaml-tree.js';
 import type { Entry, Source } from './source.js';
 
 const MAX_VALUES = 20_000;

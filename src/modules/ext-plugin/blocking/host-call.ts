@@ -1,5 +1,5 @@
 import { MessageChannel, type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
-import { resultOf, settle, type Settled } from '../../task-pool/crossing.js';
+import { resultOf, settle, type Settled } from '../../../common/threads/call-result.js';
 
 /** Functions that stay on the event loop and that a thread may call. */
 export type HostFunctions = Readonly<Record<string, (...args: never[]) => unknown>>;

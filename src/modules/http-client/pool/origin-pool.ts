@@ -6,7 +6,7 @@ import type { PoolUsage, UpstreamCall, UpstreamListener, UpstreamRequest } from 
 import { Call, type CallOwner } from './call.js';
 import type { Connection, ConnectionHome, Protocol } from './connection.js';
 import { type PoolConfig, slotsOf } from './pool.config.js';
-import { WaitingLine } from './waiting-line.js';
+import { WaitQueue } from './wait-queue.js';
 
 export interface PoolParts {
   readonly config: PoolConfig;
@@ -22,7 +22,7 @@ export class OriginPool implements ConnectionHome, CallOwner {
   private readonly all = new Set<Connection>();
   /** Those that can take a call. The last one used goes first, so a surplus stays idle and can expire. */
   private free: Connection[] = [];
-  private readonly waiting: WaitingLine;
+  private readonly waiting: WaitQueue;
   private readonly slots: number;
   private readonly maxIdleMs: number;
   private readonly maxLifeMs: number;
@@ -34,7 +34,7 @@ export class OriginPool implements ConnectionHome, CallOwner {
   ) {
     const { config } = parts;
     this.log = parts.log;
-    this.waiting = new WaitingLine(config, parts.waitingLimit);
+    this.waiting = new WaitQueue(config, parts.waitingLimit);
     this.slots = slotsOf(config);
     this.maxIdleMs = config.maxIdleTime ?? 0;
     this.maxLifeMs = config.maxLifeTime ?? 0;

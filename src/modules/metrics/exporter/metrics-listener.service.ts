@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
 import { messageOf } from '../../../core/errors/gateway-error.js';
-import { ClusterBus } from '../../runtime/cluster-bus.js';
+import { ClusterBus } from '../../runtime/cluster/cluster-bus.js';
 import { Log } from '../../runtime/log.js';
 import { MetricsConfig } from '../metrics.config.js';
 import { Scraper } from './scraper.service.js';

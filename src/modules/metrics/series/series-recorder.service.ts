@@ -3,7 +3,7 @@ import { Interval } from '@nestjs/schedule';
 import { MatchStats } from '../../cache/match-stats.js';
 import { HttpClient } from '../../http-client/http-client.js';
 import { RequestPipeline } from '../../proxy/request-pipeline.js';
-import { ClusterBus } from '../../runtime/cluster-bus.js';
+import { ClusterBus } from '../../runtime/cluster/cluster-bus.js';
 import { GatewayEvents } from '../../runtime/gateway-events.js';
 import { MetricsConfig, MetricsLimitsConfig } from '../metrics.config.js';
 import { latencyMsOf } from '../traffic/traffic-counts.js';
@@ -12,7 +12,7 @@ import type { Reading } from './readings.js';
 import { RouteCounts } from './route-counts.js';
 import { RuntimeProbe } from './runtime-probe.js';
 import { FLUSH_SERIES, REPORT_SERIES } from './series-report.js';
-import { Tally } from './tally.js';
+import { CounterMap } from './counter-map.js';
 import { cacheReadings, poolReadings } from './worker-readings.js';
 
 /** Bounds what is lost with a worker that is killed. A scrape does not wait for it. */
@@ -23,8 +23,8 @@ const REPORT_MS = 5000;
 export class SeriesRecorder implements OnModuleDestroy {
   private readonly paths: PathCounts;
   private readonly routes = new RouteCounts();
-  private readonly errorCodes = new Tally<number>();
-  private readonly pluginCounters = new Tally<string>();
+  private readonly errorCodes = new CounterMap<number>();
+  private readonly pluginCounters = new CounterMap<string>();
   private readonly runtime: RuntimeProbe | undefined;
   private admitsPaths = true;
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterBus } from '../../runtime/cluster-bus.js';
+import { ClusterBus } from '../../runtime/cluster/cluster-bus.js';
 import { MetricsLimitsConfig } from '../metrics.config.js';
 import { withinPatience } from '../traffic/patience.js';
 import { PathCounts } from './path-counts.js';
@@ -7,15 +7,15 @@ import { ProcessReadings } from './readings.js';
 import { RouteSeries } from './route-series.js';
 import { SeriesRecorder } from './series-recorder.service.js';
 import { FLUSH_SERIES, REPORT_SERIES } from './series-report.js';
-import { Tally } from './tally.js';
+import { CounterMap } from './counter-map.js';
 
 /** On the primary: the sum of every report. */
 @Injectable()
 export class SeriesStore {
   readonly paths: PathCounts;
   readonly routes: RouteSeries;
-  readonly errorCodes = new Tally<number>();
-  readonly pluginCounters = new Tally<string>();
+  readonly errorCodes = new CounterMap<number>();
+  readonly pluginCounters = new CounterMap<string>();
   readonly readings = new ProcessReadings();
 
   constructor(

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
 import { RequestPipeline } from '../../proxy/request-pipeline.js';
-import { ClusterBus, topic } from '../../runtime/cluster-bus.js';
+import { ClusterBus, topic } from '../../runtime/cluster/cluster-bus.js';
 import { withinPatience } from './patience.js';
 import { addTraffic, countRequest, noTraffic, percentileMs, type TrafficCounts } from './traffic-counts.js';
 

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { TlsOptions } from 'node:tls';
-import { readKeyStore } from '../../http-client/dial/key-store.js';
+import { readKeyStore } from '../../../common/key-stores/key-store.js';
 
 export const PROTOCOLS = ['TLSv1.2', 'TLSv1.3'] as const;
 

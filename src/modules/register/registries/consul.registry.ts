@@ -1,6 +1,6 @@
-import { baseUrl, peerOf } from '../../control-plane/addresses.js';
-import { pause } from '../../control-plane/backoff.js';
-import { httpCall } from '../../control-plane/http-call.js';
+import { baseUrl, peerOf } from '../../../common/control-plane/addresses.js';
+import { pause } from '../../../common/control-plane/backoff.js';
+import { httpCall } from '../../../common/control-plane/http-call.js';
 import { type Join, payloadOf } from './registry.js';
 
 export const joinConsul: Join = async (instance, { serverLists, props }, { pick, signal }) => {

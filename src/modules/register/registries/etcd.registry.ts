@@ -1,5 +1,5 @@
-import { pause } from '../../control-plane/backoff.js';
-import { openEtcd } from '../../control-plane/etcd-session.js';
+import { pause } from '../../../common/control-plane/backoff.js';
+import { openEtcd } from '../../../common/control-plane/etcd-session.js';
 import { type Join, pathOf, payloadOf } from './registry.js';
 
 export const joinEtcd: Join = async (instance, { serverLists, props }, { pick, signal }) => {

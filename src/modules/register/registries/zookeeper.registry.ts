@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Stat } from 'node-zookeeper-client';
-import { openZooKeeper, parseZooKeeperUrl } from '../../control-plane/zookeeper-session.js';
+import { openZooKeeper, parseZooKeeperUrl } from '../../../common/control-plane/zookeeper-session.js';
 import { type Join, pathOf, payloadOf } from './registry.js';
 
 const EPHEMERAL = 1;

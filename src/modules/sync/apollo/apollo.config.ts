@@ -1,5 +1,5 @@
 import { type ChecksItself, ConfigGroup, type KeyFinding, List, Text } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
 
 const noEffect = 'Only admin, which writes through the portal, needs it.';
 

@@ -1,5 +1,5 @@
 import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
 
 @ConfigGroup('shenyu.sync.consul', "Sync from Consul's key/value store.")
 export class ConsulSyncConfig implements ChecksItself {

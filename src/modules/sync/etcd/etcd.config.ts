@@ -1,5 +1,5 @@
 import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
 
 const noEffect = 'ShenYu does not apply it either; see `yugate.sync.silenceMs`.';
 

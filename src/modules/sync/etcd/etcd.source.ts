@@ -1,5 +1,5 @@
 import type { IKeyValue, IWatchResponse } from 'etcd3';
-import { openEtcd } from '../../control-plane/etcd-session.js';
+import { openEtcd } from '../../../common/control-plane/etcd-session.js';
 import type { SourceContext } from '../source.js';
 import { PathTree } from '../stores/path-tree.js';
 import type { StoredValue } from '../stores/record-index.js';

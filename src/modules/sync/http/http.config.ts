@@ -1,6 +1,6 @@
 import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
-import { checkAes } from '../../control-plane/admin-client.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
+import { checkAes } from '../../../common/control-plane/admin-client.js';
 
 @ConfigGroup('shenyu.sync.http', 'Sync from shenyu-admin by HTTP long polling.')
 export class HttpSyncConfig implements ChecksItself {

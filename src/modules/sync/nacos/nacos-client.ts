@@ -1,8 +1,14 @@
 import { createHash, createHmac } from 'node:crypto';
 import type { Agent } from 'node:http';
 import { Fields } from '../../../core/model/fields.js';
-import { baseUrl, peerOf } from '../../control-plane/addresses.js';
-import { type CallOptions, type CallReply, httpCall, jsonOf, keepAliveAgent } from '../../control-plane/http-call.js';
+import { baseUrl, peerOf } from '../../../common/control-plane/addresses.js';
+import {
+  type CallOptions,
+  type CallReply,
+  httpCall,
+  jsonOf,
+  keepAliveAgent,
+} from '../../../common/control-plane/http-call.js';
 import type { Link } from '../source.js';
 import type { NacosSyncConfig } from './nacos.config.js';
 

@@ -1,5 +1,5 @@
 import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
 
 export class AcmConfig implements ChecksItself {
   @Bool({ doc: 'Use these settings in place of `url`, `namespace`, `username` and `password`.' })

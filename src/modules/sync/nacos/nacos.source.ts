@@ -1,5 +1,5 @@
-import { pause } from '../../control-plane/backoff.js';
-import { scoped } from '../../control-plane/scoped.js';
+import { pause } from '../../../common/control-plane/backoff.js';
+import { scoped } from '../../../common/control-plane/scoped.js';
 import type { SourceContext } from '../source.js';
 import { FlatTree } from '../stores/flat-tree.js';
 import { type Content, NacosClient } from './nacos-client.js';

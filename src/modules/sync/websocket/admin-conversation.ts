@@ -1,7 +1,7 @@
 import type { WebSocket } from 'ws';
-import { hostDescription } from '../../control-plane/host-description.js';
-import { describeError } from '../../control-plane/keep-trying.js';
-import type { Liveness } from '../../control-plane/liveness.js';
+import { hostDescription } from '../../../common/control-plane/host-description.js';
+import { describeError } from '../../../common/control-plane/keep-trying.js';
+import type { Liveness } from '../../../common/control-plane/liveness.js';
 import type { Link, SourceContext } from '../source.js';
 import type { AdminSnapshot } from './admin-snapshot.js';
 import type { FrameSequencer } from './frame-sequencer.js';

@@ -1,5 +1,5 @@
 import { type ChecksItself, ConfigGroup, type KeyFinding, List, Text } from '../../config/decorators.js';
-import { checkAddresses } from '../../control-plane/addresses.js';
+import { checkAddresses } from '../../../common/control-plane/addresses.js';
 
 @ConfigGroup('shenyu.sync.websocket', 'Sync from shenyu-admin over a websocket.')
 export class WebsocketSyncConfig implements ChecksItself {

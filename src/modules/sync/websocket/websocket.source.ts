@@ -1,8 +1,8 @@
 import { WebSocket } from 'ws';
-import { peerOf } from '../../control-plane/addresses.js';
-import { MAX_MESSAGE_BYTES } from '../../control-plane/http-call.js';
-import { describeError } from '../../control-plane/keep-trying.js';
-import { Liveness } from '../../control-plane/liveness.js';
+import { peerOf } from '../../../common/control-plane/addresses.js';
+import { MAX_MESSAGE_BYTES } from '../../../common/control-plane/http-call.js';
+import { describeError } from '../../../common/control-plane/keep-trying.js';
+import { Liveness } from '../../../common/control-plane/liveness.js';
 import type { SourceContext } from '../source.js';
 import { AdminConversation } from './admin-conversation.js';
 import { FrameSequencer } from './frame-sequencer.js';

@@ -1,5 +1,5 @@
 import type { Event, Stat } from 'node-zookeeper-client';
-import { NO_NODE, type ZooKeeperSession } from '../../control-plane/zookeeper-session.js';
+import { NO_NODE, type ZooKeeperSession } from '../../../common/control-plane/zookeeper-session.js';
 import type { StoredValue } from '../stores/record-index.js';
 
 export interface NodeListener {

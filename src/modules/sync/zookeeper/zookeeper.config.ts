@@ -1,5 +1,5 @@
 import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
-import { parseZooKeeperUrl } from '../../control-plane/zookeeper-session.js';
+import { parseZooKeeperUrl } from '../../../common/control-plane/zookeeper-session.js';
 
 @ConfigGroup('shenyu.sync.zookeeper', 'Sync from ZooKeeper.')
 export class ZooKeeperSyncConfig implements ChecksItself {

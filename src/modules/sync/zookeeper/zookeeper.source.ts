@@ -1,5 +1,5 @@
-import { Liveness } from '../../control-plane/liveness.js';
-import { openZooKeeper } from '../../control-plane/zookeeper-session.js';
+import { Liveness } from '../../../common/control-plane/liveness.js';
+import { openZooKeeper } from '../../../common/control-plane/zookeeper-session.js';
 import type { SourceContext } from '../source.js';
 import { BRANCHES } from '../stores/path-layout.js';
 import { PathTree } from '../stores/path-tree.js';

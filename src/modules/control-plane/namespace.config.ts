@@ -1,9 +1,0 @@
-import { ConfigGroup, Text } from '../config/decorators.js';
-
-export const DEFAULT_NAMESPACE = '649330b6-c2d7-4edc-be8e-8a54df9eb385';
-
-@ConfigGroup('shenyu', 'The gateway as shenyu-admin knows it.')
-export class NamespaceConfig {
-  @Text({ doc: 'The id of the admin namespace whose configuration this gateway runs. Admin 2.6.1 has none.' })
-  namespace = DEFAULT_NAMESPACE;
-}

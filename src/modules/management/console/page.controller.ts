@@ -1,0 +1,39 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
+import type { Response } from 'express';
+import { OwnPaths } from '../../filter/own-paths.middleware.js';
+import { CONSOLE_PATH, isPageFile } from '../../local/own-paths.js';
+
+const ASSETS = new URL('assets/', import.meta.url);
+
+/** Every site behind the gateway shares this origin, so the page may not be framed by one, nor reached from its opener. */
+const HEADERS = {
+  'Content-Security-Policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+  'Referrer-Policy': 'no-referrer',
+  'Cache-Control': 'no-cache',
+};
+
+@Controller(CONSOLE_PATH)
+export class PageController {
+  private files: Promise<Map<string, Buffer>> | undefined;
+
+  constructor(paths: OwnPaths) {
+    paths.claim(isPageFile, { keyed: false });
+  }
+
+  @Get(['', ':name'])
+  async file(@Res() response: Response, @Param('name') name = 'index.html'): Promise<void> {
+    const content = (await (this.files ??= readAssets())).get(name);
+    if (!content) throw new NotFoundException('The console has no such file.');
+    response.set(HEADERS).type(name).send(content);
+  }
+}
+
+async function readAssets(): Promise<Map<string, Buffer>> {
+  const names = await readdir(ASSETS);
+  return new Map(await Promise.all(names.map(async (name) => [name, await readFile(new URL(name, ASSETS))] as const)));
+}

@@ -1,0 +1,85 @@
+import { ConfigError } from '../../../common/config-error.js';
+import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
+import { isNull, MAX_DEPTH, parseYaml, type Tree } from '../../../common/text/yaml-tree.js';
+import type { Path } from './findings.js';
+
+const MAX_VALUES = 2_000_000;
+
+export interface Document {
+  readonly value: unknown;
+  /** The line of the value at `path`, or of the nearest one above it. */
+  lineOf(path: Path): number;
+}
+
+/** A number that would not be written back the same, such as `007` or a 19-digit id, stays text. */
+const isExactNumber = (text: string) => /^-?\d/.test(text) && String(Number(text)) === text;
+
+function valueOf(tree: Tree): unknown {
+  if (tree.kind === 'list') return tree.items.map(valueOf);
+  if (tree.kind === 'map') return Object.fromEntries([...tree.entries].map(([key, value]) => [key, valueOf(value)]));
+  if (tree.quoted) return tree.text;
+  if (isNull(tree)) return null;
+  if (tree.text === 'true' || tree.text === 'false') return tree.text === 'true';
+  return isExactNumber(tree.text) ? Number(tree.text) : tree.text;
+}
+
+function lineIn(root: Tree, path: Path): number {
+  let tree = root;
+  for (const step of path) {
+    const child =
+      tree.kind === 'map' ? tree.entries.get(String(step)) : tree.kind === 'list' && tree.items[Number(step)];
+    if (!child) break;
+    tree = child;
+  }
+  return tree.line;
+}
+
+function countKeys(value: unknown, depth: number): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  if (depth >= MAX_DEPTH) return NaN;
+  const children = Object.values(value) as unknown[];
+  return children.reduce<number>(
+    (sum, child) => sum + countKeys(child, depth + 1),
+    Array.isArray(value) ? 0 : children.length,
+  );
+}
+
+/** `JSON.parse` is far quicker, but drops a repeated key and rounds long numbers. Such a text is read as YAML. */
+export function parseExactJson(text: string): unknown {
+  try {
+    const value: unknown = JSON.parse(text);
+    let keys = 0;
+    for (const [, colon, number] of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|(-?\d[\d.eE+-]*)/g)) {
+      if (colon) keys++;
+      if (number && !isExactNumber(number)) return undefined;
+    }
+    return keys === countKeys(value, 0) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function parseTree(file: string, text: string): Tree {
+  if (text.startsWith('//')) throw new ConfigError([`${file}:1: a comment starts with #, not //`]);
+  const [tree, second] = parseYaml(file, text, MAX_VALUES).filter((document) => !isNull(document));
+  // An editor or a copy empties the file before it writes it.
+  if (!tree) throw new ConfigError([`${file}:1: the file is empty; for no routes, write "routes: []"`]);
+  if (second) throw new ConfigError([`${file}:${second.line}: a routes file holds one YAML document`]);
+  return tree;
+}
+
+function* undecodedLines(tree: Tree): Generator<number> {
+  if (tree.kind === 'list') for (const item of tree.items) yield* undecodedLines(item);
+  else if (tree.kind === 'map') {
+    for (const [key, value] of tree.entries) yield* key.includes(UNDECODED) ? [value.line] : undecodedLines(value);
+  } else if (tree.text.includes(UNDECODED)) yield tree.line;
+}
+
+/** Throws a `ConfigError`. */
+export function parseDocument(file: string, text: string): Document {
+  let tree: Tree | undefined;
+  const parsed = () => (tree ??= parseTree(file, text));
+  const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parsed()) : [];
+  if (undecoded) throw new ConfigError([`${file}:${undecoded}: ${NOT_UTF8}`]);
+  return { value: parseExactJson(text) ?? valueOf(parsed()), lineOf: (path) => lineIn(parsed(), path) };
+}

@@ -1,0 +1,148 @@
+import { isObject } from '../../../core/model/fields.js';
+import { convert } from '../../config/binding/values.js';
+import { nearest } from '../../../common/text/nearest.js';
+import type { Finding, Path } from './findings.js';
+
+export type JsonSchema = Record<string, unknown>;
+
+/** One description of a value gives its reader, its type and its JSON Schema. */
+export interface Shape<T> {
+  /** Completes "must be ...". */
+  readonly expected: string;
+  readonly schema: JsonSchema;
+  /** Whether the value is of this kind at all. */
+  takes(value: unknown): boolean;
+  /** The result means nothing once a fault has been added. */
+  read(value: unknown, path: Path, faults: Finding[]): T;
+}
+
+export type Read<S> = S extends Shape<infer T> ? T : never;
+
+const isScalar = (value: unknown): value is string | number | boolean =>
+  ['string', 'number', 'boolean'].includes(typeof value);
+
+/** A number or a flag may be given as `${NAME}`. */
+export const orVariable = (schema: JsonSchema): JsonSchema => ({
+  anyOf: [schema, { type: 'string', pattern: '\\$\\{' }],
+});
+
+function shape<T>(expected: string, schema: JsonSchema, takes: Shape<T>['takes'], read: Shape<T>['read']): Shape<T> {
+  const guarded: Shape<T>['read'] = (value, path, faults) => {
+    if (takes(value)) return read(value, path, faults);
+    faults.push({ path, message: `must be ${expected}` });
+    return value as T;
+  };
+  return { expected, schema, takes, read: guarded };
+}
+
+/** `parse` gives undefined for a text that it refuses. */
+export function scalar<T>(expected: string, schema: JsonSchema, parse: (text: string) => T | undefined): Shape<T> {
+  const takes = (value: unknown) => isScalar(value) && parse(String(value)) !== undefined;
+  return shape(expected, schema, takes, (value) => parse(String(value)) as T);
+}
+
+export const anyText = scalar('text', { type: ['string', 'number', 'boolean'] }, (given) => given);
+
+export const text = (expected = 'text that is not blank', pattern = /\S/): Shape<string> =>
+  scalar(expected, { type: ['string', 'number'] }, (given) => (pattern.test(given) ? given : undefined));
+
+export const flag = scalar('true or false', orVariable({ type: 'boolean' }), (given) => {
+  const value = convert({ type: 'boolean' }, given);
+  return typeof value === 'boolean' ? value : undefined;
+});
+
+export const integer = (minimum?: number): Shape<number> =>
+  scalar(
+    `a whole number${minimum === undefined ? '' : `, ${minimum} or more`}`,
+    orVariable({ type: 'integer', minimum }),
+    (given) =>
+      /^\s*[-+]?\d{1,15}(\.0+)?\s*$/.test(given) && Number(given) >= (minimum ?? -Infinity) ? Number(given) : undefined,
+  );
+
+export const decimal = scalar('a number', orVariable({ type: 'number' }), (given) =>
+  /^\s*[-+]?\d{1,15}(\.\d+)?\s*$/.test(given) ? Number(given) : undefined,
+);
+
+export const choice = <const T extends string>(...values: T[]): Shape<T> =>
+  scalar(values.join(' or '), orVariable({ enum: values }), (given) =>
+    values.find((value) => value === given.trim().toLowerCase()),
+  );
+
+/** A map whose keys are for someone else to read. */
+export const anyMap = shape('a map', { type: 'object' }, isObject, (value) => value as Record<string, unknown>);
+
+export const anything = shape(
+  'anything',
+  {},
+  () => true,
+  (value) => value,
+);
+
+export const list = <T>(item: Shape<T>, minItems = 0): Shape<T[]> =>
+  shape(
+    minItems > 0 ? 'a list that is not empty' : 'a list',
+    { type: 'array', items: item.schema, minItems },
+    (value) => Array.isArray(value) && value.length >= minItems,
+    (value, path, faults) => (value as unknown[]).map((each, index) => item.read(each, [...path, index], faults)),
+  );
+
+export function either<S extends Shape<unknown>[]>(...options: S): Shape<Read<S[number]>> {
+  const optionFor = (value: unknown) => options.find((option) => option.takes(value));
+  return shape(
+    options.map(({ expected }) => expected).join(', or '),
+    { anyOf: options.map(({ schema }) => schema) },
+    (value) => optionFor(value) !== undefined,
+    (value, path, faults) => optionFor(value)?.read(value, path, faults) as Read<S[number]>,
+  );
+}
+
+export function oneOrMore<T>(item: Shape<T>): Shape<T[]> {
+  const both = either(item, list(item, 1));
+  return { ...both, read: (value, path, faults) => [both.read(value, path, faults)].flat() as T[] };
+}
+
+export const nothing = shape(
+  'nothing',
+  { type: 'null' },
+  (value) => value === null,
+  () => null,
+);
+
+export const mapOf = <T>(item: Shape<T>): Shape<Map<string, T>> =>
+  shape('a map', { type: 'object', additionalProperties: item.schema }, isObject, (value, path, faults) => {
+    return new Map(
+      Object.entries(value as object).map(([key, each]) => [key, item.read(each, [...path, key], faults)]),
+    );
+  });
+
+export const described = <T>(description: string, inner: Shape<T>): Shape<T> => ({
+  ...inner,
+  schema: { description, ...inner.schema },
+});
+
+type Shapes = Record<string, Shape<unknown>>;
+type Fields<S extends Shapes> = { [K in keyof S]: Read<S[K]> };
+
+/** A key with no value is a fault, not an absent key: a file that was cut short ends in one. */
+export function object<R extends Shapes, O extends Shapes>(
+  required: R,
+  optional: O,
+): Shape<Fields<R> & Partial<Fields<O>>> {
+  const fields = new Map(Object.entries<Shape<unknown>>({ ...required, ...optional }));
+  const properties = Object.fromEntries([...fields].map(([key, { schema }]) => [key, schema]));
+  const schema = { type: 'object', properties, required: Object.keys(required), additionalProperties: false };
+  return shape('a map', schema, isObject, (value, path, faults) => {
+    const result: Record<string, unknown> = {};
+    for (const [key, each] of Object.entries(value as object)) {
+      const field = fields.get(key);
+      if (field) result[key] = field.read(each, [...path, key], faults);
+      else
+        faults.push({
+          path: [...path, key],
+          message: `is not a known key; the nearest is ${nearest(key, fields.keys())}`,
+        });
+    }
+    for (const key of schema.required) if (!(key in result)) faults.push({ path, message: `needs ${key}` });
+    return result as Fields<R> & Partial<Fields<O>>;
+  });
+}

@@ -1,0 +1,16 @@
+import type { ConfigSnapshot } from '../../config/loaded-config.js';
+import { topic } from './cluster-bus.js';
+
+/** To the primary, which answers once its own modules are up. */
+export const HELLO = topic<void, ConfigSnapshot>('worker.hello');
+/** To the primary: the worker's modules are up. */
+export const BOOTED = topic('worker.booted');
+/** To the primary: why they are not. */
+export const FAILED = topic<string>('worker.failed');
+
+export const PING = topic('worker.ping');
+/** Comes with a socket's handle. */
+export const CONNECTION = topic('worker.connection');
+export const ANNOUNCE_CLOSE = topic('worker.announceClose');
+/** The worker drains for at most this many ms, and shuts its modules down. */
+export const DRAIN = topic<number>('worker.drain');

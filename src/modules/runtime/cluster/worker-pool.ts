@@ -1,0 +1,110 @@
+import type { Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Logger } from '../../../core/plugin/logger.js';
+import type { LoadedConfig } from '../../config/loaded-config.js';
+import { ListenerLimitsConfig } from '../../netty/listener.config.js';
+import { refuseConnection } from '../../netty/refusals.js';
+import { ServerConfig } from '../../config/shared/server.config.js';
+import { SHUTDOWN_MS, within } from '../../../common/timeout.js';
+import type { Workers } from './workers.js';
+import { Dispatcher } from './dispatcher.js';
+import { PrimaryBus } from './primary-bus.js';
+import { ANNOUNCE_CLOSE, DRAIN } from './topics.js';
+import { WorkerProcess, type WorkerSetup } from './worker-process.js';
+
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 10_000;
+
+/** The worker processes. They start loading at once, beside the primary's own start, and each that ends is replaced. */
+export class WorkerPool implements Workers {
+  readonly bus = new PrimaryBus();
+  private readonly dispatcher = new Dispatcher();
+  private readonly running = new Set<WorkerProcess>();
+  private readonly serving = new Set<WorkerProcess>();
+  private readonly first: WorkerProcess[];
+  private readonly setup: WorkerSetup;
+  private readonly maxWaiting: number;
+  private release!: () => void;
+  private lastId = 0;
+  private closing = false;
+  private stopped = false;
+
+  constructor(
+    entry: URL,
+    count: number,
+    private readonly config: LoadedConfig,
+    private readonly log: Logger,
+  ) {
+    const { connections, workerStallMs } = config.get(ListenerLimitsConfig);
+    const released = new Promise<void>((resolve) => (this.release = resolve));
+    this.maxWaiting = connections * count;
+    this.setup = { entry, bus: this.bus, config: released.then(() => config.snapshot()), stallMs: workerStallMs };
+    this.first = Array.from({ length: count }, () => this.spawn());
+  }
+
+  /** Call when the primary's modules are up. Resolves once every worker can serve. */
+  async start(): Promise<void> {
+    this.release();
+    const starts = this.first.splice(0).map(async (worker) => {
+      if (!(await worker.ready)) throw new Error(`a worker could not start: ${await worker.ended}`);
+      void this.supervise(worker);
+    });
+    await Promise.all(starts);
+  }
+
+  accept(socket: Socket): void {
+    if (this.dispatcher.size < this.maxWaiting) this.dispatcher.addSocket(socket);
+    else refuseConnection(socket, this.config.get(ServerConfig).ssl.isOn());
+  }
+
+  announceClose(): void {
+    this.closing = true;
+    for (const { peer } of this.serving) peer.tell(ANNOUNCE_CLOSE.name);
+  }
+
+  async drain(timeoutMs: number): Promise<void> {
+    const endMs = performance.now() + timeoutMs;
+    await within(timeoutMs, this.dispatcher.flushed());
+    this.stopped = true;
+    const leftMs = Math.max(0, endMs - performance.now());
+    const drains = [...this.serving].map(({ peer }) => peer.ask(DRAIN.name, leftMs));
+    await within(leftMs + SHUTDOWN_MS, Promise.allSettled(drains));
+    await this.destroy();
+  }
+
+  async destroy(): Promise<void> {
+    this.stopped = true;
+    for (const worker of this.running) worker.kill('the gateway is stopping');
+    await Promise.all([...this.running].map(({ ended }) => ended));
+    this.dispatcher.destroyWaiting();
+  }
+
+  private spawn(): WorkerProcess {
+    const worker = new WorkerProcess(++this.lastId, this.setup);
+    this.running.add(worker);
+    void worker.ended.then(() => this.running.delete(worker));
+    return worker;
+  }
+
+  /** Keeps one place in the pool filled. */
+  private async supervise(worker: WorkerProcess): Promise<void> {
+    for (let retryMs = 0; !this.stopped;) {
+      const started = await worker.ready;
+      if (started) this.serveWith(worker);
+      const reason = await worker.ended;
+      this.serving.delete(worker);
+      if (this.stopped) return;
+      this.log.error(`replacing a worker that ended: ${reason}`, { worker: worker.pid });
+      retryMs = started ? 0 : Math.min(LONGEST_RETRY_MS, retryMs * 2 || FIRST_RETRY_MS);
+      await delay(retryMs, undefined, { ref: false });
+      if (!this.stopped) worker = this.spawn();
+    }
+  }
+
+  private serveWith(worker: WorkerProcess): void {
+    if (this.closing) worker.peer.tell(ANNOUNCE_CLOSE.name);
+    this.serving.add(worker);
+    this.dispatcher.addWorker(worker.peer);
+    this.log.info('a worker is serving', { worker: worker.pid });
+  }
+}
