@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
 import { importX } from 'eslint-plugin-import-x';
+import jest from 'eslint-plugin-jest';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
@@ -20,14 +21,31 @@ const IO = {
   message: 'The core does no I/O.',
 };
 
+const SPECS = ['**/*.spec.ts', '**/*-spec.ts'];
+
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'coverage'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'always', { null: 'ignore' }] } },
   { files: ['src/**/assets/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['examples/**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['examples/**/*.ts', ...SPECS], extends: [ts.configs.recommended] },
+  {
+    files: [...SPECS, 'test/**/*.js'],
+    extends: [jest.configs['flat/recommended']],
+    rules: {
+      // The second argument is jest-expect-message's.
+      'jest/valid-expect': ['error', { maxArgs: 2 }],
+      // Helpers hold many of the assertions, and the tests of a table differ by case.
+      'jest/expect-expect': 'off',
+      'jest/no-conditional-expect': 'off',
+      'jest/no-standalone-expect': 'off',
+      'jest/valid-title': ['error', { ignoreTypeOfTestName: true, ignoreTypeOfDescribeName: true }],
+    },
+  },
+  { files: ['test/**/*.js'], rules: { 'jest/no-export': 'off' } },
   {
     files: ['src/**/*.ts'],
+    ignores: SPECS,
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] },

@@ -1,10 +1,9 @@
 // For tests of the listener and its workers.
 import assert from 'node:assert/strict';
-import { availableCpus } from '#dist/common/process/available-cpus.js';
+
 import { rawClient, startUpstream, until } from './net.js';
 
 export const TWO_WORKERS = { 'shenyu.netty.http.workerCount': 2 };
-export const needsTwoCpus = { skip: availableCpus() < 2 && 'workers are capped at the CPUs, and there is one' };
 
 /** Dotted settings for the keys of `values`. */
 export const under = (prefix, values) =>
@@ -24,17 +23,17 @@ export const workerPids = async (gateway) => (await gateway.status()).workers.ma
 export const head = (line, ...headers) => [`${line} HTTP/1.1`, 'Host: x', ...headers, '', ''].join('\r\n');
 
 /** Sends `bytes` on a new connection, and gives the status of the first answer. */
-export function rawStatus(t, port, bytes) {
-  const client = rawClient(t, port, bytes);
+export function rawStatus(port, bytes) {
+  const client = rawClient(port, bytes);
   return until(() => Number(/^HTTP\/1\.1 (\d{3}) /.exec(client.text)[1])).finally(() => client.socket.destroy());
 }
 
 export const untilClosed = (client) => until(() => assert.ok(client.closed, `still open after: ${client.text}`));
 
 /** An upstream that answers `A`, but keeps the response to a path with `hold` in it, in `held`. */
-export async function startHoldingUpstream(t) {
+export async function startHoldingUpstream() {
   const held = [];
   const respond = ({ url }, response) => (url.includes('hold') ? held.push(response) : response.end('A'));
-  const upstream = await startUpstream(t, 'A', { respond });
+  const upstream = await startUpstream('A', { respond });
   return { ...upstream, held, untilHolding: (count) => until(() => assert.equal(held.length, count)) };
 }

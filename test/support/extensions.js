@@ -1,8 +1,9 @@
 // Gateways with an extension folder that a test edits.
-import assert from 'node:assert/strict';
+
 import { rmSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
+import { onCleanup } from './cleanup.js';
 import { startGateway, writeFiles } from './gateway.js';
 
 const inFolder = (files) => Object.fromEntries(Object.entries(files).map(([name, text]) => [`ext-lib/${name}`, text]));
@@ -19,9 +20,9 @@ export const simple = (name, expression, { head = '', rest = '' } = {}) =>
   `${head}\nexport default ${pluginText(name, `${answering(name, expression)}, ${rest}`)};`;
 
 /** Adds `deploy(files)`, where null removes one, which scans and gives the result by file name; and `logged(text)`. */
-export async function startWithExtensions(t, extensions, options = {}) {
+export async function startWithExtensions(extensions, options = {}) {
   const settings = { 'shenyu.extPlugin.path': 'ext-lib', 'shenyu.extPlugin.scheduleDelay': 3600, ...options.settings };
-  const gateway = await startGateway(t, { ...options, settings, files: { ...options.files, ...inFolder(extensions) } });
+  const gateway = await startGateway({ ...options, settings, files: { ...options.files, ...inFolder(extensions) } });
   const write = (files) => {
     for (const [name, text] of Object.entries(inFolder(files))) {
       if (text === null) rmSync(join(gateway.dir, name), { recursive: true });
@@ -30,21 +31,20 @@ export async function startWithExtensions(t, extensions, options = {}) {
   };
   const deploy = async (files = {}) => {
     write(files);
-    const { status, json, text } = await gateway.keyed('/yugate/extensions/scan', {});
-    assert.equal(status, 200, text);
-    return Object.fromEntries(json.map((entry) => [entry.file, entry]));
+    const { body } = await gateway.keyed('/yugate/extensions/scan', {}).expect(200);
+    return Object.fromEntries(body.map((entry) => [entry.file, entry]));
   };
   return { ...gateway, write, deploy, logged: (text) => gateway.output().split(text).length - 1 };
 }
 
 /** Requests `path` on several connections until the returned function is called, which gives every reply. */
-export function keepRequesting(t, gateway, path, connections = 4) {
+export function keepRequesting(gateway, path, connections = 4) {
   const agent = new http.Agent({ keepAlive: true });
   const replies = [];
   let isOn = true;
   const loops = Array.from({ length: connections }, async () => {
     while (isOn) {
-      const { status, text } = await gateway.send(path, { agent }).catch((error) => ({ text: error.message }));
+      const { status, text } = await gateway.sendRaw(path, { agent }).catch((error) => ({ text: error.message }));
       replies.push(`${status} ${text}`);
     }
   });
@@ -54,6 +54,6 @@ export function keepRequesting(t, gateway, path, connections = 4) {
     agent.destroy();
     return replies;
   };
-  t.after(stop);
+  onCleanup(stop);
   return stop;
 }

@@ -7,6 +7,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import supertest from 'supertest';
+import { onCleanup } from './cleanup.js';
 import { LOOPBACK, open, request, until, unusedPort } from './net.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -25,9 +27,9 @@ const DEFAULTS = {
 };
 
 /** A folder that holds `files` (a name for each text, buffer or JSON value) until the test ends. */
-export function tempFolder(t, files = {}) {
+export function tempFolder(files = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'yugate-'));
-  t.after(() => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));
+  onCleanup(() => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));
   writeFiles(dir, files);
   return dir;
 }
@@ -41,8 +43,8 @@ export function writeFiles(dir, files) {
 }
 
 /** Starts a program and ends it with the test. `output()` is what it has printed; `exited` gives its exit code. */
-export function launch(t, command, args, options = {}) {
-  const env = { ...process.env, NODE_TEST_CONTEXT: undefined, ...options.env };
+export function launch(command, args, options = {}) {
+  const env = { ...process.env, ...options.env };
   const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options, env });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => (output += chunk));
@@ -51,13 +53,13 @@ export function launch(t, command, args, options = {}) {
   const kill = () => child.kill('SIGKILL');
   process.setMaxListeners(0).on('exit', kill);
   child.on('exit', () => process.off('exit', kill));
-  t.after(() => stop());
+  onCleanup(() => stop());
   return { child, pid: child.pid, exited, stop, output: () => output };
 }
 
 /** Runs `yugate ...args` to its end. */
-export async function runCommand(t, args, options) {
-  const { exited, output } = launch(t, process.execPath, [MAIN, ...args], options);
+export async function runCommand(args, options) {
+  const { exited, output } = launch(process.execPath, [MAIN, ...args], options);
   return { code: await exited, output: output() };
 }
 
@@ -68,13 +70,59 @@ export async function untilServing(program, port, path = '/actuator/health') {
   assert.ok(running(), `it did not start:\n${program.output()}`);
 }
 
+/** The local API calls bare text such as `success` JSON, as ShenYu does, and supertest's own parser would throw. */
+function parseJsonOrText(response, done) {
+  response.text = '';
+  response.setEncoding('utf8').on('data', (chunk) => (response.text += chunk));
+  response.on('end', () => {
+    let body = {};
+    try {
+      body = JSON.parse(response.text);
+    } catch {
+      // The text is still there.
+    }
+    done(null, body);
+  });
+}
+
 /**
- * Starts a gateway on loopback until the test `t` ends. Subtests can share it.
+ * The ways to call a gateway on `port`. supertest resolves dot segments, rewrites `\` and unzips replies, so a test
+ * of exact bytes uses `sendRaw` or `open`.
+ */
+export function clientOf(port) {
+  const url = `http://${LOOPBACK}:${port}`;
+  const http = supertest(url);
+  const keyed = (path, json) =>
+    (json === undefined ? http.get(path) : http.post(path).type('json').send(JSON.stringify(json)))
+      .set('localKey', KEY)
+      .buffer(true)
+      .parse(parseJsonOrText);
+  const sendRaw = (path, options) => request(port, path, options);
+  return {
+    port,
+    url,
+    /** supertest: `await gateway.http.get('/').expect(200)`. */
+    http,
+    /** A supertest call behind the local key; a POST when `json` is given. */
+    keyed,
+    status: async () => (await keyed('/yugate/status').expect(200)).body,
+    sendRaw,
+    open: (path, options) => open(port, path, options),
+    /** The body code of the gateway's own error, else the body. The path is sent as it is. */
+    async answer(path, options) {
+      const { json, text } = await sendRaw(path, options);
+      return json?.code ?? text;
+    },
+  };
+}
+
+/**
+ * Starts a gateway on loopback, until the test ends or, from `beforeAll`, until the `describe` block does.
  * `settings` are dotted keys (undefined drops a default), `routes` is the routes file, and `files` lie beside the config.
  */
-export async function startGateway(t, { settings, routes, files, env, args = [], nodeArgs = [], port, dir } = {}) {
+export async function startGateway({ settings, routes, files, env, args = [], nodeArgs = [], port, dir } = {}) {
   port ??= await unusedPort();
-  dir ??= tempFolder(t);
+  dir ??= tempFolder();
   const config = {
     ...DEFAULTS,
     'server.port': port,
@@ -83,25 +131,8 @@ export async function startGateway(t, { settings, routes, files, env, args = [],
   };
   writeFiles(dir, { 'application.yml': config, ...(routes && { 'routes.yml': routes }), ...files });
   const configFile = join(dir, 'application.yml');
-  const program = launch(t, process.execPath, [...nodeArgs, MAIN, '--config', configFile, ...args], { env });
+  const program = launch(process.execPath, [...nodeArgs, MAIN, '--config', configFile, ...args], { env });
   await untilServing(program, port);
 
-  const send = (path, options) => request(port, path, options);
-  const keyed = (path, json) => send(path, { json, headers: { localKey: KEY } });
-  return {
-    ...program,
-    port,
-    dir,
-    configFile,
-    send,
-    open: (path, options) => open(port, path, options),
-    /** A call behind the local key; a POST when `json` is given. */
-    keyed,
-    status: async () => (await keyed('/yugate/status')).json,
-    /** The body code of the gateway's own error, else the body. */
-    async answer(path, options) {
-      const { json, text } = await send(path, options);
-      return json?.code ?? text;
-    },
-  };
+  return { ...program, ...clientOf(port), dir, configFile };
 }

@@ -1,21 +1,19 @@
 // The upstream client on its own, with no gateway around it.
-import 'reflect-metadata';
-import assert from 'node:assert/strict';
 import net from 'node:net';
 import { resolve } from 'node:path';
-import { describe } from 'node:test';
-import { Endpoint } from '#dist/core/upstream/endpoint.js';
-import { createPooledClient, withWatchers } from '#dist/modules/http-client/create-client.js';
-import { Dialer } from '#dist/modules/http-client/dial/dialer.js';
-import { HttpClientConfig, UpstreamLimitsConfig } from '#dist/modules/http-client/http-client.config.js';
+import { Endpoint } from '#src/core/upstream/endpoint.js';
+import { createPooledClient, withWatchers } from '#src/modules/http-client/create-client.js';
+import { Dialer } from '#src/modules/http-client/dial/dialer.js';
+import { HttpClientConfig, UpstreamLimitsConfig } from '#src/modules/http-client/http-client.config.js';
+import { onCleanup } from './cleanup.js';
 import { serve } from './net.js';
 
 export const STRATEGIES = ['netty', 'webClient'];
 
-/** Declares a suite once for each strategy. It is given `start(t, settings)`, which makes a client. */
+/** Declares a suite once for each strategy. It is given `start(settings)`, which makes a client. */
 export function eachStrategy(suite) {
   for (const strategy of STRATEGIES) {
-    describe(strategy, { timeout: 120_000 }, () => suite((t, settings) => startClient(t, { strategy, ...settings })));
+    describe(strategy, () => suite((settings) => startClient({ strategy, ...settings })));
   }
 }
 
@@ -43,7 +41,7 @@ function recorder({ pause = () => false }) {
 }
 
 /** `settings` are those of `shenyu.httpclient`, with `limits` for `yugate.limits` and `dir` for where files lie. */
-export async function startClient(t, { pool, proxy, ssl, limits, dir = '.', ...settings } = {}) {
+export async function startClient({ pool, proxy, ssl, limits, dir = '.', ...settings } = {}) {
   const config = Object.assign(new HttpClientConfig(), { keepAlive: true }, settings);
   for (const [name, section] of Object.entries({ pool, proxy, ssl })) Object.assign(config[name], section);
   const logged = [];
@@ -52,7 +50,7 @@ export async function startClient(t, { pool, proxy, ssl, limits, dir = '.', ...s
   const dialer = new Dialer(config, (path) => resolve(dir, path));
   const pooled = await createPooledClient(config, Object.assign(new UpstreamLimitsConfig(), limits), dialer, log);
   const client = withWatchers(pooled, config, log);
-  t.after(() => pooled.close());
+  onCleanup(() => pooled.close());
 
   function open(upstream, target = '/', { headers = [], upgrade, pause, ...options } = {}) {
     const endpoint = new Endpoint(new URL(upstream.url ?? upstream));
@@ -66,12 +64,12 @@ export async function startClient(t, { pool, proxy, ssl, limits, dir = '.', ...s
 }
 
 /** A server that calls `respond(socket, turn)` for each piece that ends a request's head. `turn` counts from 0 on each connection. */
-export function startRawUpstream(t, respond) {
+export function startRawUpstream(respond) {
   const server = net.createServer((socket) => {
     let turn = 0;
     socket.on('data', (chunk) => chunk.includes('\r\n\r\n') && respond(socket, turn++, chunk.toString('latin1')));
   });
-  return serve(t, server);
+  return serve(server);
 }
 
 export const OK = 'HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok';
@@ -79,7 +77,7 @@ export const OK = 'HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok';
 /** Compares the fields that `expected` names. A RegExp is matched. */
 export function assertHeard(heard, expected) {
   for (const [name, value] of Object.entries(expected)) {
-    if (value instanceof RegExp) assert.match(heard[name] ?? '', value);
-    else assert.deepEqual(heard[name], value, `${name} is ${JSON.stringify(heard[name])} (${heard.message})`);
+    if (value instanceof RegExp) expect(heard[name] ?? '').toMatch(value);
+    else expect(heard[name], `${name} is ${JSON.stringify(heard[name])} (${heard.message})`).toStrictEqual(value);
   }
 }

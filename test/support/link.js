@@ -1,5 +1,6 @@
 // A TCP link to a server on loopback that a test can break in the two ways that networks do.
 import net from 'node:net';
+import { onCleanup } from './cleanup.js';
 import { LOOPBACK, serve } from './net.js';
 
 /**
@@ -7,7 +8,7 @@ import { LOOPBACK, serve } from './net.js';
  * `cut` closes every connection and each new one. `silence` keeps them open and passes nothing, not even a close.
  * After `restore`, new connections work; silenced ones stay dead, as behind a firewall that has forgotten them.
  */
-export async function startLink(t, targetPort) {
+export async function startLink(targetPort) {
   let mode = 'open';
   let accepted = 0;
   const pairs = new Set();
@@ -29,7 +30,7 @@ export async function startLink(t, targetPort) {
     relay(far, near);
     far.on('close', () => pairs.delete(pair));
   });
-  const { port, address, url, sockets } = await serve(t, server);
+  const { port, address, url, sockets } = await serve(server);
 
   const cut = () => {
     mode = 'cut';
@@ -40,6 +41,6 @@ export async function startLink(t, targetPort) {
     mode = 'silent';
     for (const pair of pairs) pair.silenced = true;
   };
-  t.after(cut);
+  onCleanup(cut);
   return { port, address, url, accepted: () => accepted, cut, silence, restore: () => void (mode = 'open') };
 }

@@ -18,14 +18,14 @@ export function parseMetrics(text) {
     );
   function sum(name, labels) {
     const found = all(name, labels);
-    assert.ok(found.length > 0, `there is no ${name} ${JSON.stringify(labels ?? {})}`);
+    expect(found.length, `there is no ${name} ${JSON.stringify(labels ?? {})}`).toBeGreaterThan(0);
     return found.reduce((total, { value }) => total + value, 0);
   }
   return { text, samples, all, sum };
 }
 
 /** `startGateway` with metrics on. */
-export async function startMeteredGateway(t, options = {}) {
+export async function startMeteredGateway(options = {}) {
   const metricsPort = await unusedPort();
   const settings = {
     'shenyu.metrics.enabled': true,
@@ -33,6 +33,6 @@ export async function startMeteredGateway(t, options = {}) {
     'shenyu.metrics.port': metricsPort,
     ...options.settings,
   };
-  const gateway = await startGateway(t, { ...options, settings });
+  const gateway = await startGateway({ ...options, settings });
   return { ...gateway, metricsPort, scrape: async () => parseMetrics((await request(metricsPort, '/metrics')).text) };
 }

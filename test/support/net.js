@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { onCleanup } from './cleanup.js';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -75,18 +76,18 @@ export async function request(port, path, options) {
 }
 
 /** A bare connection that has sent `bytes`. `text` is all that has come back, one character for each byte. */
-export function rawClient(t, port, bytes, options = {}) {
+export function rawClient(port, bytes, options = {}) {
   const socket = net.connect({ host: LOOPBACK, port, ...options });
   const client = { socket, text: '', closed: false };
   socket.on('data', (chunk) => (client.text += chunk.toString('latin1')));
   socket.on('error', () => {}).on('close', () => (client.closed = true));
   socket.write(bytes, 'latin1');
-  t.after(() => socket.destroy());
+  onCleanup(() => socket.destroy());
   return client;
 }
 
 /** Serves until the test ends. `address` is `host:port`, and `sockets` are the open connections. */
-export async function serve(t, server, port) {
+export async function serve(server, port) {
   const sockets = new Set();
   server.on('connection', (socket) => {
     sockets.add(socket);
@@ -97,13 +98,13 @@ export async function serve(t, server, port) {
     server.close();
     for (const socket of sockets) socket.destroy();
   };
-  t.after(stop);
+  onCleanup(stop);
   const address = `${LOOPBACK}:${bound}`;
   return { server, sockets, stop, port: bound, address, url: `http://${address}` };
 }
 
 /** An upstream that keeps each whole request in `seen`, then calls `respond`, which by default sends `name`. */
-export async function startUpstream(t, name = 'A', { respond = (_, response) => response.end(name), port } = {}) {
+export async function startUpstream(name = 'A', { respond = (_, response) => response.end(name), port } = {}) {
   const seen = [];
   const server = http.createServer(async (incoming, response) => {
     const chunks = await incoming.toArray().catch(() => undefined);
@@ -113,5 +114,5 @@ export async function startUpstream(t, name = 'A', { respond = (_, response) => 
     seen.push(withViews({ method, url, headers, distinct, body: Buffer.concat(chunks), socket }));
     respond(seen.at(-1), response);
   });
-  return { name, seen, ...(await serve(t, server, port)) };
+  return { name, seen, ...(await serve(server, port)) };
 }

@@ -8,11 +8,11 @@ import { addRoute, clearRoutes, usePlugin } from './routes.js';
 export const JWT_SECRET = 'a-secret-of-sixty-four-bytes-so-that-hs512-can-be-used-with-it-!';
 
 /** `scene.test` runs a case with nothing installed but a route from `/api/**` to the upstream, which answers `A`. */
-export async function startScene(t, options) {
+export async function startScene(options) {
   const answerA = (_request, response) => response.end('A');
   let respond = answerA;
-  const upstream = await startUpstream(t, 'A', { respond: (...exchange) => respond(...exchange) });
-  const gateway = await startGateway(t, options);
+  const upstream = await startUpstream('A', { respond: (...exchange) => respond(...exchange) });
+  const gateway = await startGateway(options);
   return {
     ...gateway,
     upstream,
@@ -24,23 +24,23 @@ export async function startScene(t, options) {
     /** Sends a request that must get through, and gives what the upstream saw. */
     async forwarded(path, request) {
       const before = upstream.seen.length;
-      const { text } = await gateway.send(path, request);
+      const { text } = await gateway.sendRaw(path, request);
       assert.equal(upstream.seen.length, before + 1, `${path} was answered with ${text}`);
       return upstream.seen.at(-1);
     },
     /** Sends a request that must not get through, and gives `[status, code, message]`. */
     async refused(path, request) {
       const before = upstream.seen.length;
-      const { status, json } = await gateway.send(path, request);
+      const { status, json } = await gateway.sendRaw(path, request);
       assert.equal(upstream.seen.length, before, `${path} reached the upstream`);
       return [status, json?.code, json?.message];
     },
     test: (name, run) =>
-      t.test(name, async (subtest) => {
+      t.test(name, async () => {
         respond = answerA;
         await clearRoutes(gateway);
         await addRoute(gateway, '/api/**', upstream);
-        await run(subtest);
+        await run();
       }),
   };
 }

@@ -1,5 +1,4 @@
 // What must hold of registration in every registry.
-import assert from 'node:assert/strict';
 import { startGateway } from './gateway.js';
 import { startLink } from './link.js';
 import { LOOPBACK, until } from './net.js';
@@ -10,8 +9,8 @@ export const instancePath = (name, address) => `/shenyu/register/instance/${name
  * `read(name, address)` gives an entry's payload while it is alive, `remove` deletes it behind the gateway's back,
  * and `props` must make an entry lapse within a few seconds.
  */
-export async function checkRegistration(t, { type, server, props, read, remove, prefix = 'shenyu.register' }) {
-  const link = await startLink(t, server.port);
+export async function checkRegistration({ type, server, props, read, remove, prefix = 'shenyu.register' }) {
+  const link = await startLink(server.port);
   link.cut();
   const settings = {
     [prefix]: {
@@ -23,20 +22,20 @@ export async function checkRegistration(t, { type, server, props, read, remove, 
     'shenyu.netty.http.workerCount': 2,
     'yugate.drain.delayMs': 600_000,
   };
-  const gateway = await startGateway(t, { settings });
+  const gateway = await startGateway({ settings });
   const address = `${LOOPBACK}:${gateway.port}`;
   const payload = { appName: 'edge', host: LOOPBACK, port: gateway.port, status: 0, weight: 0 };
   const state = async () => (await gateway.status()).registration;
   const present = () =>
     until(async () => {
-      assert.deepEqual(JSON.parse(await read('edge', address)), payload);
-      assert.equal((await state()).state, 'registered');
+      expect(JSON.parse(await read('edge', address))).toStrictEqual(payload);
+      expect((await state()).state).toBe('registered');
     }, 60_000);
-  const absent = () => until(async () => assert.equal(await read('edge', address), undefined), 60_000);
+  const absent = () => until(async () => expect(await read('edge', address)).toBeUndefined(), 60_000);
 
   await t.test('it starts while the registry is out of reach, and registers once it is not', async () => {
-    await until(async () => assert.ok((await state()).lastError));
-    assert.equal((await state()).state, 'registering');
+    await until(async () => expect((await state()).lastError).toBeTruthy());
+    expect((await state()).state).toBe('registering');
     link.restore();
     await present();
   });
@@ -58,7 +57,7 @@ export async function checkRegistration(t, { type, server, props, read, remove, 
   await t.test('it is gone at the start of a drain, while requests are still served', async () => {
     gateway.child.kill('SIGTERM');
     await absent();
-    assert.equal((await state()).state, 'left');
+    expect((await state()).state).toBe('left');
   });
   return gateway;
 }

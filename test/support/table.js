@@ -1,12 +1,12 @@
 // The routing core without sockets: changes go in, and requests are run through the real chain.
-import { HeaderList } from '#dist/core/exchange/header-list.js';
-import { RequestState } from '#dist/core/exchange/request-state.js';
-import { parseTarget } from '#dist/core/exchange/request-target.js';
-import { TrustedProxies } from '#dist/core/exchange/trusted-proxies.js';
-import { Generations } from '#dist/core/routing/generations.js';
-import { OriginMerger } from '#dist/core/routing/origin-merger.js';
-import { runChain } from '#dist/core/routing/plugin-chain.js';
-import { TableCompiler } from '#dist/core/routing/table-compiler.js';
+import { HeaderList } from '#src/core/exchange/header-list.js';
+import { RequestState } from '#src/core/exchange/request-state.js';
+import { parseTarget } from '#src/core/exchange/request-target.js';
+import { TrustedProxies } from '#src/core/exchange/trusted-proxies.js';
+import { Generations } from '#src/core/routing/generations.js';
+import { OriginMerger } from '#src/core/routing/origin-merger.js';
+import { runChain } from '#src/core/routing/plugin-chain.js';
+import { TableCompiler } from '#src/core/routing/table-compiler.js';
 
 const trustedProxies = new TrustedProxies([]);
 

@@ -7,8 +7,8 @@ const describeCaller = ({ httpVersion, socket }, response) =>
   response.end(`${httpVersion} ${socket.getPeerCertificate().subject?.CN ?? 'anonymous'}`);
 
 /** An `https` upstream that speaks HTTP/2 and HTTP/1.1, with the shared test certificate unless `options` name another. */
-export async function startTlsUpstream(t, options = {}, respond = describeCaller) {
+export async function startTlsUpstream(options = {}, respond = describeCaller) {
   const { key, cert } = certificates().server;
-  const upstream = await serve(t, createSecureServer({ key, cert, allowHTTP1: true, ...options }, respond));
+  const upstream = await serve(createSecureServer({ key, cert, allowHTTP1: true, ...options }, respond));
   return { ...upstream, protocol: 'https://', url: `https://${upstream.address}` };
 }

@@ -1,10 +1,7 @@
-import 'reflect-metadata';
-import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Acceptor } from '#dist/modules/netty/acceptor.js';
-import { channelsOf, NettyConfig } from '#dist/modules/netty/netty.config.js';
+import { Acceptor } from '#src/modules/netty/acceptor.js';
+import { channelsOf, NettyConfig } from '#src/modules/netty/netty.config.js';
 import { LOOPBACK, request } from '../support/net.js';
 
 test('a burst of connections is taken in few turns of the loop, and closing frees the port', async () => {
@@ -17,6 +14,6 @@ test('a burst of connections is taken in few turns of the loop, and closing free
   for (let turn = 0; turn < 7; turn++) await nextTurn();
   const inSevenTurns = taken;
   await acceptor.close();
-  assert.equal(inSevenTurns, 40);
-  await assert.rejects(request(port, '/'), { code: 'ECONNREFUSED' });
+  expect(inSevenTurns).toBe(40);
+  await expect(request(port, '/')).rejects.toMatchObject({ code: 'ECONNREFUSED' });
 });

@@ -1,31 +1,31 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { effectiveWeight } from '#dist/core/upstream/balancers.js';
-import { EndpointBook } from '#dist/core/upstream/endpoint-registry.js';
-import { isoDuration } from '#dist/core/upstream/retry-plan.js';
-import { specFromDiscovery } from '#dist/core/upstream/upstream-specs.js';
+import { effectiveWeight } from '#src/core/upstream/balancers.js';
+import { EndpointRegistry } from '#src/core/upstream/endpoint-registry.js';
+import { isoDuration } from '#src/core/upstream/retry-plan.js';
+import { specFromDiscovery } from '#src/core/upstream/upstream-specs.js';
 
 function groupOf(...weights) {
-  const group = new EndpointBook().group(weights.map((weight, n) => ({ protocol: 'http://', url: 'abc'[n], weight })));
+  const group = new EndpointRegistry().group(
+    weights.map((weight, n) => ({ protocol: 'http://', url: 'abc'[n], weight })),
+  );
   const picks = (name, count, peer = '10.0.0.1', among = group.live()) =>
     Array.from({ length: count }, () => group.pick(name, among, peer).url).join('');
   return { group, picks, endpoints: group.all.map(({ endpoint }) => endpoint) };
 }
 
 test('roundRobin is smooth, and takes turns when no upstream has a weight', () => {
-  assert.equal(groupOf(5, 1, 1).picks('roundRobin', 7), 'aabacaa');
-  assert.equal(groupOf(0, 0).picks('roundRobin', 4), 'abab');
+  expect(groupOf(5, 1, 1).picks('roundRobin', 7)).toBe('aabacaa');
+  expect(groupOf(0, 0).picks('roundRobin', 4)).toBe('abab');
 });
 
-test('random follows the weights', (t) => {
+test('random follows the weights', () => {
   let draw = 0;
   t.mock.method(Math, 'random', () => draw++ / 4);
-  assert.equal(groupOf(3, 0, 1).picks('random', 4), 'aaac');
+  expect(groupOf(3, 0, 1).picks('random', 4)).toBe('aaac');
 });
 
 test('a warming upstream gains weight with age', () => {
   const weights = [1, 500, 999, 1000].map((now) => effectiveWeight({ weight: 50, warmupMs: 1000, startedAt: 0 }, now));
-  assert.deepEqual(weights, [1, 25, 49, 50]);
+  expect(weights).toStrictEqual([1, 25, 49, 50]);
 });
 
 test("a warm-up starts at any of admin's dates, unless that is unreadable or still to come", () => {
@@ -39,7 +39,7 @@ test("a warm-up starts at any of admin's dates, unless that is unreadable or sti
     '2999-01-01 00:00:00',
     'soon',
   ];
-  assert.deepEqual(dates.map(startOf), [local, local, Date.UTC(2025, 2, 9, 6, 5), undefined, undefined]);
+  expect(dates.map(startOf)).toStrictEqual([local, local, Date.UTC(2025, 2, 9, 6, 5), undefined, undefined]);
 });
 
 test('hash moves only the clients of an upstream that is gone', () => {
@@ -47,8 +47,8 @@ test('hash moves only the clients of an upstream that is gone', () => {
   const peers = Array.from({ length: 60 }, (_, n) => `10.0.0.${n}`);
   const before = peers.map((peer) => picks('hash', 1, peer));
   const after = peers.map((peer) => picks('hash', 1, peer, group.all.slice(1)));
-  assert.equal(new Set(before).size, 3);
-  before.forEach((url, n) => assert.ok(url === 'a' ? after[n] !== 'a' : after[n] === url));
+  expect(new Set(before).size).toBe(3);
+  before.forEach((url, n) => expect(url === 'a' ? after[n] !== 'a' : after[n] === url).toBeTruthy());
 });
 
 test('leastActive, p2c and shortestResponse go by load and latency', () => {
@@ -57,18 +57,18 @@ test('leastActive, p2c and shortestResponse go by load and latency', () => {
     endpoints: [a, b],
   } = groupOf(1, 1);
   a.inFlight = 3;
-  assert.equal(picks('leastActive', 3), 'bbb');
+  expect(picks('leastActive', 3)).toBe('bbb');
   a.inFlight = 0;
   a.recordResponse(1, 0);
   b.recordResponse(400, 0);
-  assert.equal(picks('shortestResponse', 3), 'aaa');
-  assert.equal(picks('p2c', 4), 'baaa');
+  expect(picks('shortestResponse', 3)).toBe('aaa');
+  expect(picks('p2c', 4)).toBe('baaa');
   a.recordResponse(900, 60_000);
-  assert.equal(picks('p2c', 2), 'bb');
+  expect(picks('p2c', 2)).toBe('bb');
 });
 
 test('timeouts are printed as Java prints them', () => {
-  assert.deepEqual([0, 500, 3000, 60_000, 3_661_500].map(isoDuration), [
+  expect([0, 500, 3000, 60_000, 3_661_500].map(isoDuration)).toStrictEqual([
     'PT0S',
     'PT0.5S',
     'PT3S',

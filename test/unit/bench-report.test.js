@@ -1,5 +1,3 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import { median } from '../../bench/measures/median.js';
 import { chartOf } from '../../bench/report/chart.js';
 import { markdownOf } from '../../bench/report/markdown.js';
@@ -27,32 +25,29 @@ const RESULTS = {
 
 test('a target is met or missed by its own bound, and never met without a figure', () => {
   const measured = judge(RESULTS).filter(({ verdict }) => verdict !== 'not measured');
-  assert.deepEqual(
-    measured.map(({ target, verdict }) => `${target}: ${verdict}`),
-    [
-      'at least 0.33: met',
-      'above 1: missed',
-      'at least 3.5: missed',
-      'at most 0.5: met',
-      'at most 170: missed',
-      'at most 0.2: missed',
-      'at least 0.9: met',
-      'under 12: missed',
-      'under 0.02: met',
-      'under 100: met',
-    ],
-  );
-  assert.ok(judge({ cells: [], transfers: [] }).every(({ verdict }) => verdict === 'not measured'));
+  expect(measured.map(({ target, verdict }) => `${target}: ${verdict}`)).toStrictEqual([
+    'at least 0.33: met',
+    'above 1: missed',
+    'at least 3.5: missed',
+    'at most 0.5: met',
+    'at most 170: missed',
+    'at most 0.2: missed',
+    'at least 0.9: met',
+    'under 12: missed',
+    'under 0.02: met',
+    'under 100: met',
+  ]);
+  expect(judge({ cells: [], transfers: [] }).every(({ verdict }) => verdict === 'not measured')).toBeTruthy();
 });
 
 test('the tables give each figure, and the bars are to scale', () => {
-  assert.match(markdownOf(RESULTS), /\| ShenYu, netty +\| +3,000 \| +3,000 to 3,000 \| +0\.1 \|/);
+  expect(markdownOf(RESULTS)).toMatch(/\| ShenYu, netty +\| +3,000 \| +3,000 to 3,000 \| +0\.1 \|/);
   const widths = [...chartOf(RESULTS).matchAll(/<rect x="\d+" y="\d+" width="(\d+)"/g)].map(([, width]) =>
     Number(width),
   );
-  assert.deepEqual(widths, [480, 160, 160, 48]);
+  expect(widths).toStrictEqual([480, 160, 160, 48]);
 });
 
 test('the median of an even count lies between the middle two', () => {
-  assert.deepEqual([median([10, 9, 100]), median([10, 1, 2, 100])], [10, 6]);
+  expect([median([10, 9, 100]), median([10, 1, 2, 100])]).toStrictEqual([10, 6]);
 });

@@ -1,15 +1,14 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { Fields } from '#dist/core/model/fields.js';
-import { parseRedisSettings } from '#dist/plugins/shared/redis/redis-settings.js';
-import { parseServices } from '#dist/plugins/spring-cloud/eureka-api.js';
+import { Fields } from '#src/core/model/fields.js';
+import { parseRedisSettings } from '#src/plugins/shared/redis/redis-settings.js';
+import { parseServices } from '#src/plugins/spring-cloud/eureka-api.js';
 
 const redis = (config) => parseRedisSettings(new Fields(config));
 
 test('Redis addresses', () => {
-  assert.equal(redis({ url: ' ', mode: 'cluster' }), undefined);
-  assert.equal(redis({ url: 'a', mode: 'other' }).mode, 'standalone');
-  assert.deepEqual(redis({ mode: 'cluster', url: 'a:1; [::1]:2;b;' }).nodes, [
+  expect(redis({ url: ' ', mode: 'cluster' })).toBeUndefined();
+  expect(redis({ url: 'a', mode: 'other' }).mode).toBe('standalone');
+  expect(redis({ mode: 'cluster', url: 'a:1; [::1]:2;b;' }).nodes).toStrictEqual([
     { host: 'a', port: 1 },
     { host: '::1', port: 2 },
     { host: 'b', port: 6379 },
@@ -45,8 +44,8 @@ test("Eureka's list gives the instances that are up and have an address", () => 
   ];
   const services = parseServices(JSON.stringify({ applications: { application: { instance } } }));
   const urls = (name) => services.get(name).map(({ protocol, url }) => protocol + url);
-  assert.deepEqual(urls('ORDERS'), ['http://[::1]:80', 'https://a:443', 'http://a:80']);
-  assert.deepEqual(urls('LEGACY'), ['http://[::1]:80']);
-  assert.throws(() => parseServices('<html>'), /not JSON/);
-  assert.throws(() => parseServices('{}'), /not a list/);
+  expect(urls('ORDERS')).toStrictEqual(['http://[::1]:80', 'https://a:443', 'http://a:80']);
+  expect(urls('LEGACY')).toStrictEqual(['http://[::1]:80']);
+  expect(() => parseServices('<html>')).toThrow(/not JSON/);
+  expect(() => parseServices('{}')).toThrow(/not a list/);
 });

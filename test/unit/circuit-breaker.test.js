@@ -1,9 +1,7 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { Fields } from '#dist/core/model/fields.js';
-import { HystrixPlugin } from '#dist/plugins/hystrix/hystrix.plugin.js';
-import { Resilience4jPlugin } from '#dist/plugins/resilience4j/resilience4j.plugin.js';
-import { SentinelPlugin } from '#dist/plugins/sentinel/sentinel.plugin.js';
+import { Fields } from '#src/core/model/fields.js';
+import { HystrixPlugin } from '#src/plugins/hystrix/hystrix.plugin.js';
+import { Resilience4jPlugin } from '#src/plugins/resilience4j/resilience4j.plugin.js';
+import { SentinelPlugin } from '#src/plugins/sentinel/sentinel.plugin.js';
 
 const compile = (plugin, handle, id = 'r') => plugin.compileRule(new Fields(handle), { id, onRelease() {} });
 
@@ -21,7 +19,7 @@ function play({ circuit: { breaker, judge } }, story) {
   story.split(' ').forEach((word, step) => {
     if (word.startsWith('+')) return void (now += Number(word));
     const pass = breaker.admit(now);
-    assert.equal(pass === undefined, word === 'open', `step ${step}: ${word}`);
+    expect(pass === undefined, `step ${step}: ${word}`).toBe(word === 'open');
     if (pass !== undefined && word !== 'hangs')
       breaker.record(pass, word === 'left' ? 'none' : judge(CALLS[word]), now);
   });
@@ -85,12 +83,17 @@ test('sentinel reads each control behaviour', () => {
     const { algorithm, warmUpMs } = compile(new SentinelPlugin(), handle).budget;
     return `${algorithm} ${warmUpMs}`;
   };
-  assert.deepEqual([0, 1, 2, 3].map(read), ['slidingWindow 0', 'slidingWindow 3000', 'evenPace 0', 'evenPace 3000']);
+  expect([0, 1, 2, 3].map(read)).toStrictEqual([
+    'slidingWindow 0',
+    'slidingWindow 3000',
+    'evenPace 0',
+    'evenPace 3000',
+  ]);
 });
 
 test('sentinel keeps the flow limit of a rule whose breaker is invalid', () => {
   const { budget, circuit } = compile(new SentinelPlugin(), { flowRuleCount: 9, degradeRuleCount: 1 });
-  assert.deepEqual([budget.permits, circuit], [9, undefined]);
+  expect([budget.permits, circuit]).toStrictEqual([9, undefined]);
 });
 
 test('a bad handle names its field', () => {
@@ -101,6 +104,6 @@ test('a bad handle names its field', () => {
     [SentinelPlugin, {}, /flowRuleCount must/],
     [SentinelPlugin, { ...sentinel[1], degradeRuleGrade: 1, degradeRuleCount: 2 }, /degradeRuleCount must/],
   ]) {
-    assert.throws(() => compile(new Plugin(), handle), field);
+    expect(() => compile(new Plugin(), handle)).toThrow(field);
   }
 });

@@ -1,15 +1,14 @@
-import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
 import { ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import fc from 'fast-check';
-import { ConfigModule } from '#dist/modules/config/config.module.js';
-import { configProvider } from '#dist/modules/config/config.provider.js';
-import * as Key from '#dist/modules/config/decorators.js';
-import { ConfigError, loadConfig, restoreConfig } from '#dist/modules/config/load-config.js';
+import { ConfigModule } from '#src/modules/config/config.module.js';
+import { configProvider } from '#src/modules/config/config.provider.js';
+import * as Key from '#src/modules/config/decorators.js';
+import { ConfigError, loadConfig, restoreConfig } from '#src/modules/config/load-config.js';
+import { onCleanup } from '../support/cleanup.js';
 import { tempFolder } from '../support/gateway.js';
 import { aliasBomb, mangled } from '../support/mangle.js';
 
@@ -43,18 +42,18 @@ Object.entries({
 }).forEach(([name, decorate]) => decorate(Demo.prototype, name));
 Key.ConfigGroup(['shenyu.demo', 'shenyu.oldDemo'], doc)(Demo);
 
-function load(t, text, { name = 'application.yml', files, env = {}, ...options } = {}) {
-  const dir = tempFolder(t, { [name]: text, ...files });
+function load(text, { name = 'application.yml', files, env = {}, ...options } = {}) {
+  const dir = tempFolder({ [name]: text, ...files });
   return loadConfig({ file: join(dir, name), env, ...options });
 }
 
 const short = (lines) => lines.map((line) => line.replace(/^.*?[\\/](?=application)/, ''));
 
-function faultsOf(t, text, options) {
+function faultsOf(text, options) {
   try {
-    load(t, text, options);
+    load(text, options);
   } catch (error) {
-    assert.ok(error instanceof ConfigError, error.stack);
+    expect(error instanceof ConfigError, error.stack).toBeTruthy();
     return short(error.faults);
   }
   assert.fail('it loaded');
@@ -135,15 +134,15 @@ const BINDINGS = [
 ];
 
 for (const [title, text, expected, options] of BINDINGS) {
-  test(`binds ${title}`, (t) => {
-    const config = load(t, text, options);
+  test(`binds ${title}`, () => {
+    const config = load(text, options);
     const bound = structuredClone(config.get(Demo));
-    assert.deepEqual(Object.fromEntries(Object.keys(expected).map((key) => [key, bound[key]])), expected);
-    assert.deepEqual(config.warnings, []);
+    expect(Object.fromEntries(Object.keys(expected).map((key) => [key, bound[key]]))).toStrictEqual(expected);
+    expect(config.warnings).toStrictEqual([]);
   });
 }
 
-test('names all faults at once, with their places', (t) => {
+test('names all faults at once, with their places', () => {
   const text = demo(
     'keep-alive: maybe',
     'pin: hunter2',
@@ -155,7 +154,7 @@ test('names all faults at once, with their places', (t) => {
     'paths:',
     '- a: b',
   );
-  assert.deepEqual(faultsOf(t, text, { env: { SHENYU_DEMO_TIMEOUT: '1.5' }, args: ['--shenyu.demo.size'] }), [
+  expect(faultsOf(text, { env: { SHENYU_DEMO_TIMEOUT: '1.5' }, args: ['--shenyu.demo.size'] })).toStrictEqual([
     'application.yml:3: shenyu.demo.keep-alive must be true or false, not "maybe"',
     'application.yml:4: shenyu.demo.pin must be a whole number from 0 to 2147483647',
     'application.yml:5: shenyu.demo.mode must be one of webClient, netty',
@@ -194,10 +193,9 @@ const FAULTS = [
   ['a huge file', '#'.repeat(2 ** 20 + 1), /larger than 1 MiB/],
 ];
 
-for (const [title, text, pattern] of FAULTS)
-  test(`refuses ${title}`, (t) => assert.match(faultsOf(t, text)[0], pattern));
+for (const [title, text, pattern] of FAULTS) test(`refuses ${title}`, () => expect(faultsOf(text)[0]).toMatch(pattern));
 
-test('never shows a value that may be a secret', (t) => {
+test('never shows a value that may be a secret', () => {
   for (const value of [
     '*hunter2',
     '!hunter2',
@@ -208,32 +206,32 @@ test('never shows a value that may be a secret', (t) => {
     '|hunter2',
     '${PIN}',
   ]) {
-    const faults = faultsOf(t, demo(`pin: ${value}`, 'timeout: ${PIN}'), { env: { PIN: 'hunter2' } });
-    assert.doesNotMatch(faults.join(), /hunter2/, value);
+    const faults = faultsOf(demo(`pin: ${value}`, 'timeout: ${PIN}'), { env: { PIN: 'hunter2' } });
+    expect(faults.join(), value).not.toMatch(/hunter2/);
   }
 });
 
-test('warns of unknown keys and of keys with no effect', (t) => {
+test('warns of unknown keys and of keys with no effect', () => {
   const text = `${demo('timout: 1', 'spin: 16')}shenuy.demo.name: x\nspring.main.banner: off\nspring.config.import: a.yml`;
-  const config = load(t, text, { env: { SHENYU_DEMO_TIMEOT: '1', SHENYU_ADMIN_URL: 'x' } });
+  const config = load(text, { env: { SHENYU_DEMO_TIMEOT: '1', SHENYU_ADMIN_URL: 'x' } });
   const unknown = [
     'application.yml:3: unknown key shenyu.demo.timout; the nearest known key is shenyu.demo.timeout',
     'application.yml:5: unknown key shenuy.demo.name; the nearest known key is shenyu.demo.name',
     "application.yml:7: spring.config.import is not followed; use a profile's file",
     'environment variable SHENYU_DEMO_TIMEOT: it sets no key; did you mean SHENYU_DEMO_TIMEOUT?',
   ];
-  assert.deepEqual(short(config.warnings), [
+  expect(short(config.warnings)).toStrictEqual([
     ...unknown,
     'application.yml:4: shenyu.demo.spin has no effect: Node does not spin',
   ]);
-  assert.deepEqual(short(config.briefWarnings), [
+  expect(short(config.briefWarnings)).toStrictEqual([
     ...unknown,
     'Keys that are set and have no effect (yugate validate says why): spin',
   ]);
 });
 
-test('gives any setting, and resolves paths beside the file', (t) => {
-  const config = load(t, 'eureka.client.service-url.defaultZone: ${Z:z}\nmy: { list: [a, b], bad: "${NOPE}" }', {
+test('gives any setting, and resolves paths beside the file', () => {
+  const config = load('eureka.client.service-url.defaultZone: ${Z:z}\nmy: { list: [a, b], bad: "${NOPE}" }', {
     env: { MY_OTHER: 'o' },
   });
   const keys = [
@@ -244,47 +242,45 @@ test('gives any setting, and resolves paths beside the file', (t) => {
     'my.bad',
     'toString',
   ];
-  assert.deepEqual(
-    keys.map((key) => config.setting(key)),
-    [3000, 'z', 'a,b', 'o', undefined, undefined],
-  );
+  expect(keys.map((key) => config.setting(key))).toStrictEqual([3000, 'z', 'a,b', 'o', undefined, undefined]);
   for (const path of ['a.p12', 'classpath:a.p12', 'classpath:/a.p12'])
-    assert.equal(config.resolvePath(path), join(config.file, '../a.p12'));
+    expect(config.resolvePath(path)).toBe(join(config.file, '../a.p12'));
 });
 
-test('a snapshot restores the same values after the file has changed', (t) => {
-  const config = load(t, demo('name: ${A}', 'timeout: 5'), { env: { A: 'a' }, args: ['--shenyu.demo.keepAlive=on'] });
+test('a snapshot restores the same values after the file has changed', () => {
+  const config = load(demo('name: ${A}', 'timeout: 5'), { env: { A: 'a' }, args: ['--shenyu.demo.keepAlive=on'] });
   writeFileSync(config.file, '[');
-  assert.deepEqual(restoreConfig(JSON.parse(JSON.stringify(config.snapshot()))).get(Demo), config.get(Demo));
+  expect(restoreConfig(JSON.parse(JSON.stringify(config.snapshot()))).get(Demo)).toStrictEqual(config.get(Demo));
 });
 
-test('ConfigService holds the bound tree, and provides the groups', async (t) => {
-  const config = load(t, demo('keep-alive: on', 'pool.max_idle: "5"'));
+test('ConfigService holds the bound tree, and provides the groups', async () => {
+  const config = load(demo('keep-alive: on', 'pool.max_idle: "5"'));
   const root = { module: class Root {}, imports: [ConfigModule.forRoot(config)], providers: [configProvider(Demo)] };
   const app = await NestFactory.createApplicationContext(root, { logger: false });
-  t.after(() => app.close());
-  assert.equal(app.get(ConfigService).get('shenyu.demo.pool.maxIdle'), 5);
-  assert.equal(app.get(ConfigService).get('PATH'), undefined);
-  assert.ok(app.get(Demo).pool instanceof Pool && app.get(Demo).keepAlive);
+  onCleanup(() => app.close());
+  expect(app.get(ConfigService).get('shenyu.demo.pool.maxIdle')).toBe(5);
+  expect(app.get(ConfigService).get('PATH')).toBeUndefined();
+  expect(app.get(Demo).pool instanceof Pool && app.get(Demo).keepAlive).toBeTruthy();
 });
 
-test('__proto__ is a key like any other', (t) => {
+test('__proto__ is a key like any other', () => {
   const config = load(
-    t,
     `__proto__: { polluted: 1 }\n${demo('props: { __proto__: x, constructor.prototype.polluted: 1 }')}`,
   );
-  assert.deepEqual(Object.keys(config.get(Demo).props), ['__proto__', 'constructor.prototype.polluted']);
-  assert.equal({}.polluted, undefined);
+  expect(Object.keys(config.get(Demo).props)).toStrictEqual(['__proto__', 'constructor.prototype.polluted']);
+  expect({}.polluted).toBeUndefined();
 });
 
-test('any file gives a configuration or a ConfigError', (t) => {
-  const dir = tempFolder(t);
+test('any file gives a configuration or a ConfigError', () => {
+  const dir = tempFolder();
   const seeds = BINDINGS.map(([, text]) => text).filter((text) => typeof text === 'string');
   const input = fc.oneof(mangled(seeds), mangled(seeds), fc.uint8Array({ maxLength: 40 }));
   const property = fc.property(input, fc.constantFrom('a.yml', 'a.yml', 'b.properties'), (content, name) => {
     writeFileSync(join(dir, name), content);
     try {
-      assert.ok(Number.isInteger(loadConfig({ file: join(dir, name), ...profile('prod') }).get(Demo).timeout));
+      expect(
+        Number.isInteger(loadConfig({ file: join(dir, name), ...profile('prod') }).get(Demo).timeout),
+      ).toBeTruthy();
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
     }

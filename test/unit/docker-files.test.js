@@ -1,7 +1,5 @@
-import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
 import { validate } from 'dockerfile-utils';
 import { parse } from 'yaml';
 import { ROOT } from '../support/gateway.js';
@@ -15,8 +13,9 @@ const [container] = pod.containers;
 const config = parse(ConfigMap.data['application.yml']);
 
 test('every manifest fits its Kubernetes schema', async () => {
-  assert.equal(Object.keys(manifests).length, 6);
-  for (const manifest of Object.values(manifests)) assert.deepEqual(await schemaFaults(manifest), [], manifest.kind);
+  expect(Object.keys(manifests)).toHaveLength(6);
+  for (const manifest of Object.values(manifests))
+    expect(await schemaFaults(manifest), manifest.kind).toStrictEqual([]);
 });
 
 test('the schema check finds a wrong type and a misspelt field', async () => {
@@ -25,62 +24,58 @@ test('the schema check finds a wrong type and a misspelt field', async () => {
     Object.assign(copy.spec.template.spec, more);
     return schemaFaults(copy);
   };
-  assert.match(
-    (await withPod({ terminationGracePeriodSeconds: 'long' })).join(),
+  expect((await withPod({ terminationGracePeriodSeconds: 'long' })).join()).toMatch(
     /terminationGracePeriodSeconds must be/,
   );
-  assert.deepEqual(await withPod({ volumez: 1 }), ['/spec/template/spec/volumez: unknown']);
+  expect(await withPod({ volumez: 1 })).toStrictEqual(['/spec/template/spec/volumez: unknown']);
 });
 
 test('the manifests refer to each other', () => {
   const { labels, annotations } = Deployment.spec.template.metadata;
-  assert.deepEqual(Deployment.spec.selector.matchLabels, labels);
-  assert.deepEqual(Service.spec.selector, labels);
-  assert.deepEqual(PodDisruptionBudget.spec.selector.matchLabels, labels);
-  assert.equal(HorizontalPodAutoscaler.spec.scaleTargetRef.name, Deployment.metadata.name);
-  assert.equal(container.envFrom[0].secretRef.name, Secret.metadata.name);
-  assert.equal(pod.volumes.find((volume) => volume.configMap).configMap.name, ConfigMap.metadata.name);
-  assert.deepEqual(
-    container.volumeMounts.map(({ name }) => name),
-    pod.volumes.map(({ name }) => name),
-  );
-  assert.equal(container.image, `yugate:${JSON.parse(read('package.json')).version}`);
+  expect(Deployment.spec.selector.matchLabels).toStrictEqual(labels);
+  expect(Service.spec.selector).toStrictEqual(labels);
+  expect(PodDisruptionBudget.spec.selector.matchLabels).toStrictEqual(labels);
+  expect(HorizontalPodAutoscaler.spec.scaleTargetRef.name).toBe(Deployment.metadata.name);
+  expect(container.envFrom[0].secretRef.name).toBe(Secret.metadata.name);
+  expect(pod.volumes.find((volume) => volume.configMap).configMap.name).toBe(ConfigMap.metadata.name);
+  expect(container.volumeMounts.map(({ name }) => name)).toStrictEqual(pod.volumes.map(({ name }) => name));
+  expect(container.image).toBe(`yugate:${JSON.parse(read('package.json')).version}`);
 
   const portNamed = (name) => container.ports.find((port) => port.name === name).containerPort;
   const probes = [container.startupProbe, container.livenessProbe, container.readinessProbe];
   for (const name of [Service.spec.ports[0].targetPort, ...probes.map(({ httpGet }) => httpGet.port)]) {
-    assert.equal(portNamed(name), config.server.port);
+    expect(portNamed(name)).toBe(config.server.port);
   }
-  assert.equal(portNamed('metrics'), config.shenyu.metrics.port);
-  assert.equal(Number(annotations['prometheus.io/port']), config.shenyu.metrics.port);
+  expect(portNamed('metrics')).toBe(config.shenyu.metrics.port);
+  expect(Number(annotations['prometheus.io/port'])).toBe(config.shenyu.metrics.port);
 });
 
 test('the drain fits the grace period, and outlasts a failing readiness probe', () => {
   const { delayMs, timeoutMs } = config.yugate.drain;
   const { periodSeconds, failureThreshold } = container.readinessProbe;
-  assert.ok(delayMs + timeoutMs < pod.terminationGracePeriodSeconds * 1000);
-  assert.ok(delayMs > periodSeconds * failureThreshold * 1000);
+  expect(delayMs + timeoutMs).toBeLessThan(pod.terminationGracePeriodSeconds * 1000);
+  expect(delayMs).toBeGreaterThan(periodSeconds * failureThreshold * 1000);
 
   const { environment, stop_grace_period: grace } = parse(read('docker/compose.yaml')).services.yugate;
-  assert.ok(
-    Number(environment.YUGATE_DRAIN_DELAYMS) + Number(environment.YUGATE_DRAIN_TIMEOUTMS) < parseInt(grace) * 1000,
+  expect(Number(environment.YUGATE_DRAIN_DELAYMS) + Number(environment.YUGATE_DRAIN_TIMEOUTMS)).toBeLessThan(
+    parseInt(grace) * 1000,
   );
 });
 
 test('the pod has limits and a read-only root, and writes only to a volume', () => {
-  assert.deepEqual(Object.keys(container.resources.limits), ['cpu', 'memory']);
-  assert.equal(container.securityContext.readOnlyRootFilesystem, true);
-  assert.equal(pod.securityContext.runAsNonRoot, true);
+  expect(Object.keys(container.resources.limits)).toStrictEqual(['cpu', 'memory']);
+  expect(container.securityContext.readOnlyRootFilesystem).toBe(true);
+  expect(pod.securityContext.runAsNonRoot).toBe(true);
   const writable = container.volumeMounts.filter(({ readOnly }) => !readOnly);
-  assert.ok(writable.some(({ mountPath }) => config.yugate.snapshot.file.startsWith(`${mountPath}/`)));
+  expect(writable.some(({ mountPath }) => config.yugate.snapshot.file.startsWith(`${mountPath}/`))).toBeTruthy();
 });
 
 test('the Dockerfile is valid, has two stages on Node 24, and drops root', () => {
   const text = read('docker/Dockerfile');
-  assert.deepEqual(validate(text), []);
-  assert.notDeepEqual(validate(text.replace('EXPOSE', 'EXPOZE')), []);
-  assert.deepEqual(text.match(/(?<=^FROM )\S+/gm), ['node:24-slim', 'node:24-slim']);
-  assert.match(text, new RegExp(`^USER ${pod.securityContext.runAsUser}:`, 'm'));
+  expect(validate(text)).toStrictEqual([]);
+  expect(validate(text.replace('EXPOSE', 'EXPOZE'))).not.toEqual([]);
+  expect(text.match(/(?<=^FROM )\S+/gm)).toStrictEqual(['node:24-slim', 'node:24-slim']);
+  expect(text).toMatch(new RegExp(`^USER ${pod.securityContext.runAsUser}:`, 'm'));
 });
 
 test('what the Dockerfile copies exists, and .dockerignore lets it through', () => {
@@ -88,6 +83,6 @@ test('what the Dockerfile copies exists, and .dockerignore lets it through', () 
   const sources = read('docker/Dockerfile')
     .match(/(?<=^COPY )(?!--from).+(?= )/gm)
     .flatMap((line) => line.split(' '));
-  assert.deepEqual([...new Set(sources)].sort(), allowed.sort());
-  for (const path of sources) assert.ok(existsSync(join(ROOT, path)), path);
+  expect([...new Set(sources)].sort()).toStrictEqual(allowed.sort());
+  for (const path of sources) expect(existsSync(join(ROOT, path)), path).toBeTruthy();
 });

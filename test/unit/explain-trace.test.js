@@ -1,14 +1,12 @@
-import 'reflect-metadata';
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { HeaderList } from '#dist/core/exchange/header-list.js';
-import { parseTarget } from '#dist/core/exchange/request-target.js';
-import { emptyRecordSet } from '#dist/core/model/parse-record.js';
-import { checkRecords } from '#dist/core/routing/check-records.js';
-import { ChainTrace } from '#dist/modules/management/explain/chain-trace.js';
-import { DryExchange } from '#dist/modules/management/explain/dry-exchange.js';
-import { maskedUrl } from '#dist/modules/management/masked.js';
-import { qualified } from '#dist/modules/management/explain/outcomes.js';
+import { HeaderList } from '#src/core/exchange/header-list.js';
+import { parseTarget } from '#src/core/exchange/request-target.js';
+import { emptyRecordSet } from '#src/core/model/parse-record.js';
+import { checkRecords } from '#src/core/routing/check-records.js';
+import { ChainTrace } from '#src/modules/management/explain/chain-trace.js';
+import { DryExchange } from '#src/modules/management/explain/dry-exchange.js';
+import { maskedUrl } from '#src/modules/management/masked.js';
+import { qualified } from '#src/modules/management/explain/outcomes.js';
 
 /** Follows `/` through plugins that are enabled and have no selector. */
 async function follow(...plugins) {
@@ -25,31 +23,34 @@ async function follow(...plugins) {
   return { answer, unrun: trace.unrun, verdicts: Array.from(trace.steps.values(), (it) => `${it.name} ${it.verdict}`) };
 }
 
-test('no hook of a plugin that is not pure is run', async (t) => {
+test('no hook of a plugin that is not pure is run', async () => {
   const hook = t.mock.fn();
   const { verdicts, answer } = await follow(
     { name: 'counts', order: 1, global: true, onRequest: hook },
     { name: 'audits', order: 2, onRequest: hook, onUnmatched: hook },
   );
-  assert.equal(hook.mock.callCount(), 0);
-  assert.deepEqual(verdicts, ['counts would act', 'audits would act']);
-  assert.equal(answer.code, -106);
+  expect(hook.mock.callCount()).toBe(0);
+  expect(verdicts).toStrictEqual(['counts would act', 'audits would act']);
+  expect(answer.code).toBe(-106);
 });
 
 test('a pure plugin that throws is shown as answering, and its message stays out', async () => {
   const onRequest = () => assert.fail('password hunter2');
   const { verdicts, answer } = await follow({ name: 'broken', order: 1, global: true, pure: true, onRequest });
-  assert.deepEqual([verdicts, answer.status, answer.message], [['broken answers'], 500, 'Internal Server Error']);
+  expect([verdicts, answer.status, answer.message]).toStrictEqual([['broken answers'], 500, 'Internal Server Error']);
 });
 
 test('a proxy that is not run leaves the upstream open', async () => {
   const { answer, unrun } = await follow({ name: 'finder', order: 200, global: true, role: 'proxy', onRequest() {} });
-  assert.deepEqual(qualified(answer, unrun), { kind: 'open', summary: 'finder chooses the upstream', upstreams: [] });
+  expect(qualified(answer, unrun)).toStrictEqual({
+    kind: 'open',
+    summary: 'finder chooses the upstream',
+    upstreams: [],
+  });
 });
 
 test("a URL's credentials are masked, but for the caller's own", () => {
-  assert.equal(
-    maskedUrl('https://u:p@h/a?token=1&x=2&api_key=3', 'token=1'),
+  expect(maskedUrl('https://u:p@h/a?token=1&x=2&api_key=3', 'token=1')).toBe(
     'https://******@h/a?token=1&x=2&api_key=******',
   );
 });

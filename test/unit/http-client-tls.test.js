@@ -1,13 +1,11 @@
-import assert from 'node:assert/strict';
 import { randomBytes, X509Certificate } from 'node:crypto';
 import { constants } from 'node:http2';
 import https from 'node:https';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
-import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
 import { assertHeard, eachStrategy } from '../support/http-client.js';
-import { SslConfig } from '#dist/modules/http-client/dial/ssl.config.js';
+import { SslConfig } from '#src/modules/http-client/dial/ssl.config.js';
 import { certificates, createAuthority } from '../support/certificates.js';
 import { tempFolder } from '../support/gateway.js';
 import { LOOPBACK, serve, until } from '../support/net.js';
@@ -72,8 +70,8 @@ const TRUST = {
   'NONE is HTTP/1.1': [{ ...trusting('ca.pem'), defaultConfigurationType: 'NONE' }, {}, SERVED],
 };
 
-test('a file that cannot be used is named with its key and the cause', (t) => {
-  const dir = tempFolder(t, FILES);
+test('a file that cannot be used is named with its key and the cause', () => {
+  const dir = tempFolder(FILES);
   const cases = [
     [
       { keyStorePath: 'client.p12', keyStorePassword: 'wrong' },
@@ -91,36 +89,36 @@ test('a file that cannot be used is named with its key and the cause', (t) => {
 });
 
 eachStrategy((start) => {
-  const startWith = (t, ssl) => start(t, { dir: tempFolder(t, FILES), ssl });
-  const startH2 = (t) => startWith(t, { ...trusting('ca.pem'), defaultConfigurationType: 'H2' });
+  const startWith = (ssl) => start({ dir: tempFolder(FILES), ssl });
+  const startH2 = () => startWith({ ...trusting('ca.pem'), defaultConfigurationType: 'H2' });
 
   for (const [name, [ssl, options, expected]] of Object.entries(TRUST)) {
-    test(name, async (t) => {
-      assertHeard(await (await startWith(t, ssl)).send(await startTlsUpstream(t, options)), expected);
+    test(name, async () => {
+      assertHeard(await (await startWith(ssl)).send(await startTlsUpstream(options)), expected);
     });
   }
 
-  test('a name is sent by SNI, and a later connection resumes the session', async (t) => {
+  test('a name is sent by SNI, and a later connection resumes the session', async () => {
     const respond = ({ socket }, response) => response.end(`${socket.servername} ${socket.isSessionReused()}`);
-    const { port } = await startTlsUpstream(t, {}, respond);
-    const client = await startWith(t, trusting('ca.pem'));
+    const { port } = await startTlsUpstream({}, respond);
+    const client = await startWith(trusting('ca.pem'));
     assertHeard(await client.send(`https://localhost:${port}`), { text: 'localhost false' });
     assertHeard(await client.send(`https://localhost:${port}`, '/', { fresh: true }), { text: /true$/ });
   });
 
-  test('H2 falls back to HTTP/1.1', async (t) => {
+  test('H2 falls back to HTTP/1.1', async () => {
     const plain = https.createServer({ key: server.key, cert: server.cert }, (request, response) =>
       response.end(request.httpVersion),
     );
-    assertHeard(await (await startH2(t)).send(`https://${(await serve(t, plain)).address}`), { text: '1.1' });
+    assertHeard(await (await startH2()).send(`https://${(await serve(plain)).address}`), { text: '1.1' });
   });
 
-  test('H2 carries targets, headers and bodies, many calls on one connection', async (t) => {
-    const upstream = await startTlsUpstream(t, {}, (request, response) => {
+  test('H2 carries targets, headers and bodies, many calls on one connection', async () => {
+    const upstream = await startTlsUpstream({}, (request, response) => {
       const seen = [request.url, request.authority, request.headers['x-two']];
       request.pipe(response.writeHead(201, { 'x-seen': seen }));
     });
-    const client = await startH2(t);
+    const client = await startH2();
     const bytes = randomBytes(600_000);
     await client.send(upstream);
     const bodies = [bytes, bytes, Readable.from([bytes]), Readable.from([bytes])];
@@ -129,7 +127,7 @@ eachStrategy((start) => {
       bodies.map((body) => client.send(upstream, '/a//b?%e4', { body, headers })),
     )) {
       assertHeard(heard, { status: 201, ended: true });
-      assert.deepEqual(heard.headers.slice(0, 6), [
+      expect(heard.headers.slice(0, 6)).toStrictEqual([
         'x-seen',
         '/a//b?%e4',
         'x-seen',
@@ -137,30 +135,30 @@ eachStrategy((start) => {
         'x-seen',
         '\xe4, 2',
       ]);
-      assert.ok(heard.body.equals(bytes));
+      expect(heard.body.equals(bytes)).toBeTruthy();
     }
     assertHeard(await client.send(upstream, '/', { method: 'HEAD' }), { ended: true, text: '' });
     assertHeard(await client.send(upstream, '/', { headers: ['te', 'gzip'] }), { failure: 'broken' });
-    assert.equal(upstream.sockets.size, 1);
+    expect(upstream.sockets.size).toBe(1);
     assertHeard(client.usage(), { active: 0, idle: 1 });
   });
 
-  test("H2 opens another connection past the upstream's limit on streams", async (t) => {
-    const upstream = await startTlsUpstream(t, { settings: { maxConcurrentStreams: 1 } }, (_, response) =>
+  test("H2 opens another connection past the upstream's limit on streams", async () => {
+    const upstream = await startTlsUpstream({ settings: { maxConcurrentStreams: 1 } }, (_, response) =>
       response.write('.'),
     );
-    const client = await startH2(t);
+    const client = await startH2();
     for (let i = 0; i < 2; i++) {
       const heard = client.open(upstream);
-      await until(() => assert.equal(heard.text, '.'));
+      await until(() => expect(heard.text).toBe('.'));
     }
-    assert.equal(upstream.sockets.size, 2);
+    expect(upstream.sockets.size).toBe(2);
   });
 
-  test('H2 tells a reply that was cut from one that ended', async (t) => {
+  test('H2 tells a reply that was cut from one that ended', async () => {
     let held;
-    const upstream = await startTlsUpstream(t, {}, (_, response) => (held = response).write('half'));
-    const client = await startH2(t);
+    const upstream = await startTlsUpstream({}, (_, response) => (held = response).write('half'));
+    const client = await startH2();
     const endings = [
       [() => held.stream.destroy(), { failure: 'broken' }],
       [() => held.stream.destroy(new Error('failed')), { failure: 'broken' }],
@@ -171,41 +169,41 @@ eachStrategy((start) => {
     ];
     for (const [end, expected] of endings) {
       const heard = client.open(upstream);
-      await until(() => assert.equal(heard.text, 'half'));
+      await until(() => expect(heard.text).toBe('half'));
       end();
       assertHeard(await heard.done, expected);
     }
   });
 
-  test('H2 loses nothing of a paused reply when the upstream closes', async (t) => {
-    const upstream = await startTlsUpstream(t, {}, ({ stream }, response) => {
+  test('H2 loses nothing of a paused reply when the upstream closes', async () => {
+    const upstream = await startTlsUpstream({}, ({ stream }, response) => {
       const { session } = stream.on('close', () => session.destroy());
       response.end('x'.repeat(50_000));
     });
-    const heard = (await startH2(t)).open(upstream, '/', { pause: () => true });
-    await until(() => assert.ok(heard.text));
+    const heard = (await startH2()).open(upstream, '/', { pause: () => true });
+    await until(() => expect(heard.text).toBeTruthy());
     await delay(100);
     const resumer = setInterval(() => heard.call.resume(), 5);
     await heard.done.finally(() => clearInterval(resumer));
-    assert.deepEqual([heard.ended, heard.body.length], [true, 50_000]);
+    expect([heard.ended, heard.body.length]).toStrictEqual([true, 50_000]);
   });
 
-  test('an H2 upload that is given up is cancelled, and the connection lives on', async (t) => {
+  test('an H2 upload that is given up is cancelled, and the connection lives on', async () => {
     const streams = [];
-    const upstream = await startTlsUpstream(t, {}, (request, response) =>
+    const upstream = await startTlsUpstream({}, (request, response) =>
       request.method === 'GET' ? response.end('ok') : streams.push(request.stream),
     );
-    const client = await startH2(t);
+    const client = await startH2();
     const body = new PassThrough();
     const heard = client.open(upstream, '/', { body });
     body.write('half');
-    await until(() => assert.equal(streams.length, 1));
+    await until(() => expect(streams).toHaveLength(1));
     let sawEnd = false;
     streams[0].on('end', () => (sawEnd ||= !streams[0].closed)).resume();
     heard.call.abort();
-    await until(() => assert.equal(streams[0].rstCode, constants.NGHTTP2_CANCEL));
-    assert.equal(sawEnd, false);
+    await until(() => expect(streams[0].rstCode).toBe(constants.NGHTTP2_CANCEL));
+    expect(sawEnd).toBe(false);
     assertHeard(await client.send(upstream), { text: 'ok' });
-    assert.equal(upstream.sockets.size, 1);
+    expect(upstream.sockets.size).toBe(1);
   });
 });

@@ -1,9 +1,7 @@
 // What goes over the wire, and what each way of failing is called.
-import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import http from 'node:http';
 import { PassThrough, Readable } from 'node:stream';
-import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
 import { assertHeard, eachStrategy, OK, startRawUpstream } from '../support/http-client.js';
 import { LOOPBACK, serve, startUpstream, until, unusedPort } from '../support/net.js';
@@ -60,174 +58,171 @@ const REPLIES = {
 
 eachStrategy((start) => {
   for (const [name, [bytes, expected]] of Object.entries(REPLIES)) {
-    test(`the upstream sends ${name}`, async (t) => {
-      const upstream = await startRawUpstream(t, (socket) => socket.end(bytes, 'latin1'));
-      const client = await start(t);
+    test(`the upstream sends ${name}`, async () => {
+      const upstream = await startRawUpstream((socket) => socket.end(bytes, 'latin1'));
+      const client = await start();
       assertHeard(await client.send(upstream), expected);
-      assert.equal(client.usage().active, 0);
+      expect(client.usage().active).toBe(0);
     });
   }
 
-  test('the target and the headers go out byte for byte', async (t) => {
+  test('the target and the headers go out byte for byte', async () => {
     let head;
-    const upstream = await startRawUpstream(t, (socket, _turn, text) => ((head = text), socket.write(OK)));
+    const upstream = await startRawUpstream((socket, _turn, text) => ((head = text), socket.write(OK)));
     const target = '/a//b/%2F;x?a=1&b=%e4+&a=3&';
     const headers = ['X-Two', '1', 'X-Two', '2', 'Content-Disposition', 'a; name="\xe4\xb8\xad"'];
-    await (await start(t)).send(upstream, target, { headers, body: Buffer.from('x') });
+    await (await start()).send(upstream, target, { headers, body: Buffer.from('x') });
     const [line, ...fields] = head.split('\r\n\r\n')[0].split('\r\n');
-    assert.equal(line, `POST ${target} HTTP/1.1`);
-    assert.deepEqual(
-      fields.filter((field) => !field.startsWith('connection:')),
-      [
-        `host: ${upstream.address}`,
-        'X-Two: 1',
-        'X-Two: 2',
-        'Content-Disposition: a; name="\xe4\xb8\xad"',
-        'content-length: 1',
-      ],
-    );
+    expect(line).toBe(`POST ${target} HTTP/1.1`);
+    expect(fields.filter((field) => !field.startsWith('connection:'))).toStrictEqual([
+      `host: ${upstream.address}`,
+      'X-Two: 1',
+      'X-Two: 2',
+      'Content-Disposition: a; name="\xe4\xb8\xad"',
+      'content-length: 1',
+    ]);
   });
 
-  test('a body arrives whole under every method and framing', async (t) => {
-    const upstream = await startUpstream(t);
-    const client = await start(t);
+  test('a body arrives whole under every method and framing', async () => {
+    const upstream = await startUpstream();
+    const client = await start();
     const bytes = randomBytes(200_000);
     const stream = () => Readable.from([bytes.subarray(0, 9), bytes.subarray(9)]);
     const length = ['content-length', String(bytes.length)];
     for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'GET', 'OPTIONS', 'PROPFIND']) {
       for (const framing of [{ body: bytes }, { body: stream() }, { body: stream(), headers: length }]) {
         assertHeard(await client.send(upstream, '/', { method, ...framing }), whole('A'));
-        assert.equal(upstream.seen.at(-1).method, method);
-        assert.ok(upstream.seen.at(-1).body.equals(bytes), method);
+        expect(upstream.seen.at(-1).method).toBe(method);
+        expect(upstream.seen.at(-1).body.equals(bytes), method).toBeTruthy();
       }
     }
   });
 
-  test('a HEAD has no body, whatever its length', async (t) => {
-    const upstream = await startRawUpstream(t, (socket) => socket.write(`${HEAD}content-length: 9\r\n\r\n`));
+  test('a HEAD has no body, whatever its length', async () => {
+    const upstream = await startRawUpstream((socket) => socket.write(`${HEAD}content-length: 9\r\n\r\n`));
     assertHeard(
-      await (await start(t)).send(upstream, '/', { method: 'HEAD' }),
+      await (await start()).send(upstream, '/', { method: 'HEAD' }),
       whole('', { headers: ['content-length', '9'] }),
     );
   });
 
-  test('a request that cannot be written fails alone', async (t) => {
-    const upstream = await startUpstream(t);
-    const client = await start(t);
+  test('a request that cannot be written fails alone', async () => {
+    const upstream = await startUpstream();
+    const client = await start();
     assertHeard(await client.send(upstream, '/a b'), BROKEN);
     assertHeard(await client.send(upstream, '/', { headers: ['x', 'a\r\nb: c'] }), BROKEN);
     assertHeard(await client.send(upstream), whole('A'));
-    assert.equal(upstream.seen.length, 1);
+    expect(upstream.seen).toHaveLength(1);
   });
 
-  test('a refused connection sent nothing', async (t) => {
-    const heard = await (await start(t)).send(`http://${LOOPBACK}:${await unusedPort()}`);
+  test('a refused connection sent nothing', async () => {
+    const heard = await (await start()).send(`http://${LOOPBACK}:${await unusedPort()}`);
     assertHeard(heard, { failure: 'connect', message: /ECONNREFUSED/ });
   });
 
-  test('a used connection that closes unanswered is stale, and `fresh` avoids the idle ones', async (t) => {
-    const upstream = await startRawUpstream(t, (socket, turn) => (turn === 0 ? socket.write(OK) : socket.destroy()));
-    const client = await start(t);
+  test('a used connection that closes unanswered is stale, and `fresh` avoids the idle ones', async () => {
+    const upstream = await startRawUpstream((socket, turn) => (turn === 0 ? socket.write(OK) : socket.destroy()));
+    const client = await start();
     await Promise.all([client.send(upstream), client.send(upstream)]);
     assertHeard(await client.send(upstream), { failure: 'stale' });
     assertHeard(await client.send(upstream, '/', { fresh: true }), whole('ok'));
   });
 
-  test('bytes after a reply are never taken for the next one', async (t) => {
+  test('bytes after a reply are never taken for the next one', async () => {
     const stray = `${HEAD}content-length: 5\r\n\r\nstray`;
-    const upstream = await startRawUpstream(t, (socket) => socket.write(OK));
-    const client = await start(t);
+    const upstream = await startRawUpstream((socket) => socket.write(OK));
+    const client = await start();
     await client.send(upstream);
     for (const socket of upstream.sockets) socket.write(stray);
-    await until(() => assert.equal(upstream.sockets.size, 0));
+    await until(() => expect(upstream.sockets.size).toBe(0));
     assertHeard(await client.send(upstream), whole('ok'));
 
-    const eager = await startRawUpstream(t, (socket) => socket.write(OK + stray));
-    for (let i = 0; i < 3; i++) assert.notEqual((await client.send(eager)).text, 'stray');
+    const eager = await startRawUpstream((socket) => socket.write(OK + stray));
+    for (let i = 0; i < 3; i++) expect((await client.send(eager)).text).not.toBe('stray');
   });
 
-  test('a reset is not the end of a reply that has no length', async (t) => {
-    const upstream = await startRawUpstream(t, (socket) => socket.write('HTTP/1.0 200 OK\r\n\r\nhalf'));
-    const heard = (await start(t)).open(upstream);
-    await until(() => assert.equal(heard.text, 'half'));
+  test('a reset is not the end of a reply that has no length', async () => {
+    const upstream = await startRawUpstream((socket) => socket.write('HTTP/1.0 200 OK\r\n\r\nhalf'));
+    const heard = (await start()).open(upstream);
+    await until(() => expect(heard.text).toBe('half'));
     for (const socket of upstream.sockets) socket.resetAndDestroy();
     assertHeard(await heard.done, BROKEN);
   });
 
   for (const framing of ['length', 'chunks', 'close']) {
-    test(`a reader that pauses at each piece gets all of a reply framed by ${framing}`, async (t) => {
+    test(`a reader that pauses at each piece gets all of a reply framed by ${framing}`, async () => {
       const text = randomBytes(150_000).toString('hex');
       const bytes = {
         length: `${HEAD}content-length: ${text.length}\r\n\r\n${text}`,
         chunks: `${CHUNKED}${text.length.toString(16)}\r\n${text}\r\n0\r\n\r\n`,
         close: `HTTP/1.0 200 OK\r\n\r\n${text}`,
       }[framing];
-      const upstream = await startRawUpstream(t, (socket) => socket.end(bytes));
-      const heard = (await start(t)).open(upstream, '/', { pause: () => setTimeout(() => heard.call.resume(), 20) });
+      const upstream = await startRawUpstream((socket) => socket.end(bytes));
+      const heard = (await start()).open(upstream, '/', { pause: () => setTimeout(() => heard.call.resume(), 20) });
       assertHeard(await heard.done, { ended: true });
-      assert.ok(heard.text === text);
+      expect(heard.text === text).toBeTruthy();
     });
   }
 
-  test('a paused reader holds the upstream back', async (t) => {
+  test('a paused reader holds the upstream back', async () => {
     const size = 64 * 1024 * 1024;
-    const upstream = await startUpstream(t, 'A', { respond: (_, response) => response.end(Buffer.alloc(size)) });
+    const upstream = await startUpstream('A', { respond: (_, response) => response.end(Buffer.alloc(size)) });
     let paused = true;
-    const heard = (await start(t)).open(upstream, '/', { pause: () => paused });
-    await until(() => assert.ok(heard.body.length > 0));
+    const heard = (await start()).open(upstream, '/', { pause: () => paused });
+    await until(() => expect(heard.body.length).toBeGreaterThan(0));
     await delay(100);
-    assert.ok(upstream.seen[0].socket.writableLength > 0 && heard.body.length < 1024 * 1024);
+    expect(upstream.seen[0].socket.writableLength > 0 && heard.body.length < 1024 * 1024).toBeTruthy();
     paused = false;
     heard.call.resume();
-    assert.equal((await heard.done).body.length, size);
+    expect((await heard.done).body).toHaveLength(size);
   });
 
-  test('an upload that is cut short never looks whole', async (t) => {
+  test('an upload that is cut short never looks whole', async () => {
     const states = [];
     const server = http.createServer((request) => states.push(request.resume().on('error', () => {})));
-    const upstream = await serve(t, server);
+    const upstream = await serve(server);
     const body = new PassThrough();
-    const heard = (await start(t)).open(upstream, '/', { body });
+    const heard = (await start()).open(upstream, '/', { body });
     body.write('half');
-    await until(() => assert.equal(states.length, 1));
+    await until(() => expect(states).toHaveLength(1));
     body.destroy();
     assertHeard(await heard.done, BROKEN);
-    await until(() => assert.equal(upstream.sockets.size, 0));
-    assert.equal(states[0].complete, false);
+    await until(() => expect(upstream.sockets.size).toBe(0));
+    expect(states[0].complete).toBe(false);
   });
 
-  test('a reply that comes before the upload ends is delivered, and its connection is not reused', async (t) => {
-    const upstream = await startRawUpstream(t, (socket) => socket.write(OK));
-    const client = await start(t);
+  test('a reply that comes before the upload ends is delivered, and its connection is not reused', async () => {
+    const upstream = await startRawUpstream((socket) => socket.write(OK));
+    const client = await start();
     const body = new PassThrough();
     body.write('half');
     assertHeard(await client.send(upstream, '/', { body }), whole('ok'));
-    await until(() => assert.equal(upstream.sockets.size, 0));
+    await until(() => expect(upstream.sockets.size).toBe(0));
     assertHeard(await client.send(upstream), whole('ok'));
   });
 
-  test('a handshake hands over the socket with the bytes that followed it, or is refused like any request', async (t) => {
-    const upstream = await startRawUpstream(t, (socket, _turn, head) => {
+  test('a handshake hands over the socket with the bytes that followed it, or is refused like any request', async () => {
+    const upstream = await startRawUpstream((socket, _turn, head) => {
       const accepts = head.startsWith('GET /yes') && /upgrade: websocket/i.test(head);
       socket.write(accepts ? 'HTTP/1.1 101 Go\r\nconnection: upgrade\r\nupgrade: websocket\r\n\r\nearly' : OK);
     });
-    const client = await start(t);
+    const client = await start();
     const { socket } = await client.send(upstream, '/yes', { upgrade: true });
     for await (const chunk of socket) {
-      assert.equal(chunk.toString(), 'early');
+      expect(chunk.toString()).toBe('early');
       break;
     }
     assertHeard(await client.send(upstream, '/no', { upgrade: true }), whole('ok'));
-    await until(() => assert.equal(upstream.sockets.size, 0));
+    await until(() => expect(upstream.sockets.size).toBe(0));
   });
 
-  test('the wiretap logs heads and sizes, and masks credentials', async (t) => {
+  test('the wiretap logs heads and sizes, and masks credentials', async () => {
     const respond = (_, response) =>
       response
         .writeHead(302, { 'set-cookie': 'id=SECRET', location: 'http://me:SECRET@localhost/#access_token=SECRET' })
         .end('SECRET');
-    const upstream = await startUpstream(t, 'A', { respond });
-    const client = await start(t, { wiretap: true });
+    const upstream = await startUpstream('A', { respond });
+    const client = await start({ wiretap: true });
     const names = [
       'Authorization',
       'Proxy-Authorization',
@@ -240,10 +235,10 @@ eachStrategy((start) => {
     const headers = ['Accept', 'text/html', ...names.flatMap((name) => [name, 'SECRET'])];
     await client.send(upstream, '/a?page=2&api_key=SECRET', { headers, body: Buffer.from('SECRET') });
     const [request, response, end] = client.logged;
-    assert.equal(request.url, `${upstream.url}/a?page=2&api_key=***`);
-    assert.deepEqual(request.headers.slice(1, 3), ['Accept: text/html', 'Authorization: ***']);
-    assert.deepEqual([response.status, end.bodyBytes, end.call], [302, 6, request.call]);
-    assert.doesNotMatch(JSON.stringify(client.logged), /SECRET/);
-    assert.equal(upstream.seen[0].headers.authorization, 'SECRET');
+    expect(request.url).toBe(`${upstream.url}/a?page=2&api_key=***`);
+    expect(request.headers.slice(1, 3)).toStrictEqual(['Accept: text/html', 'Authorization: ***']);
+    expect([response.status, end.bodyBytes, end.call]).toStrictEqual([302, 6, request.call]);
+    expect(JSON.stringify(client.logged)).not.toMatch(/SECRET/);
+    expect(upstream.seen[0].headers.authorization).toBe('SECRET');
   });
 });

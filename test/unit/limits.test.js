@@ -1,15 +1,14 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { BudgetBook } from '#dist/core/limits/rate-limit-store.js';
-import { MAX_BOOKED } from '#dist/core/limits/meters.js';
-import { SlotBook } from '#dist/core/limits/keyed-semaphore.js';
-import { SharedLimits } from '#dist/modules/routing/shared-limits.js';
+import { RateLimitStore } from '#src/core/limits/rate-limit-store.js';
+import { MAX_BOOKED } from '#src/core/limits/meters.js';
+import { KeyedSemaphore } from '#src/core/limits/keyed-semaphore.js';
+import { SharedLimits } from '#src/modules/routing/shared-limits.js';
 
 const SEEDED = { seed: 6, numRuns: 150 };
 
 /** For a request at each time: its wait, negative when it is refused. */
-function waits(budget, times, book = new BudgetBook()) {
+function waits(budget, times, book = new RateLimitStore()) {
   return times
     .map((now) => book.take('k', budget, now))
     .map(({ allowed, waitMs }) => Math.round(allowed ? waitMs : -waitMs));
@@ -36,13 +35,13 @@ for (const [name, budget, times, expected] of [
   ['spaces requests', { algorithm: 'evenPace', maxWaitMs: 600 }, [0, 0, 0, 5000], [0, 500, -1000, 0]],
 ]) {
   test(`${budget.algorithm} ${name}`, () => {
-    assert.deepEqual(waits({ permits: 2, periodMs: 1000, ...budget }, times), expected);
+    expect(waits({ permits: 2, periodMs: 1000, ...budget }, times)).toStrictEqual(expected);
   });
 }
 
 test('no algorithm admits anything with no permits', () => {
   for (const algorithm of ['tokenBucket', 'slidingWindow', 'fixedWindow', 'evenPace']) {
-    assert.deepEqual(waits({ algorithm, permits: 0, periodMs: 1000, maxWaitMs: 9000 }, [0]), [-1000], algorithm);
+    expect(waits({ algorithm, permits: 0, periodMs: 1000, maxWaitMs: 9000 }, [0]), algorithm).toStrictEqual([-1000]);
   }
 });
 
@@ -61,51 +60,53 @@ test('no span of time holds more requests than its budget', () => {
     const turns = waits({ algorithm, permits, periodMs: 1000, maxWaitMs: 700 }, times).flatMap((wait, i) =>
       wait >= 0 ? [times[i] + wait] : [],
     );
-    assert.ok(turns.length >= permits);
+    expect(turns.length).toBeGreaterThanOrEqual(permits);
     turns.forEach((first, i) =>
-      turns.slice(i).forEach((last, j) => assert.ok(j + 1 <= most[algorithm](permits, last - first + 1))),
+      turns
+        .slice(i)
+        .forEach((last, j) => expect(j + 1).toBeLessThanOrEqual(most[algorithm](permits, last - first + 1))),
     );
   });
   fc.assert(property, SEEDED);
 });
 
 test('a cold budget has a third of its permits, warms under load and cools without', () => {
-  const book = new BudgetBook();
+  const book = new RateLimitStore();
   const budget = { algorithm: 'slidingWindow', permits: 30, periodMs: 1000, warmUpMs: 2000 };
   const admitted = (now) => waits(budget, Array(50).fill(now), book).filter((wait) => wait === 0).length;
-  assert.deepEqual([0, 1000, 2000, 3000, 60_000].map(admitted), [10, 15, 30, 30, 10]);
+  expect([0, 1000, 2000, 3000, 60_000].map(admitted)).toStrictEqual([10, 15, 30, 30, 10]);
 });
 
 test('bookings are bounded', () => {
   const budget = { algorithm: 'fixedWindow', permits: 1, periodMs: 1, maxWaitMs: 1e9 };
-  assert.equal(waits(budget, Array(2 * MAX_BOOKED).fill(0)).filter((wait) => wait > 0).length, MAX_BOOKED);
+  expect(waits(budget, Array(2 * MAX_BOOKED).fill(0)).filter((wait) => wait > 0)).toHaveLength(MAX_BOOKED);
 });
 
 test('the book is bounded, and shrinks after a crowd', () => {
-  const book = new BudgetBook(100);
+  const book = new RateLimitStore(100);
   const budget = { algorithm: 'tokenBucket', permits: 1, periodMs: 10 };
   for (let i = 0; i < 1000; i++) book.take(`crowd${i}`, budget, 0);
-  assert.equal(book.size, 100);
+  expect(book.size).toBe(100);
   for (let i = 0; i < 150; i++) book.take(`later${i}`, budget, 100 * (i + 1));
-  assert.equal(book.size, 1);
+  expect(book.size).toBe(1);
 });
 
 test('an unknown algorithm is named', () => {
-  assert.throws(() => waits({ algorithm: 'toString', permits: 1, periodMs: 1 }, [0]), /no algorithm named toString/);
+  expect(() => waits({ algorithm: 'toString', permits: 1, periodMs: 1 }, [0])).toThrow(/no algorithm named toString/);
 });
 
 test('slots go to waiters in turn, and a second release frees nothing', async () => {
-  const book = new SlotBook();
+  const book = new KeyedSemaphore();
   const hold = () => book.hold('k', { running: 1, waiting: 2 });
   const [first, leaver, second, refused] = [hold(), hold(), hold(), hold()];
-  assert.deepEqual([first.granted, refused.granted], [true, false]);
+  expect([first.granted, refused.granted]).toStrictEqual([true, false]);
   leaver.release();
   first.release();
   first.release();
-  assert.deepEqual([await leaver.granted, await second.granted], [false, true]);
-  assert.equal(book.hold('k', { running: 1 }).granted, false);
+  expect([await leaver.granted, await second.granted]).toStrictEqual([false, true]);
+  expect(book.hold('k', { running: 1 }).granted).toBe(false);
   second.release();
-  assert.equal(book.size, 0);
+  expect(book.size).toBe(0);
 });
 
 test('the slots of a dead worker are freed, and its late messages take none', () => {
@@ -118,7 +119,7 @@ test('the slots of a dead worker are freed, and its late messages take none', ()
   };
   new SharedLimits(bus).onModuleInit();
   const hold = (worker, ticket) => handlers.get('limits.hold')({ ticket, key: 'k', limit: { running: 1 } }, worker);
-  assert.deepEqual([hold(1, 1), hold(2, 1)], [true, false]);
+  expect([hold(1, 1), hold(2, 1)]).toStrictEqual([true, false]);
   exit(1);
-  assert.deepEqual([hold(1, 2), hold(2, 2)], [false, true]);
+  expect([hold(1, 2), hold(2, 2)]).toStrictEqual([false, true]);
 });

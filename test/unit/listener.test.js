@@ -1,36 +1,35 @@
-import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { EventEmitter, once } from 'node:events';
 import net from 'node:net';
-import { test } from 'node:test';
 import { setTimeout as delay } from 'node:timers/promises';
-import { cpuQuota } from '#dist/common/process/available-cpus.js';
-import { Peer } from '#dist/modules/runtime/cluster/peer.js';
-import { PrimaryBus } from '#dist/modules/runtime/cluster/primary-bus.js';
-import { WorkerBus } from '#dist/modules/runtime/cluster/worker-bus.js';
-import { isLoopback } from '#dist/modules/config/shared/server.config.js';
-import { stopHandshakes } from '#dist/common/process/libc.js';
+import { cpuQuota } from '#src/common/process/available-cpus.js';
+import { Peer } from '#src/modules/runtime/cluster/peer.js';
+import { PrimaryBus } from '#src/modules/runtime/cluster/primary-bus.js';
+import { WorkerBus } from '#src/modules/runtime/cluster/worker-bus.js';
+import { isLoopback } from '#src/modules/config/shared/server.config.js';
+import { stopHandshakes } from '#src/common/process/libc.js';
+import { onCleanup } from '../support/cleanup.js';
 import { LOOPBACK, serve } from '../support/net.js';
 
 test('the CPU quota is the tightest of a cgroup and its ancestors', () => {
   const quota = (files) => cpuQuota((file) => files[file.replace('/sys/fs/cgroup', '')] ?? '');
-  assert.equal(quota({}), Infinity);
-  assert.equal(quota({ '/cpu.max': 'max 100000\n' }), Infinity);
+  expect(quota({})).toBe(Infinity);
+  expect(quota({ '/cpu.max': 'max 100000\n' })).toBe(Infinity);
   const nested = {
     '/proc/self/cgroup': '0::/a/b\n',
     '/a/cpu.max': '150000 100000\n',
     '/a/b/cpu.max': '400000 100000\n',
   };
-  assert.equal(quota(nested), 1.5);
-  assert.equal(quota({ '/cpu/cpu.cfs_quota_us': '50000\n', '/cpu/cpu.cfs_period_us': '100000\n' }), 0.5);
-  assert.equal(quota({ '/cpu/cpu.cfs_quota_us': '-1\n', '/cpu/cpu.cfs_period_us': '100000\n' }), Infinity);
+  expect(quota(nested)).toBe(1.5);
+  expect(quota({ '/cpu/cpu.cfs_quota_us': '50000\n', '/cpu/cpu.cfs_period_us': '100000\n' })).toBe(0.5);
+  expect(quota({ '/cpu/cpu.cfs_quota_us': '-1\n', '/cpu/cpu.cfs_period_us': '100000\n' })).toBe(Infinity);
 });
 
 test('which addresses are loopback', () => {
   for (const address of ['127.0.0.1', '127.9.9.9', '::1', '::ffff:127.0.0.1', 'LOCALHOST'])
-    assert.ok(isLoopback(address), address);
+    expect(isLoopback(address), address).toBeTruthy();
   for (const address of [undefined, '0.0.0.0', '::', '192.0.2.1', 'gateway.test'])
-    assert.ok(!isLoopback(address), address);
+    expect(isLoopback(address), address).toBeFalsy();
 });
 
 /** A worker's bus, and the primary's end of its channel. */
@@ -41,13 +40,13 @@ function connect(primary, id) {
   return { bus: new WorkerBus(far), peer: new Peer(near, (name, payload) => primary.handlers.call(name, payload, id)) };
 }
 
-test('the bus between processes', async (t) => {
+test('the bus between processes', async () => {
   const topic = { name: 'topic' };
   const primary = new PrimaryBus();
   const [one, two] = [connect(primary, 1), connect(primary, 2)];
 
   await t.test('has no answers before a worker joins', async () => {
-    assert.deepEqual([await primary.askWorkers(topic), await primary.askOneWorker(topic)], [[], undefined]);
+    expect([await primary.askWorkers(topic), await primary.askOneWorker(topic)]).toStrictEqual([[], undefined]);
   });
 
   await t.test('greets a worker before any later message', async () => {
@@ -60,7 +59,7 @@ test('the bus between processes', async (t) => {
       (result) => results.push(result),
     );
     await Promise.all([primary.join(1, one.peer), primary.askWorkers(topic, 'change')]);
-    assert.deepEqual([seen, results], [['greeting', 'change'], [1]]);
+    expect([seen, results]).toStrictEqual([['greeting', 'change'], [1]]);
   });
 
   await t.test(
@@ -70,10 +69,10 @@ test('the bus between processes', async (t) => {
         topic,
         (kind, workerId) => ({ id: workerId, function: () => {} })[kind] ?? assert.fail('refused'),
       );
-      assert.equal(await two.bus.askPrimary(topic, 'id'), 2);
-      await assert.rejects(two.bus.askPrimary(topic, 'other'), /refused/);
-      await assert.rejects(two.bus.askPrimary(topic, 'function'), /could not be cloned/);
-      await assert.rejects(two.bus.askPrimary({ name: 'unknown' }), /nothing handles unknown/);
+      expect(await two.bus.askPrimary(topic, 'id')).toBe(2);
+      await expect(two.bus.askPrimary(topic, 'other')).rejects.toThrow(/refused/);
+      await expect(two.bus.askPrimary(topic, 'function')).rejects.toThrow(/could not be cloned/);
+      await expect(two.bus.askPrimary({ name: 'unknown' })).rejects.toThrow(/nothing handles unknown/);
     },
   );
 
@@ -85,27 +84,26 @@ test('the bus between processes', async (t) => {
     const answers = Promise.all([primary.askWorkers(topic), primary.askOneWorker(topic)]);
     one.peer.close();
     primary.leave(1);
-    assert.deepEqual([await answers, exits], [[['two'], 'two'], [1]]);
+    expect([await answers, exits]).toStrictEqual([[['two'], 'two'], [1]]);
   });
 });
 
 test(
   'once handshakes are stopped, a client is refused when the port closes',
   { skip: process.platform !== 'linux' },
-  async (t) => {
-    const { server, port } = await serve(
-      t,
-      net.createServer((socket) => socket.pipe(socket)),
-    );
+  async () => {
+    const { server, port } = await serve(net.createServer((socket) => socket.pipe(socket)));
     const early = net.connect(port, LOOPBACK);
-    t.after(() => early.destroy());
+    onCleanup(() => early.destroy());
     await once(early, 'connect');
-    assert.ok(stopHandshakes(server._handle.fd));
-    const refused = assert.rejects(once(net.connect(port, LOOPBACK), 'connect'), { code: 'ECONNREFUSED' });
+    expect(stopHandshakes(server._handle.fd)).toBeTruthy();
+    const refused = expect(once(net.connect(port, LOOPBACK), 'connect')).rejects.toMatchObject({
+      code: 'ECONNREFUSED',
+    });
     await delay(50);
     server.close();
     await refused;
     early.write('still');
-    assert.equal(String((await once(early, 'data'))[0]), 'still');
+    expect(String((await once(early, 'data'))[0])).toBe('still');
   },
 );

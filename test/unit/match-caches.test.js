@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { compileCondition } from '#dist/core/matching/condition.js';
-import { MatchCache } from '#dist/core/matching/match-cache.js';
-import { TrieBudget } from '#dist/core/matching/trie-budget.js';
+import { compileCondition } from '#src/core/matching/condition.js';
+import { MatchCache } from '#src/core/matching/match-cache.js';
+import { TrieBudget } from '#src/core/matching/trie-budget.js';
 import { uri } from '../support/routes.js';
 import { requestOn, routingCore } from '../support/table.js';
 
@@ -138,13 +137,16 @@ test('no mix of caches and tries changes a result, across edits', () => {
         for (const url of given.paths.map((it) => it + query)) {
           const expected = scan(lists, requestOn(cores[0].compiler.table, url, headers));
           if (typeof expected === 'string') seen.matches++;
-          cores.forEach((core, mix) => assert.equal(core.ask(url, headers), expected, `mix ${mix}: ${url}`));
+          cores.forEach((core, mix) => expect(core.ask(url, headers), `mix ${mix}: ${url}`).toBe(expected));
         }
       }
     }
   });
   fc.assert(property, { seed: 9195, numRuns: 80 });
-  assert.ok(counts.hits > 1000 && seen.matches > 1000 && seen.tries > 100, JSON.stringify({ ...counts, ...seen }));
+  expect(
+    counts.hits > 1000 && seen.matches > 1000 && seen.tries > 100,
+    JSON.stringify({ ...counts, ...seen }),
+  ).toBeTruthy();
 });
 
 function withRoutes(count, conditionOf, options) {
@@ -178,13 +180,13 @@ for (const [operator, suffix, mode] of [
     const core = withRoutes(500, (n) => uri(`/${n}-svc${suffix}`, operator), {
       selector: { tries: new TrieBudget(1, mode) },
     });
-    assert.deepEqual([core.ask('/77-svc/x'), candidatesFor(core, '/77-svc/x')], ['s77 undefined', 1]);
+    expect([core.ask('/77-svc/x'), candidatesFor(core, '/77-svc/x')]).toStrictEqual(['s77 undefined', 1]);
   });
 }
 
 test('wildcard patterns of the other syntax are scanned', () => {
   const core = withRoutes(20, (n) => uri(`/${n}/*`), { selector: { tries: new TrieBudget(1, 'pathPattern') } });
-  assert.deepEqual([core.ask('/7/x'), candidatesFor(core, '/7/x')], ['s7 undefined', 20]);
+  expect([core.ask('/7/x'), candidatesFor(core, '/7/x')]).toStrictEqual(['s7 undefined', 20]);
 });
 
 test('cacheSize gives its tries to the longest lists', () => {
@@ -193,10 +195,7 @@ test('cacheSize gives its tries to the longest lists', () => {
     core.put('RULE', ...Array.from({ length: count }, (_, r) => ({ id: `${n}.${r}`, selectorId: `s${n}` })));
   });
   const routes = [...core.compiler.table.steps[0].routes.values()];
-  assert.deepEqual(
-    routes.map(({ rules }) => rules.trie !== undefined),
-    [true, false, true],
-  );
+  expect(routes.map(({ rules }) => rules.trie !== undefined)).toStrictEqual([true, false, true]);
 });
 
 test('L1 holds at most maximumSize paths, and no matchRestful hit', () => {
@@ -206,5 +205,5 @@ test('L1 holds at most maximumSize paths, and no matchRestful hit', () => {
   core.put('SELECTOR', { id: 's1', pluginName: 'probe', type: 1, matchRestful: true, conditionList: [uri('/1/**')] });
   for (const path of ['/0/a', '/0/b', '/0/c', '/0/d', '/1/a']) core.ask(path);
   const paths = Array.from(core.compiler.table.steps[0].selectorCache.entries(), ([path]) => path);
-  assert.deepEqual(paths.sort(), ['/0/b', '/0/c', '/0/d']);
+  expect(paths.sort()).toStrictEqual(['/0/b', '/0/c', '/0/d']);
 });

@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { compileCondition } from '#dist/core/matching/condition.js';
-import { normalisePath, plainSpellings } from '#dist/core/paths/request-path.js';
-import { compileAnt } from '#dist/core/patterns/ant-pattern.js';
-import { compilePathPattern } from '#dist/core/patterns/path-pattern.js';
-import { compileRegex } from '#dist/core/patterns/safe-regex.js';
+import { compileCondition } from '#src/core/matching/condition.js';
+import { normalisePath, plainSpellings } from '#src/core/paths/request-path.js';
+import { compileAnt } from '#src/core/patterns/ant-pattern.js';
+import { compilePathPattern } from '#src/core/patterns/path-pattern.js';
+import { compileRegex } from '#src/core/patterns/safe-regex.js';
 import { uri } from '../support/routes.js';
 
 test('Ant and PathPattern', () => {
@@ -28,20 +27,22 @@ test('Ant and PathPattern', () => {
     ['a/**', '/a', false, false],
   ];
   for (const [pattern, path, ...expected] of cases) {
-    assert.deepEqual([compileAnt(pattern)(path), compilePathPattern(pattern)(path)], expected, `${pattern} on ${path}`);
+    expect([compileAnt(pattern)(path), compilePathPattern(pattern)(path)], `${pattern} on ${path}`).toStrictEqual(
+      expected,
+    );
   }
-  assert.deepEqual(['/a/b', '/a/x/y/b', '/a/x'].map(compileAnt('/a/**/b')), [true, true, false]);
-  assert.deepEqual(['/a', '/a/x/y', '/b'].map(compilePathPattern('/a/{*rest}')), [true, true, false]);
-  assert.throws(() => compilePathPattern('/a/**/b'), /must end/);
+  expect(['/a/b', '/a/x/y/b', '/a/x'].map(compileAnt('/a/**/b'))).toStrictEqual([true, true, false]);
+  expect(['/a', '/a/x/y', '/b'].map(compilePathPattern('/a/{*rest}'))).toStrictEqual([true, true, false]);
+  expect(() => compilePathPattern('/a/**/b')).toThrow(/must end/);
 });
 
 test('patterns that make a backtracking matcher run for years are answered', () => {
   const text = 'a'.repeat(4000);
-  assert.equal(compileAnt(`/${'*a'.repeat(40)}b`)(`/${text}`), false);
-  assert.equal(compileAnt(`${'/**/a'.repeat(40)}/b`)('/a'.repeat(2000)), false);
-  assert.equal(compilePathPattern('/{x:(a+)+b}')(`/${text}`), false);
-  assert.equal(compileRegex('(a+)+b').matches(text), false);
-  assert.throws(() => compileRegex('(?=a)(a+)+b').matches(text), /ran for more than/);
+  expect(compileAnt(`/${'*a'.repeat(40)}b`)(`/${text}`)).toBe(false);
+  expect(compileAnt(`${'/**/a'.repeat(40)}/b`)('/a'.repeat(2000))).toBe(false);
+  expect(compilePathPattern('/{x:(a+)+b}')(`/${text}`)).toBe(false);
+  expect(compileRegex('(a+)+b').matches(text)).toBe(false);
+  expect(() => compileRegex('(?=a)(a+)+b').matches(text)).toThrow(/ran for more than/);
 });
 
 test('regexes take Java and RE2 syntax, and match the whole value', () => {
@@ -54,10 +55,10 @@ test('regexes take Java and RE2 syntax, and match the whole value', () => {
     ['(a)\\1\\Q.\\E', 'aa.', true],
     ['(?m)(?=a)a', 'a\nb', false],
   ];
-  for (const [source, text, expected] of cases) assert.equal(compileRegex(source).matches(text), expected, source);
-  assert.throws(() => compileRegex('(a'), /not a valid/);
+  for (const [source, text, expected] of cases) expect(compileRegex(source).matches(text), source).toBe(expected);
+  expect(() => compileRegex('(a')).toThrow(/not a valid/);
   for (const start of ['', '(?=/)']) {
-    assert.equal(compileRegex(`${start}/(?<n>\\d)(x)?`).replaceAll('/1/2', '\\$${n}$2$10'), '$110$220');
+    expect(compileRegex(`${start}/(?<n>\\d)(x)?`).replaceAll('/1/2', '\\$${n}$2$10')).toBe('$110$220');
   }
 });
 
@@ -66,8 +67,8 @@ test('any text as a pattern gives a test or a fault', () => {
   const operator = fc.constantFrom('match', 'pathPattern', 'exclude', 'regex');
   const property = fc.property(text, operator, text, (pattern, name, path) => {
     const { test: holds, fault } = compileCondition(uri(`/${pattern}`, name));
-    assert.equal(fault?.status ?? 400, 400);
-    assert.equal(typeof holds(undefined, `/${path}`), 'boolean');
+    expect(fault?.status ?? 400).toBe(400);
+    expect(typeof holds(undefined, `/${path}`)).toBe('boolean');
   });
   fc.assert(property, { seed: 7, numRuns: 2000 });
 });
@@ -88,12 +89,12 @@ test('paths are normalised, or refused', () => {
     '/a%%32%65': undefined,
     '/a#b': undefined,
   };
-  for (const [raw, expected] of Object.entries(cases)) assert.equal(normalisePath(raw), expected, raw);
+  for (const [raw, expected] of Object.entries(cases)) expect(normalisePath(raw), raw).toBe(expected);
 });
 
 test('each odd spelling leads back to the plain one', () => {
   for (const path of ['//a/b', '/a;x/b', '/a%2fb', '/a%5Cb', '/a\\b', '/a%3Bx//b', '/a/x%2F..%2Fb', '/;/a/b;y']) {
-    assert.ok(plainSpellings(path).includes('/a/b'), path);
+    expect(plainSpellings(path), path).toContain('/a/b');
   }
-  assert.deepEqual(plainSpellings('/a/b'), []);
+  expect(plainSpellings('/a/b')).toStrictEqual([]);
 });

@@ -1,27 +1,26 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseForm, writeForm } from '#dist/plugins/param-mapping/form-document.js';
-import { compileJsonPath } from '#dist/plugins/shared/json/json-path.js';
-import { parseJson } from '#dist/plugins/shared/json/parse-json.js';
-import { javaText, writeJson } from '#dist/plugins/shared/json/write-json.js';
+import { parseForm, writeForm } from '#src/plugins/param-mapping/form-document.js';
+import { compileJsonPath } from '#src/plugins/shared/json/json-path.js';
+import { parseJson } from '#src/plugins/shared/json/parse-json.js';
+import { javaText, writeJson } from '#src/plugins/shared/json/write-json.js';
 
 const SEEDED = { seed: 6, numRuns: 300 };
 
 test('JSON comes back as the built-in writer gives it, however it was spaced', () => {
   const property = fc.property(fc.jsonValue({ stringUnit: 'binary' }), fc.nat(2), (value, indent) => {
-    assert.equal(writeJson(parseJson(JSON.stringify(value, null, indent))), JSON.stringify(value));
+    expect(writeJson(parseJson(JSON.stringify(value, null, indent)))).toBe(JSON.stringify(value));
   });
   fc.assert(property, SEEDED);
 });
 
 test('text that is not JSON has no value', () => {
-  for (const text of ['', '{', '[1,]', "{'a':1}", '01', '"a', '1 2', 'NaN']) assert.equal(parseJson(text), undefined);
+  for (const text of ['', '{', '[1,]', "{'a':1}", '01', '"a', '1 2', 'NaN']) expect(parseJson(text)).toBeUndefined();
 });
 
 test('values read as Java prints them', () => {
   const json = parseJson('["a",null,true,1,1.50,1e2,1e7,0.0001,-0.0,-0,{"k":[]}]');
-  assert.equal(javaText(json), '[a, null, true, 1, 1.5, 100.0, 1.0E7, 1.0E-4, -0.0, 0, {k=[]}]');
+  expect(javaText(json)).toBe('[a, null, true, 1, 1.5, 100.0, 1.0E7, 1.0E-4, -0.0, 0, {k=[]}]');
 });
 
 const STORE = parseJson(`{"limit":10,"a.b":0,"books":[
@@ -64,13 +63,13 @@ const PATHS = {
 test('a JSONPath finds its values', () => {
   for (const [path, expected] of Object.entries(PATHS)) {
     const found = compileJsonPath(path, 'path')(STORE).map(({ value }) => writeJson(value));
-    assert.equal(found.join(), expected, path);
+    expect(found.join(), path).toBe(expected);
   }
 });
 
 test('a JSONPath that does not parse says where', () => {
   for (const path of ['', '$.', '$[', '$[a]', '$.a b', '$[?(@.a ==)]', '$[?(@.a)', '$.a.length()']) {
-    assert.throws(() => compileJsonPath(path, 'path'), /path: expected .* at character \d+/, path);
+    expect(() => compileJsonPath(path, 'path'), path).toThrow(/path: expected .* at character \d+/);
   }
 });
 
@@ -78,7 +77,7 @@ test('a form keeps every byte of its values', () => {
   const escaped = (bytes) => Buffer.from(bytes).toString('hex').replace(/../g, '%$&');
   const property = fc.property(fc.uint8Array(), (bytes) => {
     const written = String(writeForm(parseForm(Buffer.from(`a=${escaped(bytes)}`))));
-    assert.deepEqual(Buffer.from(unescape(written.slice(2).replaceAll('+', ' ')), 'latin1'), Buffer.from(bytes));
+    expect(Buffer.from(unescape(written.slice(2).replaceAll('+', ' ')), 'latin1')).toStrictEqual(Buffer.from(bytes));
   });
   fc.assert(property, SEEDED);
 });

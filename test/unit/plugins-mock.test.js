@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { formatDate, formatDouble } from '#dist/plugins/mock/java-formats.js';
-import { Rendering } from '#dist/plugins/mock/rendering.js';
-import { compileTemplate } from '#dist/plugins/mock/template.js';
-import { parseJson } from '#dist/plugins/shared/json/parse-json.js';
+import { formatDate, formatDouble } from '#src/plugins/mock/java-formats.js';
+import { Rendering } from '#src/plugins/mock/rendering.js';
+import { compileTemplate } from '#src/plugins/mock/template.js';
+import { parseJson } from '#src/plugins/shared/json/parse-json.js';
 
 const FAILED = '"[#ERROR EXPRESSION#]"';
 const request = () => parseJson('{"method":"GET","json":{"n":2,"none":null,"list":[5,6]}}');
@@ -26,19 +25,19 @@ test('each placeholder has its shape', () => {
     '$ {bool} ${bool': /^\$ \{bool} \$\{bool$/,
   };
   for (const [template, shape] of Object.entries(shapes))
-    for (const text of samples(template)) assert.match(text, shape);
+    for (const text of samples(template)) expect(text).toMatch(shape);
 });
 
 test('ranges and lists reach both ends', () => {
-  assert.deepEqual(samples('${int|1-3}'), ['1', '2', '3']);
-  assert.deepEqual(samples('${bool}'), ['false', 'true']);
-  assert.deepEqual(samples('${list|[a\\,b,c+*?]}'), ['"a,b"', '"c+*?"']);
-  assert.deepEqual(samples("${expression|#oneOf(1,'a')}"), ['"a"', '1']);
-  assert.deepEqual(samples('${array|${int|0-1}|2}'), ['[0,0]', '[0,1]', '[1,0]', '[1,1]']);
+  expect(samples('${int|1-3}')).toStrictEqual(['1', '2', '3']);
+  expect(samples('${bool}')).toStrictEqual(['false', 'true']);
+  expect(samples('${list|[a\\,b,c+*?]}')).toStrictEqual(['"a,b"', '"c+*?"']);
+  expect(samples("${expression|#oneOf(1,'a')}")).toStrictEqual(['"a"', '1']);
+  expect(samples('${array|${int|0-1}|2}')).toStrictEqual(['[0,0]', '[0,1]', '[1,0]', '[1,1]']);
   for (const [name, letters] of Object.entries({ en: /^[a-z]+$/i, zh: /^\p{Script=Han}+$/u })) {
     const words = samples(`\${${name}|1-3}`).map((text) => JSON.parse(text));
-    assert.ok(words.every((word) => letters.test(word)));
-    assert.deepEqual(new Set(words.map((word) => word.length)), new Set([1, 2, 3]));
+    expect(words.every((word) => letters.test(word))).toBeTruthy();
+    expect(new Set(words.map((word) => word.length))).toStrictEqual(new Set([1, 2, 3]));
   }
 });
 
@@ -54,7 +53,7 @@ test('expressions compute with data', () => {
     "{a: {1, true}, 'b c': {:}}": '{"a":[1,true],"b c":{}}',
     "#array('x', #req.json.n)": '["x","x"]',
   };
-  for (const [source, value] of Object.entries(values)) assert.equal(render(`\${expression|${source}}`), value, source);
+  for (const [source, value] of Object.entries(values)) expect(render(`\${expression|${source}}`), source).toBe(value);
 });
 
 test('nothing reaches code, and a failure marks only its own place', () => {
@@ -77,22 +76,22 @@ test('nothing reaches code, and a failure marks only its own place', () => {
     'current|qq',
     ...expressions.map((text) => `expression|${text}`),
   ]) {
-    assert.equal(render(`[\${${source}},\${int|1-1}]`), `[${FAILED},1]`, source);
+    expect(render(`[\${${source}},\${int|1-1}]`), source).toBe(`[${FAILED},1]`);
   }
 });
 
 test('any expression gives JSON', () => {
   const tokens = ['1', '.5', "'a'", '#req', '.json', '#int(', '#array(', ...'()[],+-*/?:!<', 'null', ' and '];
   const property = fc.property(fc.array(fc.constantFrom(...tokens), { maxLength: 7 }), (parts) => {
-    assert.notEqual(parseJson(render(`\${expression|${parts.join('')}}`)), undefined);
+    expect(parseJson(render(`\${expression|${parts.join('')}}`))).not.toBe(undefined);
   });
   fc.assert(property, { seed: 6, numRuns: 2000 });
 });
 
 test('dates and numbers follow Java patterns, with the calendar year', () => {
   const date = new Date(2024, 11, 30, 0, 5, 9, 40);
-  assert.equal(formatDate("YYYY-MM-dd'T'HH:mm:ss.SSS", date), '2024-12-30T00:05:09.040');
-  assert.equal(formatDate("EEE d MMMM yy, h 'o''clock' a, D", date), "Mon 30 December 24, 12 o'clock AM, 365");
+  expect(formatDate("YYYY-MM-dd'T'HH:mm:ss.SSS", date)).toBe('2024-12-30T00:05:09.040');
+  expect(formatDate("EEE d MMMM yy, h 'o''clock' a, D", date)).toBe("Mon 30 December 24, 12 o'clock AM, 365");
   const formatted = ['%,.2f', '%09.1f', '%+.0f%%', '%f'].map((format) => formatDouble(1234.26, format));
-  assert.deepEqual(formatted, ['1,234.26', '0001234.3', '+1234%', '1234.260000']);
+  expect(formatted).toStrictEqual(['1,234.26', '0001234.3', '+1234%', '1234.260000']);
 });

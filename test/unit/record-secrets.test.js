@@ -1,8 +1,6 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { emptyRecordSet } from '#dist/core/model/parse-record.js';
-import { maskRecords } from '#dist/common/secrets/record-secrets.js';
-import { exportRecords } from '#dist/modules/management/export/exported-records.js';
+import { emptyRecordSet } from '#src/core/model/parse-record.js';
+import { maskRecords } from '#src/common/secrets/record-secrets.js';
+import { exportRecords } from '#src/modules/management/export/exported-records.js';
 
 const rule = (handle, conditionDataList = []) => {
   const text = typeof handle === 'string' ? handle : JSON.stringify(handle);
@@ -36,7 +34,7 @@ const HANDLES = [
 
 for (const handle of HANDLES) {
   test(`masks ${Object.keys(handle)}`, () => {
-    assert.equal(mask({ RULE: [rule(handle)] }).RULE[0].handle, JSON.stringify(handle).replace(/\bS\b/g, '***'));
+    expect(mask({ RULE: [rule(handle)] }).RULE[0].handle).toBe(JSON.stringify(handle).replace(/\bS\b/g, '***'));
   });
 }
 
@@ -56,9 +54,9 @@ test('masks numbers, unparsable handles, conditions, configs, credentials and us
     APP_AUTH: [{ appKey: 'mobile', appSecret: 'hunter2' }],
     DISCOVER_UPSTREAM: [{ selectorName: 's', upstreamDataList: [{ url: 'me:hun@ter2@h:1', props: '' }] }],
   });
-  assert.doesNotMatch(JSON.stringify(masked), /ter2|123456/);
-  assert.equal(masked.RULE[0].conditionDataList[1].paramValue, 'gold');
-  assert.equal(masked.DISCOVER_UPSTREAM[0].upstreamDataList[0].url, '***@h:1');
+  expect(JSON.stringify(masked)).not.toMatch(/ter2|123456/);
+  expect(masked.RULE[0].conditionDataList[1].paramValue).toBe('gold');
+  expect(masked.DISCOVER_UPSTREAM[0].upstreamDataList[0].url).toBe('***@h:1');
 });
 
 test("an export gives each secret its own name, and escapes the records' own placeholders", () => {
@@ -66,6 +64,6 @@ test("an export gives each secret its own name, and escapes the records' own pla
     ...emptyRecordSet(),
     RULE: [rule({ key: 'a', text: '${HOME}' }), rule({ key: 'b' })],
   });
-  assert.deepEqual(variables, ['KEY_AUTH_SHOP_KEY', 'KEY_AUTH_SHOP_KEY_2']);
-  assert.equal(records.RULE[0].handle, '{"key":"${KEY_AUTH_SHOP_KEY}","text":"$${HOME}"}');
+  expect(variables).toStrictEqual(['KEY_AUTH_SHOP_KEY', 'KEY_AUTH_SHOP_KEY_2']);
+  expect(records.RULE[0].handle).toBe('{"key":"${KEY_AUTH_SHOP_KEY}","text":"$${HOME}"}');
 });

@@ -1,7 +1,5 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { ownAddress } from '#dist/modules/register/own-address.js';
-import { RegisterConfig } from '#dist/modules/register/register.config.js';
+import { ownAddress } from '#src/modules/register/own-address.js';
+import { RegisterConfig } from '#src/modules/register/register.config.js';
 
 test('the announced address', () => {
   const local = ['172.17.0.2', '10.0.0.9', '127.0.0.1'];
@@ -16,8 +14,8 @@ test('the announced address', () => {
     [{ env: docker, bound: '10.0.0.9' }, '192.0.2.7'],
     [{ env: docker, host: '192.0.2.1' }, '192.0.2.1'],
   ];
-  for (const [hints, expected] of cases) assert.equal(ownAddress({ env: {}, ...hints }, local), expected);
-  assert.throws(() => ownAddress({ env: {}, host: '11.' }, local), /no local IPv4 address starts with that/);
+  for (const [hints, expected] of cases) expect(ownAddress({ env: {}, ...hints }, local)).toBe(expected);
+  expect(() => ownAddress({ env: {}, host: '11.' }, local)).toThrow(/no local IPv4 address starts with that/);
 });
 
 test('settings that cannot work are faults, once registration is enabled', () => {
@@ -33,10 +31,9 @@ test('settings that cannot work are faults, once registration is enabled', () =>
   ];
   for (const [settings, keys] of cases) {
     const findings = Object.assign(new RegisterConfig(), { enabled: true }, settings).check();
-    assert.deepEqual(
+    expect(
       findings.map(({ key }) => key),
-      keys,
       JSON.stringify(settings),
-    );
+    ).toStrictEqual(keys);
   }
 });

@@ -1,13 +1,12 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { GatewayError } from '#dist/core/errors/gateway-error.js';
-import { FieldError } from '#dist/core/model/fields.js';
-import { parseRecord } from '#dist/core/model/parse-record.js';
-import { GROUPS } from '#dist/core/model/records.js';
-import { TableCompiler } from '#dist/core/routing/table-compiler.js';
-import { EndpointBook } from '#dist/core/upstream/endpoint-registry.js';
-import { dividePlugin } from '#dist/plugins/divide/divide.plugin.js';
+import { GatewayError } from '#src/core/errors/gateway-error.js';
+import { FieldError } from '#src/core/model/fields.js';
+import { parseRecord } from '#src/core/model/parse-record.js';
+import { GROUPS } from '#src/core/model/records.js';
+import { TableCompiler } from '#src/core/routing/table-compiler.js';
+import { EndpointRegistry } from '#src/core/upstream/endpoint-registry.js';
+import { dividePlugin } from '#src/plugins/divide/divide.plugin.js';
 import { uri } from '../support/routes.js';
 import { routingCore } from '../support/table.js';
 
@@ -50,10 +49,10 @@ test('an edit compiles only its own record, and a running request keeps its tabl
   core.put('RULE', rule('a', 3));
   core.put('RULE', rule('a', 4));
   core.put('RULE', rule('a', 4));
-  assert.deepEqual([core.ask('/a'), core.ask('/a', {}, table)], ['p 4', 'p 1']);
-  assert.deepEqual(events.splice(0), ['compile 1', 'compile 2', 'compile 3', 'compile 4', 'release 3']);
+  expect([core.ask('/a'), core.ask('/a', {}, table)]).toStrictEqual(['p 4', 'p 1']);
+  expect(events.splice(0)).toStrictEqual(['compile 1', 'compile 2', 'compile 3', 'compile 4', 'release 3']);
   core.generations.leave(lease);
-  assert.deepEqual(events, ['release 1']);
+  expect(events).toStrictEqual(['release 1']);
 });
 
 test('a bad edit keeps the last good version, also on a worker that starts later', () => {
@@ -66,16 +65,13 @@ test('a bad edit keeps the last good version, also on a worker that starts later
   const late = new TableCompiler();
   late.setPlugins([['p', plugin]]);
   late.apply(structuredClone(core.merger.deltas()));
-  assert.deepEqual([core.ask('/a'), core.ask('/a', {}, late.table)], ['p 1', 'p 1']);
-  assert.deepEqual(
-    core.compiler.report().problems.map(({ message }) => message),
-    [
-      'handle.n must be a number; the last good version stays',
-      'a condition: SpEL name is error; the last good version stays',
-    ],
-  );
+  expect([core.ask('/a'), core.ask('/a', {}, late.table)]).toStrictEqual(['p 1', 'p 1']);
+  expect(core.compiler.report().problems.map(({ message }) => message)).toStrictEqual([
+    'handle.n must be a number; the last good version stays',
+    'a condition: SpEL name is error; the last good version stays',
+  ]);
   route(core, 'a', 'p', '/a', 2);
-  assert.deepEqual([core.ask('/a'), core.compiler.report().problems], ['p 2', []]);
+  expect([core.ask('/a'), core.compiler.report().problems]).toStrictEqual(['p 2', []]);
 });
 
 test('a route that never compiled fails only what no other route takes', () => {
@@ -83,10 +79,7 @@ test('a route that never compiled fails only what no other route takes', () => {
   route(core, 'bad', 'p', '', 1, undefined, { sort: 1, conditionList: [uri('(', 'regex')] });
   route(core, 'a', 'p', '/a', 2);
   route(core, 'b', 'p', '/b', 'x');
-  assert.deepEqual(
-    ['/a', '/b', '/c'].map((path) => core.ask(path)),
-    ['p 2', 500, 400],
-  );
+  expect(['/a', '/b', '/c'].map((path) => core.ask(path))).toStrictEqual(['p 2', 500, 400]);
 });
 
 test('a broken guard refuses what it could cover, unless it is ignored', () => {
@@ -99,12 +92,9 @@ test('a broken guard refuses what it could cover, unless it is ignored', () => {
     route(core, 'a', 'g', '/a', 1);
     core.put('RULE', rule('a', 'x'));
     route(core, 'b', 'g', '', 1, undefined, { conditionList: [uri('/b/**'), uri('1', '>')] });
-    assert.deepEqual(
-      ['/a', '/b/x', '/c'].map((path) => core.ask(path)),
-      [refused, refused, 'p 1'],
-    );
+    expect(['/a', '/b/x', '/c'].map((path) => core.ask(path))).toStrictEqual([refused, refused, 'p 1']);
     route(core, 'c', 'g', '', 1, undefined, { conditionList: 'not a list' });
-    assert.equal(core.ask('/c'), refused);
+    expect(core.ask('/c')).toBe(refused);
   }
 });
 
@@ -113,10 +103,7 @@ test('a guard record with an unreadable field covers all that it might have', ()
   route(core, 'a', 'g', '/a', 1);
   core.put('RULE', rule('a', 1, { matchMode: 1, conditionDataList: 'not a list' }));
   route(core, 'b', 'g', '', 1, undefined, { matchMode: 'or', conditionList: [uri('/b'), uri('/c')] });
-  assert.deepEqual(
-    ['/a', '/c', '/d'].map((path) => core.ask(path)),
-    [503, 503, -106],
-  );
+  expect(['/a', '/c', '/d'].map((path) => core.ask(path))).toStrictEqual([503, 503, -106]);
 });
 
 test('guards run before the proxy and the cache, whatever their sort', () => {
@@ -130,13 +117,10 @@ test('guards run before the proxy and the cache, whatever their sort', () => {
   route(core, 'c', 'c', '/cached', 1);
   route(core, 'g', 'g', '/**', 1);
   const both = (headers) => ['/x', '/cached'].map((path) => core.ask(path, headers));
-  assert.deepEqual(
-    [both(), both({ key: '1' })],
-    [
-      [401, 401],
-      ['p 1', 'c 1'],
-    ],
-  );
+  expect([both(), both({ key: '1' })]).toStrictEqual([
+    [401, 401],
+    ['p 1', 'c 1'],
+  ]);
 });
 
 test('the local API wins over the file, and the file over a source; a refresh removes only its own', () => {
@@ -145,10 +129,7 @@ test('the local API wins over the file, and the file over a source; a refresh re
   route(core, 'a', 'p', '/a', 2, 'file');
   route(core, 'a', 'p', '/a', 1, 'admin');
   route(core, 'q', 'q', '/q', 1, 'admin');
-  assert.deepEqual(
-    core.merger.problems().map(({ key, origin }) => [key, origin]),
-    [['r-a', 'file']],
-  );
+  expect(core.merger.problems().map(({ key, origin }) => [key, origin])).toStrictEqual([['r-a', 'file']]);
   const answers = ['local', 'file', 'admin'].map((origin) => {
     const before = core.ask('/a');
     core.apply(
@@ -157,21 +138,20 @@ test('the local API wins over the file, and the file over a source; a refresh re
     );
     return before;
   });
-  assert.deepEqual([...answers, core.ask('/a'), core.ask('/q')], ['p 3', 'p 2', 'p 1', -107, 'q 1']);
+  expect([...answers, core.ask('/a'), core.ask('/q')]).toStrictEqual(['p 3', 'p 2', 'p 1', -107, 'q 1']);
 });
 
 test('a refresh that changes nothing sends nothing, and a record that cannot be read loses nothing', () => {
   const core = routingCore([]);
   const refresh = (...records) => core.apply([{ op: 'replace', group: 'META_DATA', records }]).length;
-  assert.deepEqual(
-    [refresh({ id: 1, path: '/a' }), refresh({ id: 1, path: '/a' }), refresh({ id: 1 }, null)],
-    [1, 0, 0],
-  );
-  assert.deepEqual([core.merger.merged().META_DATA[0].path, core.merger.problems().length], ['/a', 2]);
+  expect([refresh({ id: 1, path: '/a' }), refresh({ id: 1, path: '/a' }), refresh({ id: 1 }, null)]).toStrictEqual([
+    1, 0, 0,
+  ]);
+  expect([core.merger.merged().META_DATA[0].path, core.merger.problems().length]).toStrictEqual(['/a', 2]);
 });
 
 test('a discovery list wins over the handle, and health outlives both', () => {
-  const endpoints = new EndpointBook();
+  const endpoints = new EndpointRegistry();
   const core = routingCore([dividePlugin()], { endpoints });
   const listed = () =>
     core.compiler.table.steps[0].routes
@@ -180,16 +160,16 @@ test('a discovery list wins over the handle, and health outlives both', () => {
       .map(({ url }) => url);
   const discover = (...upstreamDataList) => core.put('DISCOVER_UPSTREAM', { selectorId: 'a', upstreamDataList });
   core.put('SELECTOR', selector('a', 'divide', '/a', { handle: [{ upstreamUrl: 'h:1' }] }));
-  assert.deepEqual(listed(), ['h:1']);
+  expect(listed()).toStrictEqual(['h:1']);
   endpoints.find('http://h:1').healthy = false;
   discover({ url: 'h:1' }, { url: 'h:2' }, { url: 'h:3', status: 1 }, { url: 'not a host' });
-  assert.deepEqual([listed(), core.compiler.report().problems.length], [['h:2'], 1]);
+  expect([listed(), core.compiler.report().problems.length]).toStrictEqual([['h:2'], 1]);
   discover({ url: 'h:2' }, { url: 'h:4', props: '{"gray":"true"}' });
-  assert.deepEqual(listed(), ['h:4']);
+  expect(listed()).toStrictEqual(['h:4']);
   discover();
-  assert.deepEqual([listed(), endpoints.endpoints()], [[], []]);
+  expect([listed(), endpoints.endpoints()]).toStrictEqual([[], []]);
   core.apply([{ op: 'delete', group: 'SELECTOR', records: [{ id: 'a' }] }]);
-  assert.deepEqual(core.merger.merged().DISCOVER_UPSTREAM, []);
+  expect(core.merger.merged().DISCOVER_UPSTREAM).toStrictEqual([]);
 });
 
 test('any value as a record is refused or parsed, and parsing again changes nothing', () => {
@@ -221,9 +201,9 @@ test('any value as a record is refused or parsed, and parsing again changes noth
     try {
       parsed = JSON.stringify(parseRecord(group, raw));
     } catch (error) {
-      return assert.ok(error instanceof FieldError, error);
+      return expect(error instanceof FieldError, error).toBeTruthy();
     }
-    assert.equal(JSON.stringify(parseRecord(group, JSON.parse(parsed))), parsed);
+    expect(JSON.stringify(parseRecord(group, JSON.parse(parsed)))).toBe(parsed);
   });
   fc.assert(property, { seed: 3, numRuns: 1500 });
 });

@@ -1,13 +1,11 @@
-import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { test } from 'node:test';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
-import { ConfigError } from '#dist/common/config-error.js';
-import { findNeverWinning } from '#dist/modules/routes-file/check/never-wins.js';
-import { toLongForm } from '#dist/modules/management/export/to-long-form.js';
-import { compileRoutes } from '#dist/modules/routes-file/load-routes.js';
+import { ConfigError } from '#src/common/config-error.js';
+import { findNeverWinning } from '#src/modules/routes-file/check/never-wins.js';
+import { toLongForm } from '#src/modules/management/export/to-long-form.js';
+import { compileRoutes } from '#src/modules/routes-file/load-routes.js';
 import { aliasBomb, mangled } from '../support/mangle.js';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
@@ -24,7 +22,7 @@ function faultsOf(text, env) {
   try {
     compile(text, env);
   } catch (error) {
-    assert.ok(error instanceof ConfigError, error.stack);
+    expect(error instanceof ConfigError, error.stack).toBeTruthy();
     return error.faults;
   }
   assert.fail('it loaded');
@@ -32,24 +30,21 @@ function faultsOf(text, env) {
 
 test('a file of version 1 compiles to the stored records', () => {
   const { records, warnings } = compile(V1);
-  assert.deepEqual(records, JSON.parse(read('../fixtures/routes-v1.records.json')));
-  assert.deepEqual(warnings, []);
+  expect(records).toStrictEqual(JSON.parse(read('../fixtures/routes-v1.records.json')));
+  expect(warnings).toStrictEqual([]);
 });
 
 test('the examples in the docs load', () => {
-  assert.ok(EXAMPLES.length >= 4);
+  expect(EXAMPLES.length).toBeGreaterThanOrEqual(4);
   for (const text of EXAMPLES)
-    assert.deepEqual(
-      compile(text).warnings.filter((line) => !line.includes('myPlugin')),
-      [],
-    );
+    expect(compile(text).warnings.filter((line) => !line.includes('myPlugin'))).toStrictEqual([]);
 });
 
 test('the long form of any records compiles back to them, as YAML and as JSON', () => {
   for (const text of [V1, ...EXAMPLES]) {
     const { records } = compile(text);
     for (const write of [stringify, JSON.stringify]) {
-      assert.deepEqual(compile(write(toLongForm(records)).split('${').join('$${')).records, records);
+      expect(compile(write(toLongForm(records)).split('${').join('$${')).records).toStrictEqual(records);
     }
   }
 });
@@ -70,8 +65,8 @@ test("a record's id and content do not depend on the records around it", () => {
       ['c', 'b', 'a'],
     ].map((names) => compile(file(...names.map(entry))).records);
     for (const group of ['SELECTOR', 'RULE', 'DISCOVER_UPSTREAM']) {
-      assert.equal(before[group].length, 2);
-      assert.deepEqual(after[group].slice(1).reverse(), before[group]);
+      expect(before[group]).toHaveLength(2);
+      expect(after[group].slice(1).reverse()).toStrictEqual(before[group]);
     }
   }
 });
@@ -85,13 +80,12 @@ const VARIABLES = [
 test('expands upper-case variables, once', () => {
   for (const [appName, expected] of VARIABLES) {
     const { records } = compile(JSON.stringify({ metadata: [{ path: '/', appName }] }), { A: 'x: ${B}', EMPTY: '' });
-    assert.equal(records.META_DATA[0].appName, expected);
+    expect(records.META_DATA[0].appName).toBe(expected);
   }
 });
 
 test('JSON keeps long numbers digit for digit', () => {
-  assert.equal(
-    compile('{"auth":[{"appKey":1,"appSecret":12345678901234567890}]}').records.APP_AUTH[0].appSecret,
+  expect(compile('{"auth":[{"appKey":1,"appSecret":12345678901234567890}]}').records.APP_AUTH[0].appSecret).toBe(
     '12345678901234567890',
   );
 });
@@ -128,23 +122,21 @@ const FAULTS = [
 ];
 
 for (const [title, text, pattern] of FAULTS) {
-  test(`refuses ${title}`, () => assert.match(faultsOf(text)[0], pattern));
+  test(`refuses ${title}`, () => expect(faultsOf(text)[0]).toMatch(pattern));
 }
 
 test('names all the faults, up to a hundred, and no value', () => {
   const faults = faultsOf(routes(...Array(150).fill('path: /a, upstreams: "ftp://${A}"')), { A: 'hunter2' });
-  assert.deepEqual([faults.length, faults[1].slice(0, 4), faults.at(-1)], [101, 'f:3:', 'f: and 50 more']);
-  assert.doesNotMatch(faults.join(), /hunter2/);
+  expect([faults.length, faults[1].slice(0, 4), faults.at(-1)]).toStrictEqual([101, 'f:3:', 'f: and 50 more']);
+  expect(faults.join()).not.toMatch(/hunter2/);
 });
 
 test('warns of misspelt plugins and handle keys', () => {
   const warningsOf = (plugins) => compile(routes(`path: /a, ${UP}, plugins: ${plugins}`)).warnings.join('\n');
-  assert.match(
-    warningsOf('{ jwtt: {} }'),
+  expect(warningsOf('{ jwtt: {} }')).toMatch(
     /^f:2: routes\[0\].plugins.jwtt is not a built-in plugin; did you mean jwt\?/m,
   );
-  assert.match(
-    warningsOf('{ divide: { timout: 1 } }'),
+  expect(warningsOf('{ divide: { timout: 1 } }')).toMatch(
     /^f:2: routes\[0\].plugins.divide.timout .* did you mean timeout\?/,
   );
 });
@@ -168,8 +160,8 @@ for (const [title, text, patterns] of NEVER_WINS) {
   test(`routes that can never win: ${title}`, () => {
     const { records, locate } = compile(text);
     const lines = locate(findNeverWinning(records));
-    assert.equal(lines.length, patterns.length, lines.join('\n'));
-    patterns.forEach((pattern, index) => assert.match(lines[index], pattern));
+    expect(lines, lines.join('\n')).toHaveLength(patterns.length);
+    patterns.forEach((pattern, index) => expect(lines[index]).toMatch(pattern));
   });
 }
 
@@ -185,7 +177,7 @@ test('any text gives routes or a ConfigError', () => {
       locate(findNeverWinning(records));
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
-      assert.match(error.faults[0], /^f:\d+: /);
+      expect(error.faults[0]).toMatch(/^f:\d+: /);
     }
   });
   fc.assert(property, { seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 500) });

@@ -1,9 +1,8 @@
 // The short form's promise in docs/routes.md, stated as a plain scan, against its records in the real chain.
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { findNeverWinning } from '#dist/modules/routes-file/check/never-wins.js';
-import { compileRoutes } from '#dist/modules/routes-file/load-routes.js';
+import { findNeverWinning } from '#src/modules/routes-file/check/never-wins.js';
+import { compileRoutes } from '#src/modules/routes-file/load-routes.js';
 import { routingCore } from '../support/table.js';
 
 // Narrowest first, where two overlap.
@@ -70,7 +69,7 @@ test('overlapping routes win and inherit as documented, and no winner is reporte
       compileRule: (_, { absent }) => absent,
       onRequest(_, { selectorData, ruleData, rule: absent }) {
         if (!absent) seen[name] = ruleData.name;
-        assert.ok(!losers.some(({ key }) => key === selectorData.id));
+        expect(losers.some(({ key }) => key === selectorData.id)).toBeFalsy();
       },
     });
     const core = routingCore(['jwt', 'request', 'divide'].map(witness));
@@ -78,7 +77,7 @@ test('overlapping routes win and inherit as documented, and no winner is reporte
     for (const request of REQUESTS) {
       seen = { jwt: undefined, request: undefined, divide: undefined };
       core.ask(request.path, request.headers);
-      assert.deepEqual(seen, expected(routes, request), `${JSON.stringify(request)} ${JSON.stringify(seen)}`);
+      expect(seen, `${JSON.stringify(request)} ${JSON.stringify(seen)}`).toStrictEqual(expected(routes, request));
     }
   });
   fc.assert(property, { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 300) });

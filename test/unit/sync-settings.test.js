@@ -1,8 +1,6 @@
-import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { Backoff } from '#dist/common/control-plane/backoff.js';
-import { parseZooKeeperUrl } from '#dist/common/control-plane/zookeeper-session.js';
-import { configuredSources } from '#dist/modules/sync/configured-sources.js';
+import { Backoff } from '#src/common/control-plane/backoff.js';
+import { parseZooKeeperUrl } from '#src/common/control-plane/zookeeper-session.js';
+import { configuredSources } from '#src/modules/sync/configured-sources.js';
 import { configFrom } from '../support/sync/follower.js';
 
 const REFUSED = [
@@ -15,19 +13,19 @@ const REFUSED = [
   [{ apollo: { meta: '127.0.0.1:1' } }, /appId.*required/],
 ];
 
-test('a setting that cannot work is refused by name, without its value', (t) => {
+test('a setting that cannot work is refused by name, without its value', () => {
   for (const [sync, message] of REFUSED) {
     const isExpected = (error) => message.test(error.message) && !error.message.includes('hunter2');
-    assert.throws(() => configFrom(t, { shenyu: { sync } }), isExpected, String(message));
+    expect(() => configFrom({ shenyu: { sync } }), String(message)).toThrow(isExpected);
   }
 });
 
-test('only an address turns a source on, and Polaris is reported', (t) => {
+test('only an address turns a source on, and Polaris is reported', () => {
   const sync = { websocket: { allowOrigin: 'ws://a' }, etcd: { url: '127.0.0.1' }, polaris: { url: '127.0.0.1:1' } };
-  const config = configFrom(t, { shenyu: { sync } });
+  const config = configFrom({ shenyu: { sync } });
   const names = configuredSources(config).map(({ name }) => name);
-  assert.deepEqual(names, ['etcd']);
-  assert.match(config.warnings.join(), /polaris.url.*is not supported/);
+  expect(names).toStrictEqual(['etcd']);
+  expect(config.warnings.join()).toMatch(/polaris.url.*is not supported/);
 });
 
 test("reads ZooKeeper's address list", () => {
@@ -35,18 +33,18 @@ test("reads ZooKeeper's address list", () => {
     { host: 'a', port: 2181 },
     { host: '::1', port: 2182 },
   ];
-  assert.deepEqual(parseZooKeeperUrl('a, [::1]:2182/site/edge/'), { servers, chroot: '/site/edge' });
+  expect(parseZooKeeperUrl('a, [::1]:2182/site/edge/')).toStrictEqual({ servers, chroot: '/site/edge' });
 });
 
 test('retry delays double up to their limit, differ between gateways, and start again after a success', () => {
   const backoff = new Backoff({ minMs: 1000, maxMs: 8000 });
   const assertNext = (ceilingMs) => {
     const delayMs = backoff.nextMs();
-    assert.ok(delayMs >= ceilingMs / 2 && delayMs <= ceilingMs, `${delayMs} against ${ceilingMs}`);
+    expect(delayMs >= ceilingMs / 2 && delayMs <= ceilingMs, `${delayMs} against ${ceilingMs}`).toBeTruthy();
     return delayMs;
   };
   [1000, 2000, 4000].forEach(assertNext);
-  assert.ok(new Set(Array(2000).fill(8000).map(assertNext)).size > 100);
+  expect(new Set(Array(2000).fill(8000).map(assertNext)).size).toBeGreaterThan(100);
   backoff.reset();
   assertNext(1000);
 });

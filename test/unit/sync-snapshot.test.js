@@ -1,8 +1,6 @@
-import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
-import { SnapshotKeeper } from '#dist/modules/sync/snapshot/snapshot-keeper.js';
+import { SnapshotKeeper } from '#src/modules/sync/snapshot/snapshot-keeper.js';
 import { tempFolder } from '../support/gateway.js';
 import { NAMESPACE } from '../support/sync/records.js';
 
@@ -10,8 +8,8 @@ const STORED = readFileSync(new URL('../fixtures/snapshot-v1.json', import.meta.
 const stored = JSON.parse(STORED);
 const [{ records }] = stored.sources;
 
-function keeperOf(t, files, name = 'snapshot.json') {
-  const dir = tempFolder(t, files);
+function keeperOf(files, name = 'snapshot.json') {
+  const dir = tempFolder(files);
   const file = join(dir, name);
   const [restored, warnings] = [[], []];
   const runner = { spec: { name: 'websocket', scope: '' }, held: () => records, restore: (all) => restored.push(all) };
@@ -21,21 +19,21 @@ function keeperOf(t, files, name = 'snapshot.json') {
   return { dir, file, keeper, restored, warnings, save };
 }
 
-test('writes format version 1 as it is stored, for its owner only, and leaves nothing beside it', async (t) => {
-  const { dir, file, save } = keeperOf(t, {}, 'data/snapshot.json');
+test('writes format version 1 as it is stored, for its owner only, and leaves nothing beside it', async () => {
+  const { dir, file, save } = keeperOf({}, 'data/snapshot.json');
   await save();
-  assert.deepEqual({ ...JSON.parse(readFileSync(file)), savedAt: stored.savedAt }, stored);
-  assert.equal(statSync(file).mode & 0o777, 0o600);
-  assert.deepEqual(readdirSync(join(dir, 'data')), ['snapshot.json']);
+  expect({ ...JSON.parse(readFileSync(file)), savedAt: stored.savedAt }).toStrictEqual(stored);
+  expect(statSync(file).mode & 0o777).toBe(0o600);
+  expect(readdirSync(join(dir, 'data'))).toStrictEqual(['snapshot.json']);
 });
 
-test('replaces the file, and never writes into it', async (t) => {
-  const { file, keeper, restored, save } = keeperOf(t, { 'snapshot.json': STORED });
+test('replaces the file, and never writes into it', async () => {
+  const { file, keeper, restored, save } = keeperOf({ 'snapshot.json': STORED });
   const before = statSync(file).ino;
   await keeper.restore();
   await save();
-  assert.deepEqual(restored, [records]);
-  assert.notEqual(statSync(file).ino, before);
+  expect(restored).toStrictEqual([records]);
+  expect(statSync(file).ino).not.toBe(before);
 });
 
 const withSource = (fields) => JSON.stringify({ ...stored, sources: [{ ...stored.sources[0], ...fields }] });
@@ -50,31 +48,31 @@ const UNUSABLE = [
 ];
 
 for (const [what, content, reason] of UNUSABLE) {
-  test(`a file that is ${what} is reported, ignored and kept`, async (t) => {
-    const { dir, file, keeper, restored, warnings, save } = keeperOf(t, { 'snapshot.json': content });
+  test(`a file that is ${what} is reported, ignored and kept`, async () => {
+    const { dir, file, keeper, restored, warnings, save } = keeperOf({ 'snapshot.json': content });
     await keeper.restore();
-    assert.deepEqual([restored, readFileSync(file, 'utf8')], [[], content]);
-    assert.match(warnings.join(), reason);
-    assert.doesNotMatch(warnings.join(), /hunter2/);
+    expect([restored, readFileSync(file, 'utf8')]).toStrictEqual([[], content]);
+    expect(warnings.join()).toMatch(reason);
+    expect(warnings.join()).not.toMatch(/hunter2/);
     await save();
     const copy = readdirSync(dir).find((name) => name.startsWith('snapshot.json.kept-'));
-    assert.equal(readFileSync(join(dir, copy), 'utf8'), content);
-    assert.deepEqual(JSON.parse(readFileSync(file)).sources, stored.sources);
+    expect(readFileSync(join(dir, copy), 'utf8')).toBe(content);
+    expect(JSON.parse(readFileSync(file)).sources).toStrictEqual(stored.sources);
   });
 }
 
-test('a file that cannot be saved is a warning', async (t) => {
-  const { keeper, warnings, save } = keeperOf(t, { data: 'a file' }, 'data/snapshot.json');
+test('a file that cannot be saved is a warning', async () => {
+  const { keeper, warnings, save } = keeperOf({ data: 'a file' }, 'data/snapshot.json');
   await keeper.restore();
   await save();
-  assert.match(warnings.join(), /cannot be saved/);
+  expect(warnings.join()).toMatch(/cannot be saved/);
 });
 
-test('a file that cannot be read is not replaced', async (t) => {
-  const { file, keeper, warnings, save } = keeperOf(t, { 'snapshot.json/inner': '' });
+test('a file that cannot be read is not replaced', async () => {
+  const { file, keeper, warnings, save } = keeperOf({ 'snapshot.json/inner': '' });
   await keeper.restore();
   rmSync(file, { recursive: true });
   await save();
-  assert.match(warnings.join(), /cannot be read \(EISDIR\)/);
-  assert.equal(existsSync(file), false);
+  expect(warnings.join()).toMatch(/cannot be read \(EISDIR\)/);
+  expect(existsSync(file)).toBe(false);
 });

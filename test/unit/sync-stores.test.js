@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { describe, test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
-import { FlatTree } from '#dist/modules/sync/stores/flat-tree.js';
-import { PathTree } from '#dist/modules/sync/stores/path-tree.js';
+import { FlatTree } from '#src/modules/sync/stores/flat-tree.js';
+import { PathTree } from '#src/modules/sync/stores/path-tree.js';
 import { bareStore } from '../support/sync/follower.js';
 import { flatKeys, NAMESPACE, pathKeys, recordsIn, siteOf } from '../support/sync/records.js';
 
@@ -25,7 +24,7 @@ function sink(namespace = NAMESPACE) {
 }
 
 /** The test must have mocked the timers. */
-async function pathStore(t, keys, held = sink(), isCurrent = async () => true) {
+async function pathStore(keys, held = sink(), isCurrent = async () => true) {
   const tree = new PathTree(held.context, SETTLE_MS);
   const connection = new AbortController();
   let order = 0;
@@ -48,84 +47,84 @@ async function pathStore(t, keys, held = sink(), isCurrent = async () => true) {
 const removed = (keys) => Object.fromEntries(Object.keys(keys).map((key) => [key, null]));
 
 describe('a path store', () => {
-  const timed = (name, body) => test(name, (t) => (t.mock.timers.enable({ apis: ['setTimeout'] }), body(t)));
+  const timed = (name, body) => test(name, () => (t.mock.timers.enable({ apis: ['setTimeout'] }), body()));
 
-  timed("prefers the namespaced root to 2.6.1's, and never merges them", async (t) => {
-    const store = await pathStore(t, pathKeys(siteOf('old'), '/shenyu/'));
-    assert.deepEqual(store.keys('SELECTOR'), ['old']);
+  timed("prefers the namespaced root to 2.6.1's, and never merges them", async () => {
+    const store = await pathStore(pathKeys(siteOf('old'), '/shenyu/'));
+    expect(store.keys('SELECTOR')).toStrictEqual(['old']);
     await store.write(pathKeys(siteOf('new')));
     await store.write(pathKeys(siteOf('stale'), '/shenyu/'));
-    assert.deepEqual(store.keys('SELECTOR'), ['new']);
+    expect(store.keys('SELECTOR')).toStrictEqual(['new']);
   });
 
-  timed("gives 2.6.1's root to no other namespace, and ignores what shares the tree", async (t) => {
+  timed("gives 2.6.1's root to no other namespace, and ignores what shares the tree", async () => {
     const others = { '/team/shenyu/register/instance/a': 'x', '/team/shenyu/selector/divide': '' };
-    const store = await pathStore(t, { ...pathKeys(siteOf('old'), '/shenyu/'), ...others }, sink('team'));
-    assert.deepEqual([store.keys('PLUGIN'), [...store.unreadable]], [[], ['the store']]);
+    const store = await pathStore({ ...pathKeys(siteOf('old'), '/shenyu/'), ...others }, sink('team'));
+    expect([store.keys('PLUGIN'), [...store.unreadable]]).toStrictEqual([[], ['the store']]);
   });
 
-  timed('applies a subtree that is removed and slowly written again as one swap', async (t) => {
-    const store = await pathStore(t, pathKeys(siteOf('a', 'b', 'c', 'gone')));
+  timed('applies a subtree that is removed and slowly written again as one swap', async () => {
+    const store = await pathStore(pathKeys(siteOf('a', 'b', 'c', 'gone')));
     const selectorKeys = (...names) => pathKeys(siteOf(...names).filter(([group]) => group === 'SELECTOR'));
     await store.write(removed(selectorKeys('a', 'b', 'c', 'gone')), 0.8 * SETTLE_MS);
     for (const name of ['a', 'b', 'c']) await store.write(selectorKeys(name), 0.8 * SETTLE_MS);
-    assert.equal(store.swaps.length, 1);
+    expect(store.swaps).toHaveLength(1);
     await store.wait(SETTLE_MS);
-    assert.deepEqual([store.swaps.length, store.keys('SELECTOR')], [2, ['a', 'b', 'c']]);
+    expect([store.swaps.length, store.keys('SELECTOR')]).toStrictEqual([2, ['a', 'b', 'c']]);
   });
 
-  timed('does not apply a refresh that the end of the connection cut short', async (t) => {
-    const store = await pathStore(t, pathKeys(siteOf('shop')));
+  timed('does not apply a refresh that the end of the connection cut short', async () => {
+    const store = await pathStore(pathKeys(siteOf('shop')));
     await store.write({ [`${ROOT}selector/divide/shop`]: null }, 0);
     store.connection.abort();
     await store.wait(100 * SETTLE_MS);
-    assert.deepEqual(store.keys('SELECTOR'), ['shop']);
+    expect(store.keys('SELECTOR')).toStrictEqual(['shop']);
   });
 
-  timed('applies a removal only once the server has shown that it is still there', async (t) => {
+  timed('applies a removal only once the server has shown that it is still there', async () => {
     let answer;
     const isCurrent = () => new Promise((resolve) => (answer = resolve));
-    const store = await pathStore(t, pathKeys(siteOf('shop')), sink(), isCurrent);
+    const store = await pathStore(pathKeys(siteOf('shop')), sink(), isCurrent);
     await store.write({ [`${ROOT}selector/divide/shop`]: null });
     await store.write(pathKeys([['APP_AUTH', { appKey: 'meanwhile' }]]));
     answer(false);
     await store.wait(2 * SETTLE_MS);
-    assert.deepEqual([store.keys('SELECTOR'), store.keys('APP_AUTH')], [['shop'], ['meanwhile']]);
+    expect([store.keys('SELECTOR'), store.keys('APP_AUTH')]).toStrictEqual([['shop'], ['meanwhile']]);
     await nextTurn(answer(true));
-    assert.deepEqual(store.keys('SELECTOR'), []);
+    expect(store.keys('SELECTOR')).toStrictEqual([]);
   });
 
-  timed('gives a selector that comes back the upstream list that never went', async (t) => {
+  timed('gives a selector that comes back the upstream list that never went', async () => {
     const keys = pathKeys(siteOf('shop'));
-    const store = await pathStore(t, keys);
+    const store = await pathStore(keys);
     await store.write({ [`${ROOT}selector/divide/shop`]: null });
-    assert.deepEqual(store.keys('SELECTOR'), []);
+    expect(store.keys('SELECTOR')).toStrictEqual([]);
     await store.write(keys);
-    assert.deepEqual(store.keys('DISCOVER_UPSTREAM'), ['shop']);
+    expect(store.keys('DISCOVER_UPSTREAM')).toStrictEqual(['shop']);
   });
 
-  timed('of two keys with one id takes the later, and resolves a delete through the key', async (t) => {
+  timed('of two keys with one id takes the later, and resolves a delete through the key', async () => {
     const paths = () => store.recordsOf().META_DATA.map(({ path }) => path);
     const meta = (path) => pathKeys([['META_DATA', { id: 'm', path }]]);
-    const store = await pathStore(t, { ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
-    assert.deepEqual(paths(), ['/a/**']);
+    const store = await pathStore({ ...pathKeys(siteOf()), ...meta('/z/old'), ...meta('/a/**') });
+    expect(paths()).toStrictEqual(['/a/**']);
     await store.write(removed(meta('/z/old')));
-    assert.deepEqual(paths(), ['/a/**']);
+    expect(paths()).toStrictEqual(['/a/**']);
     await store.write(removed(meta('/a/**')));
-    assert.deepEqual(store.keys('META_DATA'), []);
+    expect(store.keys('META_DATA')).toStrictEqual([]);
   });
 
-  timed("keeps the snapshot's record for a key that is unreadable from the start", async (t) => {
+  timed("keeps the snapshot's record for a key that is unreadable from the start", async () => {
     const held = sink();
     held.apply('', [{ op: 'upsert', group: 'RULE', records: recordsIn(siteOf('shop', 'gone'), 'RULE') }]);
     const key = `${ROOT}rule/divide/shop-shop-r`;
-    const store = await pathStore(t, { ...pathKeys(siteOf('shop')), [key]: '{' }, held);
-    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [['shop-r'], [key]]);
+    const store = await pathStore({ ...pathKeys(siteOf('shop')), [key]: '{' }, held);
+    expect([store.keys('RULE'), [...store.unreadable]]).toStrictEqual([['shop-r'], [key]]);
     await store.write({ [key]: null });
-    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [[], []]);
+    expect([store.keys('RULE'), [...store.unreadable]]).toStrictEqual([[], []]);
   });
 
-  timed('after any writes, junk included, holds the last good value of each key that is left', async (t) => {
+  timed('after any writes, junk included, holds the last good value of each key that is left', async () => {
     const value = fc.oneof(
       fc.nat(),
       fc.constant(null),
@@ -133,7 +132,7 @@ describe('a path store', () => {
     );
     const step = fc.tuple(fc.constantFrom('a', 'b', 'c'), value, fc.constantFrom(0, 50, 600, 1200));
     const property = fc.asyncProperty(fc.array(step, { maxLength: 20 }), async (steps) => {
-      const store = await pathStore(t, pathKeys(siteOf()));
+      const store = await pathStore(pathKeys(siteOf()));
       const last = new Map();
       for (const [appKey, content, waitMs] of steps) {
         const text = typeof content === 'number' ? JSON.stringify({ appKey, appSecret: content }) : content;
@@ -143,8 +142,8 @@ describe('a path store', () => {
       await store.wait(2 * SETTLE_MS);
       for (const [appKey, content] of last) {
         const held = store.recordsOf().APP_AUTH.find((record) => record.appKey === appKey);
-        assert.equal(store.unreadable.has(`${ROOT}auth/${appKey}`), typeof content === 'string');
-        if (typeof content !== 'string') assert.equal(held ? Number(held.appSecret) : null, content);
+        expect(store.unreadable.has(`${ROOT}auth/${appKey}`)).toBe(typeof content === 'string');
+        if (typeof content !== 'string') expect(held ? Number(held.appSecret) : null).toBe(content);
       }
     });
     await fc.assert(property, SEEDED);
@@ -162,24 +161,24 @@ describe('a flat store', () => {
 
   test("prefers the prefixed keys to 2.6.1's, which are only the default namespace's", () => {
     const store = flatStore(flatKeys(siteOf('old'), ''));
-    assert.deepEqual(store.keys('SELECTOR'), ['old']);
+    expect(store.keys('SELECTOR')).toStrictEqual(['old']);
     store.write(flatKeys(siteOf('new')));
-    assert.deepEqual(store.keys('SELECTOR'), ['new']);
-    assert.deepEqual(flatStore(flatKeys(siteOf('old'), ''), sink('team')).keys('PLUGIN'), []);
+    expect(store.keys('SELECTOR')).toStrictEqual(['new']);
+    expect(flatStore(flatKeys(siteOf('old'), ''), sink('team')).keys('PLUGIN')).toStrictEqual([]);
   });
 
   test('has a record only while it is both listed and not blank', () => {
     const store = flatStore(flatKeys(siteOf('blank', 'kept', 'unlisted'), ''));
     store.write({ 'selector.divide.list': '["blank","kept","unwritten"]', 'selector.divide.blank': ' ' });
-    assert.deepEqual(store.keys('SELECTOR'), ['kept']);
+    expect(store.keys('SELECTOR')).toStrictEqual(['kept']);
   });
 
   test('keeps what is behind a list that cannot be read', () => {
     const store = flatStore(flatKeys(siteOf('shop'), ''));
     store.write({ 'selector.divide.list': '{' });
-    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [['shop-r'], ['selector.divide.list']]);
+    expect([store.keys('RULE'), [...store.unreadable]]).toStrictEqual([['shop-r'], ['selector.divide.list']]);
     store.write({ 'selector.divide.list': '[]' });
-    assert.deepEqual([store.keys('RULE'), [...store.unreadable]], [[], []]);
+    expect([store.keys('RULE'), [...store.unreadable]]).toStrictEqual([[], []]);
   });
 
   test('recovers fully from any values', () => {
@@ -190,7 +189,7 @@ describe('a flat store', () => {
       store.write(second);
       store.write(good);
       const held = ['SELECTOR', 'DISCOVER_UPSTREAM', 'RULE', 'PLUGIN'].flatMap(store.keys);
-      assert.deepEqual([held, store.unreadable.size], [['a', 'b', 'a', 'b', 'a-r', 'b-r', 'divide', 'waf'], 0]);
+      expect([held, store.unreadable.size]).toStrictEqual([['a', 'b', 'a', 'b', 'a-r', 'b-r', 'divide', 'waf'], 0]);
     });
     fc.assert(property, SEEDED);
   });

@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { test } from 'node:test';
 import fc from 'fast-check';
-import { ConfigError } from '#dist/common/config-error.js';
-import { parseLenientYaml } from '#dist/common/text/lenient-yaml.js';
-import { parseStrictYaml } from '#dist/common/text/strict-yaml.js';
-import { TreeBuilder } from '#dist/common/text/tree-builder.js';
-import { isNull, parseYaml } from '#dist/common/text/yaml-tree.js';
+import { ConfigError } from '#src/common/config-error.js';
+import { parseLenientYaml } from '#src/common/text/lenient-yaml.js';
+import { parseStrictYaml } from '#src/common/text/strict-yaml.js';
+import { TreeBuilder } from '#src/common/text/tree-builder.js';
+import { isNull, parseYaml } from '#src/common/text/yaml-tree.js';
 import { mangled } from '../support/mangle.js';
 
 const SEEDS = [
@@ -36,8 +35,8 @@ function plain(tree) {
 
 test('both parsers give the same values and lines', () => {
   for (const text of SEEDS) {
-    assert.ok(treesBy(parseStrictYaml, text).length > 0);
-    assert.deepEqual(treesBy(parseStrictYaml, text), treesBy(parseLenientYaml, text));
+    expect(treesBy(parseStrictYaml, text).length).toBeGreaterThan(0);
+    expect(treesBy(parseStrictYaml, text)).toStrictEqual(treesBy(parseLenientYaml, text));
   }
 });
 
@@ -45,15 +44,14 @@ test('they agree on any damaged text that both take', () => {
   const property = fc.property(mangled(SEEDS), (text) => {
     const [strict, lenient] = [parseStrictYaml, parseLenientYaml].map((parse) => treesBy(parse, text));
     fc.pre(strict !== undefined && lenient !== undefined);
-    assert.deepEqual(strict.map(plain), lenient.map(plain));
+    expect(strict.map(plain)).toStrictEqual(lenient.map(plain));
   });
   fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
 });
 
 test('a closing bracket need not be indented, and core tags are read', () => {
   const [tree] = parseYaml('f', 'a: [\n  1,\n]\nb: !!str null\n', 100);
-  assert.deepEqual(
-    plain(tree),
+  expect(plain(tree)).toStrictEqual(
     new Map([
       ['a', { items: ['1'] }],
       ['b', ['null']],

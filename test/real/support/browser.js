@@ -1,14 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
+import { onCleanup } from '../../support/cleanup.js';
 import { installDebianPackages } from './install.js';
 
 /** Debian's Chromium, headless, until the test ends. It resolves no name, so it reaches nothing but loopback. */
-export async function startBrowser(t) {
+export async function startBrowser() {
   installDebianPackages('chromium', 'fonts-dejavu-core');
   const browser = await chromium.launch({
     executablePath: execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim(),
     args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost'],
   });
-  t.after(() => browser.close());
+  onCleanup(() => browser.close());
   return browser;
 }

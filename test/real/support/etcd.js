@@ -1,5 +1,4 @@
 // Debian's etcd, on loopback.
-import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { tempFolder } from '../../support/gateway.js';
 import { LOOPBACK, request, unusedPort } from '../../support/net.js';
@@ -9,13 +8,13 @@ import { startRestartable } from './restartable.js';
 const base64 = (text) => Buffer.from(text).toString('base64');
 
 /** Gives `{ port, address, url, start, stop, restart, call, get, write }`. `call` is etcd's JSON API under /v3. */
-export async function startEtcd(t) {
+export async function startEtcd() {
   installDebianPackages('etcd-server');
   const port = await unusedPort();
   const clientUrl = `http://${LOOPBACK}:${port}`;
   const peerUrl = `http://${LOOPBACK}:${await unusedPort()}`;
   const flags = {
-    'data-dir': join(tempFolder(t), 'data'),
+    'data-dir': join(tempFolder(), 'data'),
     'listen-client-urls': clientUrl,
     'advertise-client-urls': clientUrl,
     'listen-peer-urls': peerUrl,
@@ -24,7 +23,7 @@ export async function startEtcd(t) {
   };
   const call = async (path, json) => {
     const reply = await request(port, `/v3/${path}`, { json });
-    assert.equal(reply.status, 200, reply.text);
+    expect(reply.status, reply.text).toBe(200);
     return reply.json;
   };
   const get = async (key) => {
@@ -39,5 +38,5 @@ export async function startEtcd(t) {
     }
   };
   const args = Object.entries(flags).map(([name, value]) => `--${name}=${value}`);
-  return { ...(await startRestartable(t, { port, command: 'etcd', args, isUp: () => get('/') })), call, get, write };
+  return { ...(await startRestartable({ port, command: 'etcd', args, isUp: () => get('/') })), call, get, write };
 }

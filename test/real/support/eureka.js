@@ -54,7 +54,7 @@ export function installEureka() {
   return [join(dir, 'target/classes'), join(dir, 'target/dependency/*')].join(delimiter);
 }
 
-export async function startEureka(t) {
+export async function startEureka() {
   const classPath = installEureka();
   const port = await unusedPort();
   const url = `http://${LOOPBACK}:${port}/eureka/`;
@@ -73,7 +73,7 @@ export async function startEureka(t) {
     'eureka.server.wait-time-in-ms-when-sync-empty': 0,
   };
   const java = ['-Xmx192m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-cp', classPath, 'registry.Registry'];
-  const program = launch(t, 'java', [...java, ...Object.entries(settings).map(([key, value]) => `--${key}=${value}`)]);
+  const program = launch('java', [...java, ...Object.entries(settings).map(([key, value]) => `--${key}=${value}`)]);
   await untilServing(program, port, '/eureka/apps');
   return { ...program, port, url };
 }

@@ -1,5 +1,4 @@
 // r-nacos, a server compatible with Nacos, on loopback.
-import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,11 +20,11 @@ function installNacos() {
 }
 
 /** Gives `{ port, address, start, stop, restart, write, settings }`. It asks for a login; `settings` have the account. */
-export async function startNacos(t, tenant = '') {
+export async function startNacos(tenant = '') {
   const command = installNacos();
   const port = await unusedPort();
   const grpcPort = await unusedPort();
-  const cwd = tempFolder(t);
+  const cwd = tempFolder();
   const env = {
     RNACOS_SDK_HOST: LOOPBACK,
     RNACOS_CONSOLE_HOST: LOOPBACK,
@@ -46,7 +45,7 @@ export async function startNacos(t, tenant = '') {
   const call = async (method, path, query, form = {}) => {
     const options = { method, headers: FORM, body: method === 'POST' ? String(new URLSearchParams(form)) : undefined };
     const reply = await request(port, `/nacos/v1/${path}?${new URLSearchParams(query)}`, options);
-    assert.equal(reply.status, 200, reply.text);
+    expect(reply.status, reply.text).toBe(200);
     return reply.json;
   };
   let accessToken;
@@ -78,5 +77,5 @@ export async function startNacos(t, tenant = '') {
     // An unoptimised build takes seconds to check a password.
     'yugate.sync.silenceMs': 8000,
   };
-  return { ...(await startRestartable(t, { port, command, args: [], options: { cwd, env }, isUp })), write, settings };
+  return { ...(await startRestartable({ port, command, args: [], options: { cwd, env }, isUp })), write, settings };
 }

@@ -1,5 +1,4 @@
 // Debian's Redis on loopback: alone, behind a sentinel, or as a cluster.
-import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -12,33 +11,33 @@ export const PASSWORD = 'redis-test-password';
 const LOCKED = [`requirepass ${PASSWORD}`, `masterauth ${PASSWORD}`];
 
 /** `cli(...args)` runs a command on the server and gives what it printed. */
-export async function startRedis(t, lines = LOCKED, command = 'redis-server') {
+export async function startRedis(lines = LOCKED, command = 'redis-server') {
   installDebianPackages('redis-server', 'redis-sentinel');
   const port = await unusedPort();
-  const dir = tempFolder(t, { 'redis.conf': [`bind ${LOOPBACK}`, `port ${port}`, ...lines].join('\n') });
+  const dir = tempFolder({ 'redis.conf': [`bind ${LOOPBACK}`, `port ${port}`, ...lines].join('\n') });
   const env = { ...process.env, REDISCLI_AUTH: lines.includes(LOCKED[0]) ? PASSWORD : undefined };
   const cli = async (...args) =>
     (await promisify(execFile)('redis-cli', ['-h', LOOPBACK, '-p', port, ...args].map(String), { env })).stdout.trim();
-  const isUp = async () => assert.equal(await cli('ping'), 'PONG');
+  const isUp = async () => expect(await cli('ping')).toBe('PONG');
   const args = [join(dir, 'redis.conf')];
-  return { ...(await startRestartable(t, { port, command, args, options: { cwd: dir }, isUp })), cli };
+  return { ...(await startRestartable({ port, command, args, options: { cwd: dir }, isUp })), cli };
 }
 
-export async function startRedisSentinel(t) {
-  const master = await startRedis(t, [...LOCKED, 'repl-diskless-sync-delay 0']);
-  const replica = await startRedis(t, [...LOCKED, `replicaof ${LOOPBACK} ${master.port}`]);
-  await until(async () => assert.match(await replica.cli('info', 'replication'), /master_link_status:up/));
+export async function startRedisSentinel() {
+  const master = await startRedis([...LOCKED, 'repl-diskless-sync-delay 0']);
+  const replica = await startRedis([...LOCKED, `replicaof ${LOOPBACK} ${master.port}`]);
+  await until(async () => expect(await replica.cli('info', 'replication')).toMatch(/master_link_status:up/));
   const lines = [
     `sentinel monitor main ${LOOPBACK} ${master.port} 1`,
     `sentinel auth-pass main ${PASSWORD}`,
     'sentinel down-after-milliseconds main 3000',
   ];
-  const sentinel = await startRedis(t, lines, 'redis-sentinel');
-  await until(async () => assert.match(await sentinel.cli('sentinel', 'replicas', 'main'), /master-link-status\nok/));
+  const sentinel = await startRedis(lines, 'redis-sentinel');
+  await until(async () => expect(await sentinel.cli('sentinel', 'replicas', 'main')).toMatch(/master-link-status\nok/));
   return { master, replica, sentinel };
 }
 
-export async function startRedisCluster(t) {
+export async function startRedisCluster() {
   const nodes = [];
   for (const slots of [
     [0, 5000],
@@ -46,11 +45,12 @@ export async function startRedisCluster(t) {
     [11_001, 16_383],
   ]) {
     const busPort = await unusedPort();
-    const node = await startRedis(t, [...LOCKED, 'cluster-enabled yes', `cluster-port ${busPort}`]);
+    const node = await startRedis([...LOCKED, 'cluster-enabled yes', `cluster-port ${busPort}`]);
     await node.cli('cluster', 'addslotsrange', ...slots);
     await nodes[0]?.cli('cluster', 'meet', LOOPBACK, node.port, busPort);
     nodes.push(node);
   }
-  for (const { cli } of nodes) await until(async () => assert.match(await cli('cluster', 'info'), /state:ok/), 60_000);
+  for (const { cli } of nodes)
+    await until(async () => expect(await cli('cluster', 'info')).toMatch(/state:ok/), 60_000);
   return nodes;
 }

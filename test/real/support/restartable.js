@@ -1,5 +1,4 @@
 // What the helpers of the real servers share.
-import assert from 'node:assert/strict';
 import { launch } from '../../support/gateway.js';
 import { LOOPBACK, until } from '../../support/net.js';
 
@@ -7,18 +6,18 @@ import { LOOPBACK, until } from '../../support/net.js';
  * Starts a server and waits until `isUp` stops throwing. A restart keeps its port and its data.
  * `isUp` gets a function that launches the server again, for one that has come up broken.
  */
-export async function startRestartable(t, { port, command, args, options, isUp }) {
+export async function startRestartable({ port, command, args, options, isUp }) {
   let program;
   const start = async () => {
-    program = launch(t, command, args, options);
+    program = launch(command, args, options);
     const running = () => program.child.exitCode === null;
     const relaunch = async (whileDown) => {
       await program.stop();
       whileDown();
-      program = launch(t, command, args, options);
+      program = launch(command, args, options);
     };
     await until(() => running() && isUp(relaunch), 120_000);
-    assert.ok(running(), `${command} did not start:\n${program.output()}`);
+    expect(running(), `${command} did not start:\n${program.output()}`).toBeTruthy();
   };
   const stop = (signal = 'SIGTERM') => program.stop(signal);
   await start();

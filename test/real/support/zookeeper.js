@@ -1,6 +1,6 @@
 // Debian's ZooKeeper, on loopback.
 import { join } from 'node:path';
-import { NO_NODE, openZooKeeper } from '#dist/common/control-plane/zookeeper-session.js';
+import { NO_NODE, openZooKeeper } from '#src/common/control-plane/zookeeper-session.js';
 import { tempFolder, writeFiles } from '../../support/gateway.js';
 import { LOOPBACK, unusedPort } from '../../support/net.js';
 import { installDebianPackages } from './install.js';
@@ -9,10 +9,10 @@ import { startRestartable } from './restartable.js';
 const JVM = ['-Xmx96m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', '/usr/share/java/zookeeper.jar'];
 
 /** Gives `{ port, address, start, stop, restart, withSession, get, write }`. Sessions may be as short as 400 ms. */
-export async function startZooKeeper(t) {
+export async function startZooKeeper() {
   installDebianPackages('zookeeper');
   const port = await unusedPort();
-  const dir = tempFolder(t);
+  const dir = tempFolder();
   const settings = {
     dataDir: join(dir, 'data'),
     clientPort: port,
@@ -62,6 +62,6 @@ export async function startZooKeeper(t) {
     });
 
   const args = [...JVM, 'org.apache.zookeeper.server.ZooKeeperServerMain', join(dir, 'zoo.cfg')];
-  const server = await startRestartable(t, { port, command: 'java', args, isUp: () => get('/') });
+  const server = await startRestartable({ port, command: 'java', args, isUp: () => get('/') });
   return { ...server, withSession, get, write };
 }

@@ -1,7 +1,7 @@
 // A stand-in for shenyu-admin's two sync channels.
 import { createHash } from 'node:crypto';
 import { WebSocketServer } from 'ws';
-import { GROUPS } from '#dist/core/model/records.js';
+import { GROUPS } from '#src/core/model/records.js';
 import { recordsIn } from './records.js';
 import { startStandIn } from './stand-in.js';
 
@@ -24,7 +24,7 @@ export function snapshotFrames(site, event = 'MYSELF') {
 }
 
 /** Set `snapshot` to the frames that answer `MYSELF`, and `mode` to the answer to `RUNNING_MODE` (2.6.1 has none). */
-export async function startWebsocketAdmin(t, options = {}) {
+export async function startWebsocketAdmin(options = {}) {
   const admin = { snapshot: [], mode: { runningMode: 'STANDALONE', isMaster: true }, handshakes: [], received: [] };
   const sockets = new WebSocketServer({ noServer: true, ...options });
   const onText = (socket, text) => {
@@ -40,22 +40,19 @@ export async function startWebsocketAdmin(t, options = {}) {
       socket.on('error', () => {}).on('message', (data) => onText(socket, String(data)));
     });
   };
-  const server = await startStandIn(t, () => ({ status: 404 }), onUpgrade);
+  const server = await startStandIn(() => ({ status: 404 }), onUpgrade);
   const send = (...frames) => sockets.clients.forEach((socket) => sendAll(socket, frames));
   return Object.assign(admin, server, { send, sockets: sockets.clients, url: `ws://${server.address}/websocket` });
 }
 
 /** `set(group, data)` or `load({ group: { md5, lastModifyTime, data } })` change what it serves. */
-export async function startHttpAdmin(
-  t,
-  { password = ACCOUNT.password, groups = [...GROUPS, 'AI_PROXY_API_KEY'] } = {},
-) {
+export async function startHttpAdmin({ password = ACCOUNT.password, groups = [...GROUPS, 'AI_PROXY_API_KEY'] } = {}) {
   const cache = {};
   const admin = { token: 'token-1', expiredTime: 86_400_000 };
   const ok = (data) => ({ body: { code: 200, message: 'ok', data } });
   const refuse = (message) => ({ body: { code: 500, message } });
 
-  const server = await startStandIn(t, async ({ path, query, headers, nextChange }) => {
+  const server = await startStandIn(async ({ path, query, headers, nextChange }) => {
     if (path === '/platform/login') {
       const isKnown = query.get('userName') === ACCOUNT.username && query.get('password') === password;
       return isKnown ? ok(admin) : refuse(`wrong password ${query.get('password')}`);

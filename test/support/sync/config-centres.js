@@ -3,9 +3,9 @@ import { createHash, createHmac } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { startStandIn } from './stand-in.js';
 
-async function startStore(t, answer) {
+async function startStore(answer) {
   const store = { values: new Map(), writtenAt: new Map(), index: 1 };
-  const server = await startStandIn(t, (call) => answer(call, store));
+  const server = await startStandIn((call) => answer(call, store));
   const write = async (values) => {
     for (const [key, value] of Object.entries(values)) {
       if (value === null) store.values.delete(key);
@@ -20,8 +20,8 @@ async function startStore(t, answer) {
 
 const hmac = (key, text) => createHmac('sha1', key).update(text).digest('base64');
 
-export const startConsul = (t) =>
-  startStore(t, async ({ path, query, nextChange }, store) => {
+export const startConsul = () =>
+  startStore(async ({ path, query, nextChange }, store) => {
     if (Number(query.get('index')) >= store.index) await nextChange(parseInt(query.get('wait')) * 1000);
     const prefix = decodeURIComponent(path.replace('/v1/kv', ''));
     const body = [...store.values]
@@ -35,8 +35,8 @@ export const startConsul = (t) =>
     return body.length > 0 ? { headers, body } : { headers, status: 404 };
   });
 
-export const startApollo = (t, { application = 'shenyu/default/application', accessKey } = {}) =>
-  startStore(t, async ({ url, path, query, headers, nextChange }, store) => {
+export const startApollo = ({ application = 'shenyu/default/application', accessKey } = {}) =>
+  startStore(async ({ url, path, query, headers, nextChange }, store) => {
     if (path === '/services/config') return { body: [{ homepageUrl: `http://${headers.host}/` }] };
     const [appId, cluster, namespace] = application.split('/');
     if (accessKey && headers.authorization !== `Apollo ${appId}:${hmac(accessKey, `${headers.timestamp}\n${url}`)}`) {
@@ -58,8 +58,8 @@ export const startApollo = (t, { application = 'shenyu/default/application', acc
   });
 
 /** Also its own ACM endpoint. `admits(call)` decides on each config call; `logIn(form)` answers the login. */
-export const startNacosStandIn = (t, { contextPath = 'nacos', tenant, admits = () => true, logIn }) =>
-  startStore(t, async (call, store) => {
+export const startNacosStandIn = ({ contextPath = 'nacos', tenant, admits = () => true, logIn }) =>
+  startStore(async (call, store) => {
     const { path, query, form, headers, nextChange } = call;
     if (path === '/nacos/serverlist') return { body: `${headers.host}\n` };
     if (path === `/${contextPath}/v1/auth/login`) return logIn(form);

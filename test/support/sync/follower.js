@@ -1,13 +1,13 @@
 // One source in the test's own process, over real sockets.
-import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { keyOf } from '#dist/core/model/parse-record.js';
-import { OriginMerger } from '#dist/core/routing/origin-merger.js';
-import { loadConfig } from '#dist/modules/config/load-config.js';
-import { NamespaceConfig } from '#dist/modules/config/shared/namespace.config.js';
-import { configuredSources } from '#dist/modules/sync/configured-sources.js';
-import { SourceRunner } from '#dist/modules/sync/source-runner.js';
-import { SyncConfig } from '#dist/modules/sync/sync.config.js';
+import { keyOf } from '#src/core/model/parse-record.js';
+import { OriginMerger } from '#src/core/routing/origin-merger.js';
+import { loadConfig } from '#src/modules/config/load-config.js';
+import { NamespaceConfig } from '#src/modules/config/shared/namespace.config.js';
+import { configuredSources } from '#src/modules/sync/configured-sources.js';
+import { SourceRunner } from '#src/modules/sync/source-runner.js';
+import { SyncConfig } from '#src/modules/sync/sync.config.js';
+import { onCleanup } from '../cleanup.js';
 import { tempFolder } from '../gateway.js';
 import { until } from '../net.js';
 import { assertFields, QUICK } from './synced-gateway.js';
@@ -29,16 +29,16 @@ export function bareStore() {
   };
 }
 
-export function configFrom(t, settings) {
-  const file = join(tempFolder(t, { 'application.yml': settings }), 'application.yml');
+export function configFrom(settings) {
+  const file = join(tempFolder({ 'application.yml': settings }), 'application.yml');
   return loadConfig({ file, env: {} });
 }
 
 /** Follows the one source that `settings` turn on, until the test ends. */
-export function follow(t, settings) {
-  const config = configFrom(t, { ...QUICK, 'yugate.sync.silenceMs': 15_000, 'yugate.sync.settleMs': 50, ...settings });
+export function follow(settings) {
+  const config = configFrom({ ...QUICK, 'yugate.sync.silenceMs': 15_000, 'yugate.sync.settleMs': 50, ...settings });
   const stopped = new AbortController();
-  t.after(() => stopped.abort());
+  onCleanup(() => stopped.abort());
   const store = bareStore();
   const lines = [];
   const write = (line) => lines.push(line);
@@ -58,6 +58,6 @@ export function follow(t, settings) {
     status: () => runner.health.status(),
     reports: (expected) => until(() => assertFields(runner.health.status(), expected), 30_000),
     /** Waits until the source holds exactly these records of a group. */
-    holds: (keys, group = 'SELECTOR') => until(() => assert.deepEqual(store.keys(group), keys), 30_000),
+    holds: (keys, group = 'SELECTOR') => until(() => expect(store.keys(group)).toStrictEqual(keys), 30_000),
   });
 }

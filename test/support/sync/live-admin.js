@@ -1,5 +1,4 @@
 // Drives a running shenyu-admin, 2.6.1 or 2.7, by its own API.
-import assert from 'node:assert/strict';
 import { uri } from '../routes.js';
 import { NAMESPACE } from './records.js';
 
@@ -15,7 +14,7 @@ export async function logInToAdmin(url, { username, password }) {
     (await fetch(url + path, { method, headers, body: JSON.stringify(body) })).json();
   const call = async (method, path, body) => {
     const { code, message, data } = await envelope(method, path, body);
-    assert.equal(code, 200, `${method} ${path.split('?')[0]}: ${message}`);
+    expect(code, `${method} ${path.split('?')[0]}: ${message}`).toBe(200);
     return data;
   };
   const login = new URLSearchParams({ userName: username, password });

@@ -1,7 +1,7 @@
 // Plays admin's part against each kind of server: `publish(site)` makes the server hold that site, and `syncAll()` sends it again.
 import { setTimeout as delay } from 'node:timers/promises';
-import { keyOf } from '#dist/core/model/parse-record.js';
-import { GROUPS } from '#dist/core/model/records.js';
+import { keyOf } from '#src/core/model/parse-record.js';
+import { GROUPS } from '#src/core/model/records.js';
 import { ACCOUNT, frame, snapshotFrames } from './admin.js';
 import { flatKeys, pathKeys, recordsIn } from './records.js';
 

@@ -1,5 +1,4 @@
 // What every sync source must do, whatever its server.
-import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startLink } from '../link.js';
@@ -10,9 +9,9 @@ import { NO_SELECTOR, startSyncedGateway } from './synced-gateway.js';
 
 const UNTOUCHED = { '/keep/1': 'A', '/keep/admin': 403, '/file/1': 'B' };
 
-export async function checkSource(t, name, server, publisher, extraSettings) {
-  const [a, b] = [await startUpstream(t, 'A'), await startUpstream(t, 'B')];
-  const [dead, link] = [await startLink(t, server.port), await startLink(t, server.port)];
+export async function checkSource(name, server, publisher, extraSettings) {
+  const [a, b] = [await startUpstream('A'), await startUpstream('B')];
+  const [dead, link] = [await startLink(server.port), await startLink(server.port)];
   const publish = (...routes) =>
     publisher.publish([...PLUGINS, ...route('keep', a), ...guard('no-admin', '/keep/admin'), ...routes.flat()]);
   const settings = {
@@ -26,15 +25,15 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
   dead.cut();
   link.cut();
   await publish();
-  let gateway = await startSyncedGateway(t, settings, { routes });
+  let gateway = await startSyncedGateway(settings, { routes });
   const saved = () => readFileSync(join(gateway.dir, 'snapshot.json'), 'utf8');
 
   await t.test('starts while its servers are down, and is ready once one of them answers', async () => {
     await gateway.reports({ source: name, state: 'disconnected', stale: false, lastError: /./ });
-    assert.equal(await gateway.isReady(), false);
-    assert.equal((await gateway.send('/actuator/health')).status, 200);
+    expect(await gateway.isReady()).toBe(false);
+    expect((await gateway.send('/actuator/health')).status).toBe(200);
     link.restore();
-    await gateway.eventually(async () => assert.ok(await gateway.isReady()));
+    await gateway.eventually(async () => expect(await gateway.isReady()).toBeTruthy());
     await gateway.serves(UNTOUCHED);
     await gateway.reports({ state: 'connected', stale: false });
   });
@@ -49,7 +48,7 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
       await publish(route('r0', a));
       await gateway.serves({ '/shop/1': NO_SELECTOR, '/r0/1': 'A' });
       const after = await gateway.source();
-      assert.ok(after.lastChangeAt > before.lastChangeAt && after.lastContactAt >= before.lastContactAt);
+      expect(after.lastChangeAt > before.lastChangeAt && after.lastContactAt >= before.lastContactAt).toBeTruthy();
     }),
   );
 
@@ -66,8 +65,8 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
         await gateway.reports({ state: 'disconnected', stale: true });
         await prepare();
         await publish(route(`r${index + 1}`, b));
-        assert.ok(await gateway.isReady());
-        assert.equal(await gateway.answer(`/r${index + 1}/1`), NO_SELECTOR);
+        expect(await gateway.isReady()).toBeTruthy();
+        expect(await gateway.answer(`/r${index + 1}/1`)).toBe(NO_SELECTOR);
         link.restore();
         await gateway.serves({ [`/r${index}/1`]: NO_SELECTOR, [`/r${index + 1}/1`]: 'B' });
         await gateway.reports({ state: 'connected', stale: false });
@@ -110,28 +109,28 @@ export async function checkSource(t, name, server, publisher, extraSettings) {
       await publisher.spoil();
       await gateway.eventually(async () => {
         const { rejected, sync } = await gateway.status();
-        assert.equal(rejected.length + (sync[0].unreadable?.length ?? 0), 1);
+        expect(rejected.length + (sync[0].unreadable?.length ?? 0)).toBe(1);
       });
-      assert.doesNotMatch(JSON.stringify(await gateway.status()) + gateway.output(), /hunter2/);
+      expect(JSON.stringify(await gateway.status()) + gateway.output()).not.toMatch(/hunter2/);
       await gateway.serves(UNTOUCHED);
     }),
   );
 
   await t.test('restarts from its snapshot, and then holds exactly what the server holds', async () => {
-    await gateway.eventually(() => assert.match(saved(), /\/last\//));
+    await gateway.eventually(() => expect(saved()).toMatch(/\/last\//));
     link.cut();
     await gateway.stop();
     await publish(route('new', b));
-    gateway = await startSyncedGateway(t, settings, { routes, dir: gateway.dir });
-    assert.equal(await gateway.answer('/last/1'), 'A');
-    assert.ok(await gateway.isReady());
+    gateway = await startSyncedGateway(settings, { routes, dir: gateway.dir });
+    expect(await gateway.answer('/last/1')).toBe('A');
+    expect(await gateway.isReady()).toBeTruthy();
     await gateway.reports({ stale: true });
     await gateway.keepsServing(UNTOUCHED, async () => {
       link.restore();
       await gateway.serves({ '/last/1': NO_SELECTOR, '/r3/1': NO_SELECTOR, '/new/1': 'B' });
     });
     await gateway.reports({ state: 'connected', stale: false });
-    await gateway.eventually(() => assert.doesNotMatch(saved(), /"last|"r\d/));
-    assert.equal(await gateway.stop('SIGTERM'), 0);
+    await gateway.eventually(() => expect(saved()).not.toMatch(/"last|"r\d/));
+    expect(await gateway.stop('SIGTERM')).toBe(0);
   });
 }

@@ -7,7 +7,7 @@ import { serve } from '../net.js';
  * An HTTP server that can be stopped and started again on its port. `answer(call)` gives `{ status, headers, body }`,
  * and may wait with `call.nextChange(limitMs)`, which `changed()` ends. `calls` has every call so far.
  */
-export async function startStandIn(t, answer, onUpgrade) {
+export async function startStandIn(answer, onUpgrade) {
   const calls = [];
   const changes = new EventEmitter().setMaxListeners(0);
   const handle = async (request, response) => {
@@ -27,7 +27,7 @@ export async function startStandIn(t, answer, onUpgrade) {
   };
   const listen = (port) => {
     const server = http.createServer(handle);
-    return serve(t, onUpgrade ? server.on('upgrade', onUpgrade) : server, port);
+    return serve(onUpgrade ? server.on('upgrade', onUpgrade) : server, port);
   };
   let running = await listen();
   const { port, address, url } = running;

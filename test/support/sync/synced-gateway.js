@@ -21,8 +21,8 @@ export function assertFields(actual, expected) {
   }
 }
 
-export async function startSyncedGateway(t, settings, options = {}) {
-  const gateway = await startGateway(t, {
+export async function startSyncedGateway(settings, options = {}) {
+  const gateway = await startGateway({
     ...options,
     settings: { ...QUICK, 'shenyu.heartbeat.enabled': false, ...settings },
   });
@@ -37,14 +37,14 @@ export async function startSyncedGateway(t, settings, options = {}) {
     eventually,
     isReady: async () => (await gateway.send('/actuator/health/readiness')).status === 200,
     /** Waits until each path gets its answer. */
-    serves: (expected) => eventually(async () => assert.deepEqual(await answers(Object.keys(expected)), expected)),
+    serves: (expected) => eventually(async () => expect(await answers(Object.keys(expected))).toStrictEqual(expected)),
     /** Waits until the source's status has these fields. */
     reports: (expected, index) => eventually(async () => assertFields(await source(index), expected)),
     /** Runs `work` while three clients keep asking, and fails if any answer differs. */
     async keepsServing(expected, work) {
       let isDone = false;
       const client = async () => {
-        do assert.deepEqual(await delay(10, answers(Object.keys(expected))), expected);
+        do expect(await delay(10, answers(Object.keys(expected)))).toStrictEqual(expected);
         while (!isDone);
       };
       // Even after a failure `work` must end first, or it would disturb the next test.
