@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
 import { importX } from 'eslint-plugin-import-x';
@@ -7,15 +8,59 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** Each layer may import only those before it. */
-const LAYERS = ['core', 'plugins', 'modules', 'cli'];
-const zones = LAYERS.slice(0, -1).map((layer, index) => ({
-  target: `./src/${layer}`,
-  from: './src',
-  except: LAYERS.slice(0, index + 1).map((allowed) => `./${allowed}`),
-  message: `Imports go one way: ${LAYERS.join(' <- ')}.`,
-}));
+const LAYERS = ['core', 'common', 'plugins', 'modules', 'cli'];
 
-const NEST = { group: ['@nestjs/*', 'express', 'rxjs'], message: 'Nest belongs in src/modules.' };
+/** Each module may import only the `index.ts` of those before it, so there can be no cycle between modules. */
+const MODULES = [
+  'config',
+  'runtime',
+  'cache',
+  'task-pool',
+  'routing',
+  'routes-file',
+  'http-client',
+  'upstream-check',
+  'sync',
+  'register',
+  'health',
+  'local',
+  'filter',
+  'proxy',
+  'netty',
+  'alert',
+  'ext-plugin',
+  'metrics',
+  'management',
+];
+
+const unlisted = readdirSync(new URL('src/modules', import.meta.url)).filter((name) => !MODULES.includes(name));
+if (unlisted.length > 0) throw new Error(`Give ${unlisted.join(', ')} a place in MODULES, in eslint.config.js`);
+
+const indexesOf = (modules) => modules.map((name) => `./${name}/index.ts`);
+
+const zones = [
+  ...LAYERS.slice(0, -1).map((layer, index) => ({
+    target: `./src/${layer}`,
+    from: './src',
+    except: LAYERS.slice(0, index + 1).map((allowed) => `./${allowed}`),
+    message: `Imports go one way: ${LAYERS.join(' <- ')}.`,
+  })),
+  ...MODULES.map((name, index) => ({
+    target: `./src/modules/${name}`,
+    from: './src/modules',
+    except: [`./${name}`, ...indexesOf(MODULES.slice(0, index))],
+    message: 'A module may import only the index.ts of a module before it in MODULES, in eslint.config.js.',
+  })),
+  {
+    target: ['./src/cli', './src/*.ts'],
+    from: './src/modules',
+    except: indexesOf(MODULES),
+    message: "Import the module's index.ts.",
+  },
+];
+
+const NEST = { group: ['@nestjs/*', 'rxjs'], message: 'Nest belongs in src/modules.' };
+const EXPRESS = { group: ['express'], message: 'Proxied traffic never enters Express.' };
 const IO = {
   regex: '^(node:)?(fs|https?|http2|tls|dns|child_process|cluster|worker_threads)(/|$)',
   message: 'The core does no I/O.',
@@ -59,10 +104,11 @@ export default defineConfig(
       'import-x/resolver-next': [createTypeScriptImportResolver()],
     },
     rules: {
-      'import-x/no-restricted-paths': ['error', { zones }],
+      'import-x/no-restricted-paths': ['error', { zones, basePath: import.meta.dirname }],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
     },
   },
-  { files: ['src/plugins/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST] }] } },
-  { files: ['src/core/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST, IO] }] } },
+  { files: ['src/common/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST] }] } },
+  { files: ['src/plugins/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST, EXPRESS] }] } },
+  { files: ['src/core/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST, EXPRESS, IO] }] } },
 );

@@ -17,9 +17,10 @@ function wire() {
   const listeners = [];
   const pipeline = { onFinished: (listener) => listeners.push(listener) };
   const [bus, limits, lookups] = [new SingleProcessBus(), new MetricsLimitsConfig(), { hits: 0, misses: 0 }];
-  const traffic = new Traffic(bus, pipeline);
+  const jobs = { schedule() {} };
+  const traffic = new Traffic(bus, pipeline, jobs);
   const idle = [{ usage: () => [] }, { selector: lookups, rule: lookups }];
-  const recorder = new SeriesRecorder(new MetricsConfig(), limits, pipeline, new EventEmitter(), bus, ...idle);
+  const recorder = new SeriesRecorder(new MetricsConfig(), limits, pipeline, new EventEmitter(), jobs, bus, ...idle);
   return { listeners, traffic, store: new SeriesStore(limits, bus, recorder) };
 }
 

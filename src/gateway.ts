@@ -1,34 +1,46 @@
 import { isIPv6 } from 'node:net';
-import { setTimeout as delay } from 'node:timers/promises';
 import { boot } from './boot.js';
-import type { Plugin } from './core/plugin/plugin.js';
-import type { LoadedConfig } from './modules/config/loaded-config.js';
-import { Acceptor } from './modules/netty/acceptor.js';
+import { pause } from './common/control-plane/backoff.js';
 import { availableCpus } from './common/process/available-cpus.js';
-import { WorkerPool } from './modules/runtime/cluster/worker-pool.js';
-import { DrainConfig } from './modules/netty/listener.config.js';
-import { Listener } from './modules/netty/listener.service.js';
-import { channelsOf, NettyConfig } from './modules/netty/netty.config.js';
-import { ServerConfig } from './modules/config/shared/server.config.js';
-import { SHUTDOWN_MS, within } from './common/timeout.js';
-import type { Workers } from './modules/runtime/cluster/workers.js';
-import { Lifecycle } from './modules/runtime/lifecycle.js';
-import { LogConfig } from './modules/runtime/log.config.js';
-import { Log } from './modules/runtime/log.js';
-import { SingleProcessBus } from './modules/runtime/cluster/single-process-bus.js';
+import { withTimeout } from './common/timeout.js';
+import type { Plugin } from './core/plugin/plugin.js';
+import { type LoadedConfig, ServerConfig } from './modules/config/index.js';
+import {
+  Acceptor,
+  channelsOf,
+  DrainConfig,
+  Listener,
+  ListenerLimitsConfig,
+  NettyConfig,
+  refuseConnection,
+} from './modules/netty/index.js';
+import {
+  Lifecycle,
+  Log,
+  LogConfig,
+  SHUTDOWN_MS,
+  SingleProcessBus,
+  WorkerPool,
+  type Workers,
+} from './modules/runtime/index.js';
 
 export interface GatewayOptions {
   readonly config: LoadedConfig;
-  /** Objects cannot be sent to another process, so giving any implies `singleProcess`. */
+  /** Plugin objects cannot be sent to another process, so giving any implies `singleProcess`. */
   readonly plugins?: Plugin[];
   /** Ignores `workerCount`. */
   readonly singleProcess?: boolean;
 }
 
+export interface CloseOptions {
+  /** Once this is aborted, what is left of `yugate.drain.delayMs` is skipped. */
+  readonly skipDelay?: AbortSignal;
+}
+
 export interface Gateway {
   readonly port: number;
-  /** Drains and shuts down. `delayMs` replaces `yugate.drain.delayMs`. */
-  close(options?: { readonly delayMs?: number }): Promise<void>;
+  /** Drains and shuts down. */
+  close(options?: CloseOptions): Promise<void>;
 }
 
 const WORKER_ENTRY = new URL('./worker.js', import.meta.url);
@@ -36,7 +48,20 @@ const WORKER_ENTRY = new URL('./worker.js', import.meta.url);
 function startPool({ config, plugins, singleProcess }: GatewayOptions, log: Log): WorkerPool | undefined {
   const { workerCount } = config.get(NettyConfig);
   const count = singleProcess || plugins?.length || workerCount === 1 ? 1 : Math.min(workerCount, availableCpus());
-  return count > 1 ? new WorkerPool(WORKER_ENTRY, count, config, log) : undefined;
+  if (count === 1) return undefined;
+  const limits = config.get(ListenerLimitsConfig);
+  const isSecure = config.get(ServerConfig).ssl.isOn();
+  return new WorkerPool(
+    {
+      entry: WORKER_ENTRY,
+      count,
+      config: config.snapshot(),
+      stallMs: limits.workerStallMs,
+      maxWaiting: limits.connections * count,
+      refuse: (socket) => refuseConnection(socket, isSecure),
+    },
+    log,
+  );
 }
 
 /** Resolves once the port is bound. It installs no signal handler and never ends the process. */
@@ -50,15 +75,15 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     throw error;
   });
   const workers: Workers = pool ?? app.get(Listener);
-  const acceptor = new Acceptor(channelsOf(config.get(NettyConfig)), log, (socket) => workers.accept(socket));
+  const acceptor = new Acceptor(channelsOf(app.get(NettyConfig)), log, (socket) => workers.accept(socket));
 
   async function listen() {
     await pool?.start();
-    return acceptor.listen(config.get(ServerConfig));
+    return acceptor.listen(app.get(ServerConfig));
   }
   async function shutDown(timeoutMs: number): Promise<void> {
     await workers.drain(timeoutMs);
-    await within(SHUTDOWN_MS, app.close());
+    await withTimeout(app.close(), SHUTDOWN_MS);
   }
 
   const { address, port } = await listen().catch(async (error: unknown) => {
@@ -69,13 +94,16 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const lifecycle = app.get(Lifecycle);
   lifecycle.markListening(port);
 
-  const drain = config.get(DrainConfig);
-  async function close(delayMs: number): Promise<void> {
+  const drain = app.get(DrainConfig);
+  async function close({ skipDelay = new AbortController().signal }: CloseOptions = {}): Promise<void> {
     workers.announceClose();
-    await Promise.all([within(Math.max(delayMs, SHUTDOWN_MS), lifecycle.beginDrain()), delay(delayMs)]);
+    const delay = pause(drain.delayMs, skipDelay);
+    // The hooks, such as leaving a registry, have the whole delay, and some time even where there is none.
+    const hooks = lifecycle.beginDrain();
+    await Promise.all([delay, withTimeout(hooks, SHUTDOWN_MS)]);
     await acceptor.close();
     await shutDown(drain.timeoutMs);
   }
   let closed: Promise<void> | undefined;
-  return { port, close: ({ delayMs = drain.delayMs } = {}) => (closed ??= close(delayMs)) };
+  return { port, close: (closeOptions) => (closed ??= close(closeOptions)) };
 }

@@ -1,58 +1,44 @@
-// Nest's types only, and the gateway on demand: importing 'yugate' for `definePlugin` loads neither.
-import type { DynamicModule, ModuleMetadata, OnApplicationBootstrap, OnModuleDestroy, Provider } from '@nestjs/common';
+// Only Nest's types are imported, so that importing 'yugate' for `definePlugin` does not load Nest.
+import type { DynamicModule, FactoryProvider, ModuleMetadata, Provider } from '@nestjs/common';
 import type { Plugin } from './core/plugin/plugin.js';
+import { YugateGateway, type YugateSettings } from './yugate-gateway.js';
 
-export interface YugateOptions {
-  /** The path of `application.yml`. */
-  readonly config: string;
-  /** Dotted keys that win over the file, such as `server.port`. */
-  readonly overrides?: Readonly<Record<string, unknown>>;
-  /** Providers whose instances are plugins. */
-  readonly plugins?: readonly Provider<Plugin>[];
-  /** The modules that export what the plugins inject. */
+interface YugatePlugins {
+  /** Plugins, or providers whose instances are plugins. */
+  readonly plugins?: readonly (Provider<Plugin> | Plugin)[];
+  /** The modules that export what the plugins, or `useFactory`, inject. */
   readonly imports?: ModuleMetadata['imports'];
 }
 
-/** The hosted gateway. It has a port and a Nest container of its own, so the host's pipes and guards never see it. */
-export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
-  private running: { readonly port: number; close(): Promise<void> } | undefined;
+export interface YugateOptions extends YugateSettings, YugatePlugins {}
 
-  constructor(
-    private readonly options: YugateOptions,
-    private readonly plugins: Plugin[],
-  ) {}
+export interface YugateAsyncOptions
+  extends YugatePlugins, Pick<FactoryProvider<YugateSettings>, 'inject' | 'useFactory'> {}
 
-  /** The bound port, while the gateway runs. */
-  get port(): number | undefined {
-    return this.running?.port;
-  }
+const SETTINGS = Symbol('YugateSettings');
 
-  async onApplicationBootstrap(): Promise<void> {
-    // Importing the modules is what makes their settings known to the loader.
-    await import('./app.module.js');
-    const { loadConfig } = await import('./modules/config/load-config.js');
-    const { startGateway } = await import('./gateway.js');
-    const config = loadConfig({ file: this.options.config, overrides: this.options.overrides });
-    this.running = await startGateway({ config, plugins: this.plugins, singleProcess: true });
-  }
+const providerOf = (plugin: Provider<Plugin> | Plugin): Provider<Plugin> =>
+  typeof plugin === 'function' || 'provide' in plugin ? plugin : { provide: Symbol(plugin.name), useValue: plugin };
 
-  /** The first of Nest's shutdown hooks: requests drain while what the plugins inject is still open. */
-  async onModuleDestroy(): Promise<void> {
-    const { running } = this;
-    this.running = undefined;
-    await running?.close();
-  }
-}
-
-/** Runs the gateway inside a Nest application. */
+/** Runs the gateway inside a Nest application. It changes nothing global: no logger, signal handler or V8 flag. */
 export class YugateModule {
-  static forRoot(options: YugateOptions): DynamicModule {
-    const { imports = [], plugins = [] } = options;
+  static forRoot({ imports, plugins, ...settings }: YugateOptions): DynamicModule {
+    return YugateModule.forRootAsync({ imports, plugins, useFactory: () => settings });
+  }
+
+  /** For settings that come from the application's own providers, such as its `ConfigService`. */
+  static forRootAsync({ imports = [], plugins = [], inject, useFactory }: YugateAsyncOptions): DynamicModule {
+    const pluginProviders = plugins.map(providerOf);
     const gateway: Provider = {
       provide: YugateGateway,
-      inject: plugins.map((provider) => ('provide' in provider ? provider.provide : provider)),
-      useFactory: (...instances: Plugin[]) => new YugateGateway(options, instances),
+      inject: [SETTINGS, ...pluginProviders.map((provider) => ('provide' in provider ? provider.provide : provider))],
+      useFactory: (settings: YugateSettings, ...instances: Plugin[]) => new YugateGateway(settings, instances),
     };
-    return { module: YugateModule, imports, providers: [...plugins, gateway], exports: [YugateGateway] };
+    return {
+      module: YugateModule,
+      imports,
+      providers: [{ provide: SETTINGS, inject, useFactory }, ...pluginProviders, gateway],
+      exports: [YugateGateway],
+    };
   }
 }

@@ -1,6 +1,7 @@
 // Times a gateway's own record store, from the text of a snapshot to the swap of the route table.
 import 'reflect-metadata';
 import assert from 'node:assert/strict';
+import { Logger } from '@nestjs/common';
 import { boot } from '#dist/boot.js';
 import { GROUPS } from '#dist/core/model/records.js';
 import { loadConfig } from '#dist/modules/config/load-config.js';
@@ -15,6 +16,7 @@ const WARM_UP_ROUNDS = 2;
 const ROUNDS = 7;
 const CHANGES = 5;
 
+Logger.overrideLogger(['error']);
 const app = await boot(loadConfig({ file: 'application.yml' }), new SingleProcessBus());
 const [store, router] = [app.get(RecordStore), app.get(Router)];
 const snapshotOf = (routes) => JSON.stringify(recordsOf({ routes }, `${LOOPBACK}:1`));

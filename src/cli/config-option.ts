@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Option } from 'commander';
-import type { LoadedConfig } from '../modules/config/loaded-config.js';
 import { preload } from '../common/process/preload.js';
+import type { LoadedConfig } from '../modules/config/index.js';
 import { CommandError } from './command-error.js';
 
 const USUAL_FILES = ['config/application.yml', 'application.yml'];
@@ -16,6 +16,6 @@ export async function loadNamedConfig(file = USUAL_FILES.find(existsSync)): Prom
   }
   // Importing the modules registers their config classes.
   await preload(new URL('../app.module.js', import.meta.url));
-  const { loadConfig } = await import('../modules/config/load-config.js');
+  const { loadConfig } = await import('../modules/config/index.js');
   return loadConfig({ file, args: process.argv.slice(2) });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { FieldError, Fields } from '../core/model/fields.js';
-import type { Explanation } from '../modules/management/explain/explanation.js';
+import type { Explanation } from '../modules/management/index.js';
 import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
 import { callGateway, type GatewayOptions, keyOption, urlOption } from './gateway-client.js';
@@ -19,7 +19,7 @@ Examples:
 
 async function explain(method: string, target: string, options: Options): Promise<Explanation> {
   const given = { method, target, headers: options.header, peerAddress: options.from };
-  const { parseExplainRequest } = await import('../modules/management/explain/explain-request.js');
+  const { explainFromFiles, parseExplainRequest } = await import('../modules/management/index.js');
   let request;
   try {
     request = parseExplainRequest(new Fields(given));
@@ -27,9 +27,7 @@ async function explain(method: string, target: string, options: Options): Promis
     throw error instanceof FieldError ? new CommandError(error.message) : error;
   }
   if (options.url !== undefined) return (await callGateway(options, '/yugate/explain', given)) as Explanation;
-  const config = await loadNamedConfig(options.config);
-  const { explainFromFiles } = await import('./explain-from-files.js');
-  return explainFromFiles(config, request);
+  return explainFromFiles(await loadNamedConfig(options.config), request);
 }
 
 export function addExplainCommand(program: Command): void {

@@ -1,5 +1,5 @@
 import { printable } from '../common/text/printable.js';
-import type { ExplainedStep, Explanation } from '../modules/management/explain/explanation.js';
+import type { ExplainedStep, Explanation } from '../modules/management/index.js';
 
 const VERDICT_WIDTH = 'would act'.length;
 

@@ -1,9 +1,8 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { stringify } from 'yaml';
 import { ConfigError } from '../common/config-error.js';
-import type { ExportedRecords } from '../modules/management/export/exported-records.js';
-import { toLongForm } from '../modules/management/export/to-long-form.js';
-import { compileRoutes } from '../modules/routes-file/load-routes.js';
+import type { ExportedRecords } from '../modules/management/index.js';
+import { compileRoutes, toLongForm } from '../modules/routes-file/index.js';
 import { CommandError, writing } from './command-error.js';
 import { callGateway, type GatewayOptions } from './gateway-client.js';
 import { report } from './report.js';

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ConfigError } from '../common/config-error.js';
-import { isSettingArgument } from '../modules/config/sources/argument-source.js';
 import { nearest } from '../common/text/nearest.js';
+import { isSettingArgument } from '../common/text/setting-argument.js';
 import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
 import { addExplainCommand } from './explain.command.js';
@@ -22,7 +22,7 @@ function unknownCommand(program: Command, word: string): CommandError {
 }
 
 /** Each command imports its code when it runs, so that `--help` is quick and `start` loads no more than it needs. */
-function createProgram(): Command {
+function createProgram(launcherExit: AbortSignal | undefined): Command {
   const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<string, string>;
   const program = new Command('yugate').description(description ?? '').version(version ?? '');
   program.addHelpText('after', SETTINGS_HELP).showHelpAfterError('Run "yugate --help" for the commands and options.');
@@ -36,7 +36,7 @@ function createProgram(): Command {
       if (stray !== undefined) throw unknownCommand(program, stray);
       const config = await loadNamedConfig(options.config);
       const { start } = await import('./start.command.js');
-      await start(config);
+      await start(config, launcherExit);
     });
 
   program
@@ -64,10 +64,11 @@ function createProgram(): Command {
   return program;
 }
 
-export async function run(args: readonly string[]): Promise<void> {
+/** Runs a command. A gateway that it starts also stops when `launcherExit` is aborted. */
+export async function run(args: readonly string[], launcherExit?: AbortSignal): Promise<void> {
   try {
     const own = args.filter((argument) => !isSettingArgument(argument));
-    await createProgram().parseAsync(own, { from: 'user' });
+    await createProgram(launcherExit).parseAsync(own, { from: 'user' });
   } catch (error) {
     if (error instanceof ConfigError) {
       report('warning', error.warnings);

@@ -1,15 +1,18 @@
+import { logStrayErrors } from '../common/process/stray-errors.js';
+import { tuneEngine } from '../common/process/tune-engine.js';
 import { messageOf } from '../core/errors/gateway-error.js';
 import type { Logger } from '../core/plugin/logger.js';
 import { startGateway } from '../gateway.js';
-import type { LoadedConfig } from '../modules/config/loaded-config.js';
-import { logStrayErrors } from '../common/process/stray-errors.js';
-import { LogConfig } from '../modules/runtime/log.config.js';
-import { Log } from '../modules/runtime/log.js';
-import { tuneEngine } from '../common/process/tune-engine.js';
+import type { LoadedConfig } from '../modules/config/index.js';
+import { Log, LogConfig, useLogForNest } from '../modules/runtime/index.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
-/** A launcher such as npm forwards a signal that the whole process group has had already. */
+/** Ctrl-C signals the whole process group, and npm then forwards it again. A repeat within this time is that echo. */
 const ECHO_MS = 1000;
+
+function whenAborted(signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve) => (signal?.aborted ? resolve(undefined) : signal?.addEventListener('abort', resolve)));
+}
 
 /** Resolves with the first stop signal. A second Ctrl-C ends the process at once. */
 function stopSignal(log: Logger): Promise<NodeJS.Signals> {
@@ -26,20 +29,21 @@ function stopSignal(log: Logger): Promise<NodeJS.Signals> {
   });
 }
 
-/** Runs the gateway until a signal stops it, and ends the process. */
-export async function start(config: LoadedConfig): Promise<void> {
+/** Runs the gateway until a signal or the launcher's exit stops it, and ends the process. */
+export async function start(config: LoadedConfig, launcherExit?: AbortSignal): Promise<void> {
   const log = new Log(config.get(LogConfig));
   logStrayErrors(log);
+  useLogForNest(log);
   tuneEngine();
-  const stopping = stopSignal(log);
+  const stopping = Promise.race([stopSignal(log), whenAborted(launcherExit).then(() => 'the launcher has ended')]);
   try {
     const gateway = await Promise.race([startGateway({ config }), stopping]);
     // Stopped before the port was bound, so there is nothing to drain.
     if (typeof gateway === 'string') process.exit(0);
-    const signal = await stopping;
-    log.info(`${signal}: draining`);
-    // The delay is for load balancers, and nobody at a terminal has one.
-    await gateway.close(signal === 'SIGINT' ? { delayMs: 0 } : {});
+    const cause = await stopping;
+    log.info(`${cause}: draining`);
+    // The delay gives load balancers time to notice, and a developer at a terminal has none.
+    await gateway.close({ skipDelay: cause === 'SIGINT' ? AbortSignal.abort() : launcherExit });
     log.info('stopped');
   } catch (error) {
     log.error(messageOf(error));

@@ -1,6 +1,5 @@
 import { ConfigError } from '../common/config-error.js';
-import { findNeverWinning } from '../modules/routes-file/check/never-wins.js';
-import { loadRoutes } from '../modules/routes-file/load-routes.js';
+import { findNeverWinning, loadRoutes, RoutesFileConfig } from '../modules/routes-file/index.js';
 import { loadNamedConfig } from './config-option.js';
 import { report } from './report.js';
 
@@ -11,7 +10,7 @@ export async function validate(options: { config?: string }): Promise<void> {
   const config = await loadNamedConfig(options.config);
   let routes;
   try {
-    routes = loadRoutes(config);
+    routes = loadRoutes(config.get(RoutesFileConfig), config);
   } catch (error) {
     throw error instanceof ConfigError ? new ConfigError(error.faults, [...config.warnings, ...error.warnings]) : error;
   }

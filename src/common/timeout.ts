@@ -1,11 +1,24 @@
 import { LONGEST_TIMER_MS } from '../core/timers.js';
 
-/** The time that a process has, after its connections have ended, to shut its modules down. */
-export const SHUTDOWN_MS = 2000;
-
-/** Waits for `work`, but no longer than `limitMs`. */
-export async function within(limitMs: number, work: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const limit = new Promise((resolve) => (timer = setTimeout(resolve, Math.min(limitMs, LONGEST_TIMER_MS))));
-  await Promise.race([work, limit]).finally(() => clearTimeout(timer));
+/**
+ * Settles as `work` does, unless `limitMs` passes first. Then it settles with what `onTimeout` returns or throws, and
+ * `work` is left running.
+ */
+export function withTimeout<T, Late = undefined>(
+  work: Promise<T>,
+  limitMs: number,
+  onTimeout?: () => Late,
+): Promise<T | Late> {
+  return new Promise((resolve, reject) => {
+    let isSettled = false;
+    const giveUp = () => {
+      if (!isSettled) resolve(Promise.resolve().then(onTimeout) as Promise<Late>);
+    };
+    // A busy process runs its timers before it reads its sockets. The extra step lets it see an answer that has come.
+    const timer = setTimeout(() => setImmediate(giveUp), Math.min(limitMs, LONGEST_TIMER_MS));
+    void work.then(resolve, reject).finally(() => {
+      isSettled = true;
+      clearTimeout(timer);
+    });
+  });
 }

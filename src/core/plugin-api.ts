@@ -1,4 +1,4 @@
-/** All that `import ... from 'yugate'` gives an extension. It is loaded in threads too, so it stays small. */
+// The part of the core that plugins are written against.
 export { GatewayError, type GatewayErrorOptions } from './errors/gateway-error.js';
 export type * from './exchange/exchange.js';
 export { HeaderList } from './exchange/header-list.js';

@@ -1,4 +1,4 @@
-import type { KeyFinding } from '../../modules/config/decorators.js';
+import type { KeyFinding } from '../key-finding.js';
 
 /** Reads `host:port` or a URL. The result has no trailing slash, so a path can be appended. */
 export function baseUrl(address: string, defaultPort?: number): string {

@@ -1,6 +1,6 @@
 import { createCipheriv } from 'node:crypto';
 import { Fields } from '../../core/model/fields.js';
-import type { KeyFinding } from '../../modules/config/decorators.js';
+import type { KeyFinding } from '../key-finding.js';
 import { baseUrl, peerOf } from './addresses.js';
 import { type CallOptions, type CallReply, httpCall, jsonOf } from './http-call.js';
 

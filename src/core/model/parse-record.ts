@@ -1,5 +1,5 @@
 import { FieldError, Fields, isBlank, isObject } from './fields.js';
-import { type AnyRecord, type ConditionData, type Group, type RecordSet, type RecordTypes } from './records.js';
+import type { AnyRecord, ConditionData, Group, RecordSet, RecordTypes } from './records.js';
 
 const IDENTITY: Record<Group, readonly string[]> = {
   PLUGIN: ['name'],

@@ -1,10 +1,6 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { SchedulerRegistry } from '@nestjs/schedule';
-import { errorAlert } from '../runtime/error-alert.js';
-import { RequestPipeline } from '../proxy/request-pipeline.js';
-import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { RequestPipeline } from '../proxy/index.js';
+import { ClusterBus, errorAlert, GatewayEvents, Jobs, StatusBoard, topic } from '../runtime/index.js';
 import { AlertQueue, type Batch, queued } from './alert-queue.js';
 import { AlertSender } from './alert-sender.service.js';
 import { AlertConfig, AlertQueueConfig } from './alert.config.js';
@@ -21,14 +17,14 @@ export class AlertCollector implements OnModuleInit, OnApplicationShutdown {
     private readonly limits: AlertQueueConfig,
     private readonly bus: ClusterBus,
     private readonly sender: AlertSender,
-    private readonly timers: SchedulerRegistry,
+    private readonly jobs: Jobs,
     private readonly board: StatusBoard,
     events: GatewayEvents,
     pipeline: RequestPipeline,
   ) {
     this.queue = bus.isPrimary ? sender.queue : new AlertQueue(limits.queueSize);
     if (!config.enabled) return;
-    // Here and not in a hook: other modules raise alerts in theirs.
+    // Other modules raise alerts in their `onModuleInit`, so listening has to start before that.
     events.on('alert', (alert) => this.queue.add(queued(alert)));
     pipeline.onFinished((_exchange, { failed, error }) => {
       if (failed && error) this.queue.add(queued(errorAlert(error)));
@@ -40,8 +36,8 @@ export class AlertCollector implements OnModuleInit, OnApplicationShutdown {
     const { bus, sender } = this;
     bus.onPrimary(ALERTS, (batch) => sender.queue.addBatch(batch));
     this.board.provide('alerts', () => sender.status());
-    const flush = () => (bus.isPrimary ? void sender.flush() : this.handOver());
-    this.timers.addInterval('alert-flush', setInterval(flush, this.limits.flushIntervalMs));
+    const flush = () => (bus.isPrimary ? sender.flush() : this.handOver());
+    this.jobs.schedule('alert-flush', { periodMs: this.limits.flushIntervalMs }, flush);
   }
 
   async onApplicationShutdown(): Promise<void> {

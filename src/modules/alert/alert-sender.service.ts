@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { NamespaceConfig } from '../config/shared/namespace.config.js';
-import { Log } from '../runtime/log.js';
+import { NamespaceConfig } from '../config/index.js';
+import { Log } from '../runtime/index.js';
 import { AlertQueue, type Queued, queued } from './alert-queue.js';
 import { AlertConfig, AlertQueueConfig } from './alert.config.js';
 import { type Failure, reportAlert } from './report-alert.js';
 
 const LAST_FLUSH_MS = 2000;
 
-/** The primary's queue, and its way to the admins. */
+/** Holds the primary's queue of alerts, and sends them to the admins. */
 @Injectable()
 export class AlertSender {
   readonly queue: AlertQueue;

@@ -1,5 +1,6 @@
-import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../config/decorators.js';
 import { checkAddresses } from '../../common/control-plane/addresses.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, Int, List } from '../config/index.js';
 
 @ConfigGroup('shenyu.alert', 'Alerts, which shenyu-admin passes on to its receivers.')
 export class AlertConfig implements ChecksItself {
@@ -21,6 +22,9 @@ export class AlertQueueConfig {
   @Int({ min: 10, doc: 'Milliseconds between flushes. Repeats within one period become one alert.' })
   flushIntervalMs = 5000;
 
-  @Int({ min: 1, doc: 'The most distinct alerts that wait. Past it, the commonest title loses one, which is counted.' })
+  @Int({
+    min: 1,
+    doc: 'How many distinct alerts may wait. When the queue is full, an alert of the most frequent title is dropped and counted.',
+  })
   queueSize = 100;
 }

@@ -1,13 +1,13 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
-import { NamespaceConfig } from '../config/shared/namespace.config.js';
-import { ProxyModule } from '../proxy/proxy.module.js';
+import { ConfigModule, NamespaceConfig } from '../config/index.js';
+import { ProxyModule } from '../proxy/index.js';
 import { AlertCollector } from './alert-collector.service.js';
 import { AlertSender } from './alert-sender.service.js';
 import { AlertConfig, AlertQueueConfig } from './alert.config.js';
 
+/** Collects alerts, and reports them to shenyu-admin. */
 @Module({
-  imports: [ProxyModule],
-  providers: [...[AlertConfig, AlertQueueConfig, NamespaceConfig].map(configProvider), AlertSender, AlertCollector],
+  imports: [ConfigModule.forFeature(AlertConfig, AlertQueueConfig, NamespaceConfig), ProxyModule],
+  providers: [AlertSender, AlertCollector],
 })
 export class AlertModule {}

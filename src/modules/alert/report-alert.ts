@@ -1,7 +1,7 @@
-import { Fields } from '../../core/model/fields.js';
 import { baseUrl, peerOf } from '../../common/control-plane/addresses.js';
 import { type CallReply, httpCall } from '../../common/control-plane/http-call.js';
 import { describeError } from '../../common/control-plane/keep-trying.js';
+import { Fields } from '../../core/model/fields.js';
 import type { Queued } from './alert-queue.js';
 
 export interface Destination {

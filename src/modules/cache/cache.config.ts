@@ -1,5 +1,5 @@
 import type { MatchMode } from '../../core/matching/path-prefix.js';
-import { Bool, Choice, ConfigGroup, Int, Section } from '../config/decorators.js';
+import { Bool, Choice, ConfigGroup, Int, Section } from '../config/index.js';
 
 class L1Config {
   @Bool({ doc: 'Remembers the result for each path, where nothing but the path decides it.' })
@@ -16,7 +16,9 @@ class TrieConfig {
   @Bool({ doc: 'Indexes `uri` conditions by their literal prefix. Off, every entry is scanned.' })
   enabled = false;
 
-  @Int({ doc: 'The most tries: one for a plugin, or for the rules of a selector. The longest lists get them.' })
+  @Int({
+    doc: 'How many lists of selectors, or of rules, get a trie. The longest lists come first; the rest are scanned.',
+  })
   cacheSize = 512;
 
   @Choice(['antPathMatch', 'pathPattern'], {

@@ -1,11 +1,13 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
+import { ConfigModule } from '../config/index.js';
 import { RuleMatchCacheConfig, SelectorMatchCacheConfig } from './cache.config.js';
 import { MatchAccelerators } from './match-accelerators.js';
 import { MatchStats } from './match-stats.js';
 
+/** The L1 caches and L2 tries that speed up the matching of selectors and rules. */
 @Module({
-  providers: [...[SelectorMatchCacheConfig, RuleMatchCacheConfig].map(configProvider), MatchStats, MatchAccelerators],
+  imports: [ConfigModule.forFeature(SelectorMatchCacheConfig, RuleMatchCacheConfig)],
+  providers: [MatchStats, MatchAccelerators],
   exports: [MatchStats, MatchAccelerators],
 })
 export class CacheModule {}

@@ -1,10 +1,11 @@
 import { dirname, resolve } from 'node:path';
+import { ConfigError } from '../../common/config-error.js';
 import { Binder } from './binding/binder.js';
 import { knownKeys } from './binding/known-keys.js';
 import { findStrayKeys } from './binding/stray-keys.js';
-import { ConfigError } from '../../common/config-error.js';
 import { type ConfigClass, configGroups } from './decorators.js';
 import { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
+import type { Environment } from './sources/environment-source.js';
 import { PlaceholderError } from './sources/placeholders.js';
 import { Settings } from './sources/settings.js';
 import { canonical } from './sources/source.js';
@@ -20,6 +21,7 @@ const inFileOrder = (lines: readonly string[]) =>
 
 export class BoundConfig extends LoadedConfig {
   readonly file: string;
+  readonly env: Environment;
   readonly warnings: readonly string[] = [];
   readonly briefWarnings: readonly string[] = [];
   private readonly settings: Settings;
@@ -33,6 +35,7 @@ export class BoundConfig extends LoadedConfig {
   ) {
     super();
     this.file = inputs.file;
+    this.env = inputs.env;
     this.settings = new Settings(inputs.sources, inputs.env);
     this.binder = new Binder(this.file, this.settings, found && { resolvePath: (path) => this.resolvePath(path) });
     for (const group of configGroups()) this.instances.set(group.of, this.binder.bind(group));
@@ -54,8 +57,10 @@ export class BoundConfig extends LoadedConfig {
   }
 
   get<T extends object>(of: ConfigClass<T>): T {
-    if (!this.instances.has(of)) this.bindLate(of);
-    return this.instances.get(of) as T;
+    const instance = this.instances.get(of);
+    if (!instance)
+      throw new Error(`${of.name} is not a @ConfigGroup that was imported before the configuration loaded`);
+    return instance as T;
   }
 
   setting(key: string): unknown {
@@ -75,15 +80,6 @@ export class BoundConfig extends LoadedConfig {
 
   snapshot(): ConfigSnapshot {
     return this.inputs;
-  }
-
-  /** For a group whose file was imported after the load. */
-  private bindLate(of: ConfigClass): void {
-    const group = configGroups().find((candidate) => candidate.of === of);
-    if (!group) throw new Error(`${of.name} is not a @ConfigGroup`);
-    const instance = this.binder.bind(group);
-    if (this.binder.faults.length > 0) throw new ConfigError(this.binder.faults.splice(0));
-    this.instances.set(of, instance);
   }
 }
 

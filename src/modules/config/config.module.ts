@@ -1,15 +1,19 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { ConfigModule as NestConfigModule } from '@nestjs/config';
-import { configTree } from './config-tree.js';
-import { LoadedConfig } from './loaded-config.js';
+import { getConfigToken, ConfigModule as NestConfigModule, registerAs } from '@nestjs/config';
+import { ConfigContext } from './config-context.js';
+import { type ConfigClass, configGroups } from './decorators.js';
+import type { LoadedConfig } from './loaded-config.js';
 
-/** Provides `LoadedConfig`, and a `ConfigService` that holds the bound values. */
+@Module({})
+class ConfigFeatureModule {}
+
+/** Carries the loader's validated groups to the services: each group is a namespace of `@nestjs/config`. */
 @Module({})
 export class ConfigModule {
   static forRoot(config: LoadedConfig): DynamicModule {
-    // The loader has read the environment by Spring's rules, so Nest leaves it, and any .env file, alone.
-    const host = NestConfigModule.forRoot({
-      load: [() => configTree(config)],
+    const namespaces = NestConfigModule.forRoot({
+      load: configGroups().map(({ of }) => registerAs(of.name, () => config.get(of))),
+      // The loader has read the environment by Spring's rules, so Nest leaves it, and any .env file, alone.
       ignoreEnvFile: true,
       skipProcessEnv: true,
       validatePredefined: false,
@@ -17,9 +21,18 @@ export class ConfigModule {
     return {
       module: ConfigModule,
       global: true,
-      imports: [host],
-      providers: [{ provide: LoadedConfig, useValue: config }],
-      exports: [LoadedConfig, NestConfigModule],
+      imports: [namespaces],
+      providers: [{ provide: ConfigContext, useValue: config }],
+      exports: [ConfigContext, NestConfigModule],
+    };
+  }
+
+  /** Lets the importing module inject these groups by their classes. */
+  static forFeature(...groups: ConfigClass[]): DynamicModule {
+    return {
+      module: ConfigFeatureModule,
+      providers: groups.map((group) => ({ provide: group, useExisting: getConfigToken(group.name) })),
+      exports: groups,
     };
   }
 }

@@ -1,5 +1,6 @@
+import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min, ValidateNested } from 'class-validator';
+import type { KeyFinding } from '../../common/key-finding.js';
 import { LONGEST_TIMER_MS } from '../../core/timers.js';
-import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min, ValidateNested } from './class-validator.js';
 
 export type ConfigClass<T extends object = object> = new () => T;
 
@@ -29,14 +30,7 @@ export interface GroupInfo {
   readonly doc: string;
 }
 
-/** A fault that spans keys, or a warning. `key` is relative to the class that reports it. */
-export interface KeyFinding {
-  readonly key: string;
-  readonly message: string;
-  readonly warning?: boolean;
-}
-
-/** A config class may implement this. It runs once the class's own keys are valid. */
+/** For a config class with rules that span several keys. `check` runs once each of its keys is valid by itself. */
 export interface ChecksItself {
   check(context: { readonly resolvePath: (path: string) => string }): KeyFinding[];
 }
@@ -57,6 +51,8 @@ export function keysOf(of: ConfigClass): KeyInfo[] {
 export const ConfigGroup =
   (prefix: string | readonly string[], doc: string) =>
   (of: ConfigClass): void => {
+    // The class's name is the group's namespace in `@nestjs/config`.
+    if (groups.some((group) => group.of.name === of.name)) throw new Error(`two config groups are named ${of.name}`);
     groups.push({ of, prefixes: [prefix].flat(), doc });
   };
 

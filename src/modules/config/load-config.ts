@@ -5,9 +5,6 @@ import { argumentSource, overrideSource } from './sources/argument-source.js';
 import { type Environment, environmentSource } from './sources/environment-source.js';
 import { fileSources } from './sources/file-sources.js';
 
-export { restoreConfig } from './bound-config.js';
-export { ConfigError } from '../../common/config-error.js';
-
 export interface LoadOptions {
   /** YAML, JSON or `.properties`. */
   readonly file: string;

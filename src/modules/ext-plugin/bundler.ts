@@ -4,8 +4,8 @@ import { isBuiltin } from 'node:module';
 import { dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildFailure, Loader, Plugin as BuildPlugin } from 'esbuild';
-import { messageOf } from '../../core/errors/gateway-error.js';
 import { type Bundle, EXPORT_HOOK, IMPORT_HOOK } from '../../common/threads/bundle.js';
+import { messageOf } from '../../core/errors/gateway-error.js';
 import type { Source } from './extension-folder.js';
 
 const HOST = 'yugate-host';

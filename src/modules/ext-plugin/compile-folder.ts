@@ -1,5 +1,5 @@
-import { messageOf } from '../../core/errors/gateway-error.js';
 import type { Bundle } from '../../common/threads/bundle.js';
+import { messageOf } from '../../core/errors/gateway-error.js';
 import { Bundler } from './bundler.js';
 import { listFolder, sourceOf } from './extension-folder.js';
 

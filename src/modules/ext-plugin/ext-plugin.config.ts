@@ -1,5 +1,5 @@
 import { LONGEST_TIMER_MS } from '../../core/timers.js';
-import { Bool, ConfigGroup, Int, Text } from '../config/decorators.js';
+import { Bool, ConfigGroup, Int, Text } from '../config/index.js';
 
 const LONGEST_TIMER_S = Math.floor(LONGEST_TIMER_MS / 1000);
 

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Fields, parseEmbedded } from '../../core/model/fields.js';
-import type { LoadedConfig } from '../config/loaded-config.js';
-import { ExtPluginConfig } from './ext-plugin.config.js';
+import type { ConfigContext } from '../config/index.js';
+import type { ExtPluginConfig } from './ext-plugin.config.js';
 
 const SCRIPT_ENDINGS = ['.js', '.mjs', '.cjs', '.ts', '.mts', '.cts'];
 const SKIPPED = /^[._]|^node_modules$|\.(d|test|spec)\.[cm]?[jt]s$/;
@@ -15,9 +15,8 @@ export interface Source {
   readonly external: readonly string[];
 }
 
-export function extensionFolder(config: LoadedConfig): string {
-  const { path } = config.get(ExtPluginConfig);
-  const beside = config.resolvePath(path ?? 'ext-lib');
+export function extensionFolder({ path }: ExtPluginConfig, context: ConfigContext): string {
+  const beside = context.resolvePath(path ?? 'ext-lib');
   return path !== undefined || existsSync(beside) ? beside : '/ext/lib';
 }
 

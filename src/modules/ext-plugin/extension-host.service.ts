@@ -1,11 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { GatewayError, messageOf } from '../../core/errors/gateway-error.js';
 import { builtInPlugins } from '../../plugins/built-in.js';
-import { PluginRegistry } from '../routing/plugin-registry.js';
-import { ClusterBus, type Topic } from '../runtime/cluster/cluster-bus.js';
+import { PluginRegistry } from '../routing/index.js';
+import { ClusterBus, type Topic } from '../runtime/index.js';
 import { ExtensionLoader } from './extension-loader.service.js';
-import { ABORT, ADOPT, COMMIT, type LoadResult, PREPARE, type Proposal, REMOVE } from './extension-topics.js';
-import type { Version } from './extension-topics.js';
+import {
+  ABORT,
+  ADOPT,
+  COMMIT,
+  type LoadResult,
+  PREPARE,
+  type Proposal,
+  REMOVE,
+  type Version,
+} from './extension-topics.js';
 import { type Placement, placementOf } from './plugin-shape.js';
 import { stage, type StagedPlugin } from './staged-plugin.js';
 

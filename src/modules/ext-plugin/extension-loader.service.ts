@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { Plugin } from '../../core/plugin/plugin.js';
-import { type Bundle, evaluate, withinTime } from '../../common/threads/bundle.js';
+import { type Bundle, evaluate } from '../../common/threads/bundle.js';
 import { retire, share } from '../../common/threads/shared-bundle.js';
-import { SharedPool } from '../task-pool/shared-pool.js';
+import type { Plugin } from '../../core/plugin/plugin.js';
+import { SharedPool } from '../task-pool/index.js';
 import { BlockingScheduler } from './blocking/blocking-scheduler.service.js';
 import { ExtensionLimitsConfig } from './ext-plugin.config.js';
 import { flatExports, pluginOf } from './plugin-shape.js';
+import { runExtensionCode } from './run-extension-code.js';
 
 /** Turns a bundle into a plugin that is ready for the registry. */
 @Injectable()
@@ -19,8 +20,8 @@ export class ExtensionLoader {
   /** Runs the bundle's top-level code. Undefined for a helper file. */
   async load(bundle: Bundle): Promise<Plugin | undefined> {
     const { loadTimeoutMs } = this.limits;
-    const exports = await withinTime('its top-level code', loadTimeoutMs, () => evaluate(bundle));
-    const own = await withinTime('its constructor', loadTimeoutMs, () => pluginOf(exports));
+    const exports = await runExtensionCode('its top-level code', loadTimeoutMs, () => evaluate(bundle));
+    const own = await runExtensionCode('its constructor', loadTimeoutMs, () => pluginOf(exports));
     if (!own) return undefined;
 
     const shared = share(bundle);
@@ -28,10 +29,10 @@ export class ExtensionLoader {
     const plugin = own.blocking ? this.scheduler.offLoop(own, shared) : own;
     return {
       ...plugin,
-      setup: (context) => withinTime('its setup', loadTimeoutMs, () => plugin.setup?.(context)),
+      setup: (context) => runExtensionCode('its setup', loadTimeoutMs, () => plugin.setup?.(context)),
       async dispose() {
         await retire(shared);
-        await withinTime('its dispose', loadTimeoutMs, () => plugin.dispose?.());
+        await runExtensionCode('its dispose', loadTimeoutMs, () => plugin.dispose?.());
       },
     };
   }

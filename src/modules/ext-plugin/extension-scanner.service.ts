@@ -1,17 +1,14 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { SchedulerRegistry } from '@nestjs/schedule';
 import { messageOf } from '../../core/errors/gateway-error.js';
-import { LoadedConfig } from '../config/loaded-config.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { ConfigContext } from '../config/index.js';
+import { ClusterBus, Jobs, StatusBoard } from '../runtime/index.js';
 import { type Compiled, compileFolder } from './compile-folder.js';
 import { ExtPluginConfig } from './ext-plugin.config.js';
 import { extensionFolder } from './extension-folder.js';
 import { ExtensionStates } from './extension-states.service.js';
 import { ABORT, ADOPT, COMMIT, type LoadResult, PREPARE, type Proposal, REMOVE, SCAN } from './extension-topics.js';
 
-const TIMER = 'extension-scan';
-/** Stands for the folder itself in the states. */
+/** The name under which a fault of the folder itself is reported. */
 const FOLDER = '.';
 
 /** The primary's side: it compiles the folder, and has all the workers take a change or none of them. */
@@ -23,15 +20,15 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
 
   constructor(
     private readonly settings: ExtPluginConfig,
-    private readonly config: LoadedConfig,
+    private readonly context: ConfigContext,
     private readonly bus: ClusterBus,
     private readonly states: ExtensionStates,
-    private readonly timers: SchedulerRegistry,
+    private readonly jobs: Jobs,
     private readonly board: StatusBoard,
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { bus, states, settings, timers } = this;
+    const { bus, states, settings } = this;
     if (!bus.isPrimary || !settings.enabled) return;
     this.board.provide('extensions', () => states.status());
     bus.onPrimary(SCAN, () => this.scan().then(() => states.status()));
@@ -44,12 +41,8 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     bus.greetWorkers(ADOPT, () => states.versions(), record);
     record((await bus.askWorkers(ADOPT, states.versions())).flat());
 
-    const scan = () => void this.scan();
-    const begin = () => {
-      timers.addInterval(TIMER, setInterval(scan, settings.scheduleTime * 1000));
-      scan();
-    };
-    timers.addTimeout(TIMER, setTimeout(begin, settings.scheduleDelay * 1000));
+    const timing = { periodMs: settings.scheduleTime * 1000, firstDelayMs: settings.scheduleDelay * 1000 };
+    this.jobs.schedule('extension-scan', timing, () => this.scan());
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -99,7 +92,7 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
   /** Undefined when the folder cannot be read, which is not the same as its being empty. */
   private async compile(): Promise<Map<string, Compiled> | undefined> {
     try {
-      return await compileFolder(extensionFolder(this.config), this.settings.threads);
+      return await compileFolder(extensionFolder(this.settings, this.context), this.settings.threads);
     } catch (error) {
       this.states.fail(FOLDER, messageOf(error));
       return undefined;

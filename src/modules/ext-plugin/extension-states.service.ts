@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Log } from '../runtime/log.js';
 import type { Bundle } from '../../common/threads/bundle.js';
+import { GatewayEvents, Log } from '../runtime/index.js';
 import type { ExtensionStatus, LoadResult, Version } from './extension-topics.js';
 
 interface Entry {

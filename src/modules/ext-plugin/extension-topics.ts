@@ -1,5 +1,5 @@
-import { topic } from '../runtime/cluster/cluster-bus.js';
 import type { Bundle } from '../../common/threads/bundle.js';
+import { topic } from '../runtime/index.js';
 import type { Placement } from './plugin-shape.js';
 
 /** A version of the extension that has the name `file` in the folder. */

@@ -1,7 +1,7 @@
 import { Controller, HttpCode, Post, UseGuards } from '@nestjs/common';
 import { badRequest } from '../../core/errors/gateway-error.js';
-import { LocalKeyGuard } from '../local/local-key.guard.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
+import { LocalKeyGuard } from '../local/index.js';
+import { ClusterBus } from '../runtime/index.js';
 import { ExtPluginConfig } from './ext-plugin.config.js';
 import { type ExtensionStatus, SCAN } from './extension-topics.js';
 

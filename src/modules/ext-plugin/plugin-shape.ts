@@ -1,6 +1,6 @@
+import type { Exports } from '../../common/threads/bundle.js';
 import { isObject } from '../../core/model/fields.js';
 import type { Plugin } from '../../core/plugin/plugin.js';
-import type { Exports } from '../../common/threads/bundle.js';
 
 const HOOKS = [
   'setup',

@@ -1,5 +1,5 @@
 import type { Plugin } from '../../core/plugin/plugin.js';
-import type { PluginRegistry } from '../routing/plugin-registry.js';
+import type { PluginRegistry } from '../routing/index.js';
 
 export interface StagedPlugin {
   /** Puts it in the chain. */

@@ -1,11 +1,13 @@
 import { constants, createGzip } from 'node:zlib';
-import type { Exchange, Outcome, UpstreamResponse } from '../../core/exchange/exchange.js';
+import { Injectable } from '@nestjs/common';
+import type { Exchange, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
+import type { FilterMiddleware } from '../../core/exchange/middleware.js';
 import { compileRegex } from '../../core/patterns/safe-regex.js';
-import type { CompressionConfig } from '../config/shared/server.config.js';
+import { ServerConfig } from '../config/index.js';
 import { addVary } from './vary.js';
 
-/** A part must stay a part of the bytes that its range counts. */
+/** These have no body, except 206, whose `Content-Range` counts bytes of the uncompressed one. */
 const LEFT_ALONE = new Set([101, 204, 205, 206, 304]);
 
 /** RFC 9110, 12.5.3: the coding's own entry wins over `*`, and a weight of 0 refuses. */
@@ -27,29 +29,45 @@ function compress({ headers, body }: UpstreamResponse): void {
   headers.appendBytes('ETag', `W/${tag}`);
 }
 
-export function compressionFilter(config: CompressionConfig): (exchange: Exchange) => Outcome {
-  const types = new Set(config.mimeTypes.map((type) => type.trim().toLowerCase()));
-  const excluded = config.excludedUserAgents.map((source) => compileRegex(source));
+/** Compresses proxied responses with gzip, as `server.compression` says. */
+@Injectable()
+export class CompressionMiddleware implements FilterMiddleware {
+  readonly name = 'compression';
+  readonly enabled: boolean;
+  private readonly minBytes: number;
+  private readonly types: ReadonlySet<string>;
+  private readonly excludedAgents: readonly ReturnType<typeof compileRegex>[];
 
-  function isCompressible({ status, headers }: UpstreamResponse): boolean {
-    if (LEFT_ALONE.has(status) || headers.has('content-encoding')) return false;
-    if (Number(headers.get('content-length')) < config.minResponseSize) return false;
-    if (headers.getAll('cache-control').some((value) => /\bno-transform\b/i.test(value))) return false;
-    const type = (headers.get('content-type') ?? '').split(';', 1)[0]!.trim().toLowerCase();
-    return types.has(type) || types.has(`${type.split('/', 1)[0]}/*`) || types.has('*/*');
+  constructor({ compression }: ServerConfig) {
+    this.enabled = compression.enabled;
+    this.minBytes = compression.minResponseSize;
+    this.types = new Set(compression.mimeTypes.map((type) => type.trim().toLowerCase()));
+    this.excludedAgents = compression.excludedUserAgents.map((source) => compileRegex(source));
   }
-  const onlyVary = (response: UpstreamResponse) => {
-    if (isCompressible(response)) addVary(response.headers, 'Accept-Encoding');
+
+  use(exchange: Exchange): void {
+    const { method, headers } = exchange;
+    const isExcluded = this.excludedAgents.some((regex) => regex.matches(headers.get('user-agent') ?? ''));
+    exchange.onResponse(
+      method !== 'HEAD' && !isExcluded && acceptsGzip(headers) ? this.varyAndCompress : this.onlyVary,
+    );
+  }
+
+  private readonly onlyVary = (response: UpstreamResponse): void => {
+    if (this.isCompressible(response)) addVary(response.headers, 'Accept-Encoding');
   };
-  const varyAndCompress = (response: UpstreamResponse) => {
-    if (!isCompressible(response)) return;
+
+  private readonly varyAndCompress = (response: UpstreamResponse): void => {
+    if (!this.isCompressible(response)) return;
     addVary(response.headers, 'Accept-Encoding');
     compress(response);
   };
 
-  return (exchange) => {
-    const { method, headers } = exchange;
-    const isExcluded = excluded.some((regex) => regex.matches(headers.get('user-agent') ?? ''));
-    exchange.onResponse(method !== 'HEAD' && !isExcluded && acceptsGzip(headers) ? varyAndCompress : onlyVary);
-  };
+  private isCompressible({ status, headers }: UpstreamResponse): boolean {
+    if (LEFT_ALONE.has(status) || headers.has('content-encoding')) return false;
+    if (Number(headers.get('content-length')) < this.minBytes) return false;
+    if (headers.getAll('cache-control').some((value) => /\bno-transform\b/i.test(value))) return false;
+    const type = (headers.get('content-type') ?? '').split(';', 1)[0]!.trim().toLowerCase();
+    return this.types.has(type) || this.types.has(`${type.split('/', 1)[0]}/*`) || this.types.has('*/*');
+  }
 }

@@ -1,5 +1,5 @@
-import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../config/decorators.js';
-import { regexFaults } from './regex-faults.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, List, regexFaults, Section, Text } from '../config/index.js';
 
 export class AllowedOriginConfig implements ChecksItself {
   @Text({ doc: 'What joins a prefix to the domain.' })

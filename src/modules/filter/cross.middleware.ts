@@ -1,7 +1,9 @@
+import { Injectable } from '@nestjs/common';
 import type { Exchange, HeadHook, Outcome } from '../../core/exchange/exchange.js';
 import { type HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
+import type { FilterMiddleware } from '../../core/exchange/middleware.js';
 import { compileRegex } from '../../core/patterns/safe-regex.js';
-import type { AllowedOriginConfig, CrossConfig } from './cross.config.js';
+import { type AllowedOriginConfig, CrossConfig } from './cross.config.js';
 import { addVary } from './vary.js';
 
 const BUILT_IN_HEADERS = [
@@ -45,30 +47,40 @@ function setOnce(headers: HeaderList, name: string, ours: string): void {
   if (value) headers.appendBytes(name, value);
 }
 
-/** Also for a request with no `Origin`, or a cache would give its answer to one that has. */
+/** A request with no `Origin` needs this too, or a cache would give its response to a request that has one. */
 const varyByOrigin: HeadHook = (headers) => addVary(headers, 'Origin');
 
-export function crossFilter(config: CrossConfig): (exchange: Exchange) => Outcome {
-  const anyOrigin = config.allowedAnyOrigin || trimmed(config.allowedOrigin.origins).includes('*');
-  const allows = anyOrigin ? () => true : originTest(config.allowedOrigin);
-  const fixed = Object.entries({
-    'Access-Control-Allow-Methods': joined(config.allowedMethods),
-    'Access-Control-Allow-Headers': joined([...BUILT_IN_HEADERS, ...config.allowedHeaders]),
-    'Access-Control-Expose-Headers': joined(config.allowedExpose),
-    'Access-Control-Max-Age': config.maxAge.trim(),
-    'Access-Control-Allow-Credentials': String(config.allowCredentials ?? !anyOrigin),
-  }).map(([name, text]) => [name, toHeaderValue(text)] as const);
+/** Answers CORS preflights, and adds the CORS headers to the responses for allowed origins. */
+@Injectable()
+export class CrossMiddleware implements FilterMiddleware {
+  readonly name = 'cross';
+  readonly enabled: boolean;
+  private readonly allows: ReturnType<typeof originTest>;
+  private readonly fixedHeaders: readonly (readonly [name: string, value: string])[];
 
-  return (exchange) => {
+  constructor(config: CrossConfig) {
+    const anyOrigin = config.allowedAnyOrigin || trimmed(config.allowedOrigin.origins).includes('*');
+    this.enabled = config.enabled;
+    this.allows = anyOrigin ? () => true : originTest(config.allowedOrigin);
+    this.fixedHeaders = Object.entries({
+      'Access-Control-Allow-Methods': joined(config.allowedMethods),
+      'Access-Control-Allow-Headers': joined([...BUILT_IN_HEADERS, ...config.allowedHeaders]),
+      'Access-Control-Expose-Headers': joined(config.allowedExpose),
+      'Access-Control-Max-Age': config.maxAge.trim(),
+      'Access-Control-Allow-Credentials': String(config.allowCredentials ?? !anyOrigin),
+    }).map(([name, text]) => [name, toHeaderValue(text)]);
+  }
+
+  use(exchange: Exchange): Outcome {
     exchange.onHead(varyByOrigin);
     const origin = exchange.headers.get('origin');
     if (origin === undefined || isOwnOrigin(origin, exchange)) return;
-    if (allows(origin, exchange.scheme)) {
+    if (this.allows(origin, exchange.scheme)) {
       exchange.onHead((headers) => {
         setOnce(headers, 'Access-Control-Allow-Origin', origin);
-        for (const [name, value] of fixed) setOnce(headers, name, value);
+        for (const [name, value] of this.fixedHeaders) setOnce(headers, name, value);
       });
     }
     if (exchange.method === 'OPTIONS') return { status: 200 };
-  };
+  }
 }

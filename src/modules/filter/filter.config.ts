@@ -1,4 +1,4 @@
-import { Bool, ConfigGroup, Int, List } from '../config/decorators.js';
+import { Bool, ConfigGroup, Int, List } from '../config/index.js';
 
 @ConfigGroup('shenyu.file', 'The limit on uploads.')
 export class FileConfig {
@@ -25,13 +25,4 @@ export class FallbackConfig {
 
   @List({ doc: 'Whole paths, out of `/fallback/hystrix`, `/fallback/resilience4j` and `/fallback/sentinel`.' })
   paths: string[] = [];
-}
-
-@ConfigGroup('shenyu.switchConfig', 'Switches.')
-export class SwitchConfig {
-  @Bool({ doc: 'False turns the local API off, whatever `shenyu.local.enabled` says.' })
-  local = true;
-
-  @Bool({ doc: 'Makes each run of slashes in a path one slash, before matching.' })
-  collapseSlashes = false;
 }

@@ -1,46 +1,40 @@
 import { Injectable } from '@nestjs/common';
+import type { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
-import { RequestPipeline } from '../proxy/request-pipeline.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { errorAlert } from '../runtime/error-alert.js';
-import { FilterOrder } from './filter-order.js';
-import { LocalKey } from '../local/local-key.js';
+import type { FilterMiddleware } from '../../core/exchange/middleware.js';
+import { SwitchConfig } from '../config/index.js';
+import { hasLocalApi, isLocalApiPath, isManagementPath, isPageFile, LocalConfig, LocalKey } from '../local/index.js';
+import { errorAlert, GatewayEvents } from '../runtime/index.js';
 
-type PathTest = (path: string) => boolean;
-
-/** The gate that takes management paths out of the proxied traffic, and checks the key before any routing. */
+/** Takes the local API and the management endpoints out of the proxied traffic, and checks their key. */
 @Injectable()
-export class OwnPaths {
-  private readonly claims: { test: PathTest; keyed: boolean }[] = [];
+export class OwnPathsMiddleware implements FilterMiddleware {
+  readonly name = 'local';
+  readonly enabled: boolean;
+  private readonly servesLocalApi: boolean;
 
   constructor(
+    local: LocalConfig,
+    switches: SwitchConfig,
     private readonly key: LocalKey,
-    private readonly pipeline: RequestPipeline,
     private readonly events: GatewayEvents,
-  ) {}
-
-  /** Sends these paths to Nest's controllers, if a key is configured. A claim without `keyed` wins over a keyed one. */
-  claim(test: PathTest, { keyed }: { keyed: boolean }): void {
-    if (this.key.isSet) this.add(test, keyed);
+  ) {
+    // The local API's paths are kept from the upstreams even when no key is set. Every call is then refused.
+    this.servesLocalApi = hasLocalApi(local, switches);
+    this.enabled = this.servesLocalApi || key.isSet;
   }
 
-  /** A keyed claim that holds even when no key is configured. Every call is then refused. */
-  reserve(test: PathTest): void {
-    this.add(test, true);
+  use(exchange: Exchange): Outcome {
+    const { path } = exchange;
+    if (this.key.isSet && isPageFile(path)) return { internalPath: path };
+    const needsKey = isLocalApiPath(path) ? this.servesLocalApi : this.key.isSet && isManagementPath(path);
+    return needsKey ? (this.refusalOf(exchange) ?? { internalPath: path }) : undefined;
   }
 
-  private add(test: PathTest, keyed: boolean): void {
-    if (this.claims.length === 0) this.pipeline.useFilter(FilterOrder.ownPaths, (exchange) => this.gate(exchange));
-    if (keyed) this.claims.push({ test, keyed });
-    else this.claims.unshift({ test, keyed });
-  }
-
-  private gate({ path, headers }: Exchange): Outcome {
-    for (const { test, keyed } of this.claims) {
-      if (!test(path)) continue;
-      const refusal = keyed ? this.key.refusalOf(headers.get('localkey')) : undefined;
-      if (refusal) this.events.emit('alert', errorAlert(refusal));
-      return refusal ?? { internalPath: path };
-    }
+  private refusalOf(exchange: Exchange): GatewayError | undefined {
+    const refusal = this.key.refusalOf(exchange.headers.get('localkey'));
+    // A request that is only being explained never ends, so it raises no alert.
+    if (refusal) exchange.onEnd(() => this.events.emit('alert', errorAlert(refusal)));
+    return refusal;
   }
 }

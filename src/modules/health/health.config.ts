@@ -1,4 +1,5 @@
-import { Bool, ConfigGroup, List } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, List, Text } from '../config/index.js';
 
 export const HEALTH_PATHS = ['/actuator/health', '/health_check'];
 export const LIVENESS_PATH = '/actuator/health/liveness';
@@ -15,7 +16,24 @@ export class HealthConfig {
   paths = [...HEALTH_PATHS];
 }
 
-/** An empty list has ShenYu's meaning. */
+@ConfigGroup('management.endpoint.health', "Spring Boot's setting for the health endpoints.")
+export class HealthDetailsConfig implements ChecksItself {
+  @Text({ doc: "`always` adds each check's result as `components`. `never` and `when-authorized` leave them out." })
+  showDetails = 'never';
+
+  isShown(): boolean {
+    return this.showDetails.trim().toLowerCase() === 'always';
+  }
+
+  check(): KeyFinding[] {
+    if (/^(always|never|when[-_]?authorized)$/i.test(this.showDetails.trim())) return [];
+    return [
+      { key: 'showDetails', message: 'is not always, never or when-authorized, and is read as never', warning: true },
+    ];
+  }
+}
+
+/** As in ShenYu, an empty list stands for these two prefixes. */
 export const healthPrefixes = ({ paths }: HealthConfig): string[] =>
   paths.length > 0 ? paths : ['/actuator', '/health_check'];
 

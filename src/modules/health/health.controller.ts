@@ -1,44 +1,31 @@
-import { Controller, Get, Header, ServiceUnavailableException, Res } from '@nestjs/common';
-import { HealthCheckService, type HealthIndicatorFunction, HealthIndicatorService } from '@nestjs/terminus';
+import { Controller, Get, Res } from '@nestjs/common';
 import type { Response } from 'express';
-import { Lifecycle } from '../runtime/lifecycle.js';
 import { HEALTH_PATHS, LIVENESS_PATH, READINESS_PATH } from './health.config.js';
+import { type HealthReport, HealthService } from './health.service.js';
 
-/** Terminus runs the checks. The answers have Spring Boot's shape, which ShenYu's operators probe for. */
+function send(response: Response, report: HealthReport): void {
+  response
+    .status(report.status === 'UP' ? 200 : 503)
+    .set('Cache-Control', 'no-store')
+    .json(report);
+}
+
 @Controller()
 export class HealthController {
-  constructor(
-    private readonly health: HealthCheckService,
-    private readonly indicators: HealthIndicatorService,
-    private readonly lifecycle: Lifecycle,
-  ) {}
+  constructor(private readonly health: HealthService) {}
 
-  @Get([...HEALTH_PATHS, LIVENESS_PATH])
-  @Header('Cache-Control', 'no-store')
+  @Get(HEALTH_PATHS)
+  async overall(@Res() response: Response): Promise<void> {
+    send(response, await this.health.overall());
+  }
+
+  @Get(LIVENESS_PATH)
   async liveness(@Res() response: Response): Promise<void> {
-    if (await this.passes([])) response.json({ status: 'UP' });
-    else response.status(503).json({ status: 'DOWN' });
+    send(response, await this.health.liveness());
   }
 
   @Get(READINESS_PATH)
-  @Header('Cache-Control', 'no-store')
   async readiness(@Res() response: Response): Promise<void> {
-    const waitingFor = await this.lifecycle.waitingFor();
-    const indicator = this.indicators.check('readiness');
-    if (await this.passes([() => (waitingFor.length === 0 ? indicator.up() : indicator.down())])) {
-      response.json({ status: 'UP' });
-    } else {
-      response.status(503).json({ status: 'OUT_OF_SERVICE', waitingFor });
-    }
-  }
-
-  private async passes(checks: HealthIndicatorFunction[]): Promise<boolean> {
-    try {
-      await this.health.check(checks);
-      return true;
-    } catch (error) {
-      if (error instanceof ServiceUnavailableException) return false;
-      throw error;
-    }
+    send(response, await this.health.readiness());
   }
 }

@@ -1,4 +1,4 @@
-import { Bool, Choice, ConfigGroup, Int, Section, Size, Text } from '../config/decorators.js';
+import { Bool, Choice, ConfigGroup, Int, Section, Size, Text } from '../config/index.js';
 import { ForwardProxyConfig } from './dial/forward-proxy.config.js';
 import { SslConfig } from './dial/ssl.config.js';
 import { PoolConfig } from './pool/pool.config.js';

@@ -1,24 +1,26 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
-import { LoadedConfig } from '../config/loaded-config.js';
-import { RoutingModule } from '../routing/routing.module.js';
-import { Log } from '../runtime/log.js';
+import { ConfigContext, ConfigModule } from '../config/index.js';
+import { RoutingModule } from '../routing/index.js';
+import { Log } from '../runtime/index.js';
 import { createPooledClient, withWatchers } from './create-client.js';
 import { Dialer } from './dial/dialer.js';
-import { HttpClientConfig, RibbonConfig, UpstreamLimitsConfig } from './http-client.config.js';
+import { HttpClientConfig, RibbonConfig, UpstreamLimitsConfig, WebsocketConfig } from './http-client.config.js';
 import { HttpClient } from './http-client.js';
 import { PoolUpkeep } from './pool-upkeep.service.js';
 import { PooledClient } from './pooled-client.js';
 
+/** The client that calls upstreams: its dialer, its pools and the two strategies. */
 @Module({
-  imports: [RoutingModule],
+  imports: [
+    ConfigModule.forFeature(HttpClientConfig, UpstreamLimitsConfig, RibbonConfig, WebsocketConfig),
+    RoutingModule,
+  ],
   providers: [
-    ...[HttpClientConfig, UpstreamLimitsConfig, RibbonConfig].map(configProvider),
     {
       provide: Dialer,
-      inject: [HttpClientConfig, LoadedConfig],
-      useFactory: (config: HttpClientConfig, loaded: LoadedConfig) =>
-        new Dialer(config, (path) => loaded.resolvePath(path)),
+      inject: [HttpClientConfig, ConfigContext],
+      useFactory: (config: HttpClientConfig, context: ConfigContext) =>
+        new Dialer(config, (path) => context.resolvePath(path)),
     },
     {
       provide: PooledClient,
@@ -28,6 +30,6 @@ import { PooledClient } from './pooled-client.js';
     { provide: HttpClient, inject: [PooledClient, HttpClientConfig, Log], useFactory: withWatchers },
     PoolUpkeep,
   ],
-  exports: [HttpClient, HttpClientConfig, RibbonConfig, Dialer],
+  exports: [HttpClient, Dialer],
 })
 export class HttpClientModule {}

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { SchedulerRegistry } from '@nestjs/schedule';
-import { UpstreamRegistry } from '../routing/upstream-registry.js';
+import { UpstreamRegistry } from '../routing/index.js';
+import { ClusterBus, Jobs } from '../runtime/index.js';
 import { HttpClientConfig, RibbonConfig } from './http-client.config.js';
 import { DEFAULT_EVICTION_MS } from './pool/pool.config.js';
 import { PooledClient } from './pooled-client.js';
@@ -13,20 +13,21 @@ export class PoolUpkeep implements OnModuleInit, OnApplicationShutdown {
     private readonly config: HttpClientConfig,
     private readonly ribbon: RibbonConfig,
     private readonly upstreams: UpstreamRegistry,
-    private readonly scheduler: SchedulerRegistry,
+    private readonly jobs: Jobs,
+    private readonly bus: ClusterBus,
   ) {}
 
   onModuleInit(): void {
+    if (!this.bus.isWorker) return;
+    const { client, jobs } = this;
     const isListed = (origin: string) => this.upstreams.find(origin) !== undefined;
-    this.every('sweep', this.config.pool.evictionInterval || DEFAULT_EVICTION_MS, () => this.client.sweep(isListed));
-    this.every('dns', this.ribbon.serverListRefreshInterval, () => this.client.refreshNames());
+    jobs.schedule('pool-eviction', { periodMs: this.config.pool.evictionInterval || DEFAULT_EVICTION_MS }, () =>
+      client.sweep(isListed),
+    );
+    jobs.schedule('dns-refresh', { periodMs: this.ribbon.serverListRefreshInterval }, () => client.refreshNames());
   }
 
   onApplicationShutdown(): void {
     this.client.close();
-  }
-
-  private every(name: string, periodMs: number, work: () => void): void {
-    this.scheduler.addInterval(`httpclient.${name}`, setInterval(work, periodMs).unref());
   }
 }

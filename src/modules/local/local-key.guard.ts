@@ -2,7 +2,10 @@ import type { IncomingMessage } from 'node:http';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { LocalKey } from './local-key.js';
 
-/** Belongs on every keyed controller, since a health prefix or a plugin can bring a request there past the gate. */
+/**
+ * Every controller behind the local key needs this guard. `OwnPathsMiddleware` checks the key first, but a health
+ * prefix or a plugin can send a request to a controller without passing it.
+ */
 @Injectable()
 export class LocalKeyGuard implements CanActivate {
   constructor(private readonly key: LocalKey) {}

@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import { isLoopback } from '../../common/is-loopback.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
-import { isLoopback, ServerConfig } from '../config/shared/server.config.js';
+import { ServerConfig } from '../config/index.js';
 import { LocalConfig, SampleKeyConfig } from './local.config.js';
 
 const SAMPLE_SECRET = '123456';
@@ -19,7 +20,7 @@ const sha512 = (value: string) => createHash('sha512').update(value, 'latin1').d
 /** Decides who may call the endpoints behind `shenyu.local.sha512Key`. */
 @Injectable()
 export class LocalKey {
-  /** Set when even the right secret is refused. */
+  /** The answer to every call, even one with the right secret, while the sample key is open to the network. */
   readonly lockedBy: GatewayError | undefined;
   private readonly digest: Buffer | undefined;
 

@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { type Change, LOCAL_ORIGIN } from '../../core/model/changes.js';
 import type { AnyRecord, Group, RecordTypes } from '../../core/model/records.js';
-import { RecordStore } from '../routing/record-store.js';
-import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
+import { RecordStore } from '../routing/index.js';
+import { ClusterBus, topic } from '../runtime/index.js';
 
 interface Filter {
   readonly group: Group;

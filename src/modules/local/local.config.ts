@@ -1,6 +1,7 @@
-import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, Text } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, type SwitchConfig, Text } from '../config/index.js';
 
-export const SHA512_HEX = /^[0-9a-f]{128}$/i;
+const SHA512_HEX = /^[0-9a-f]{128}$/i;
 
 @ConfigGroup('shenyu.local', 'The local API and its key.')
 export class LocalConfig implements ChecksItself {
@@ -19,6 +20,8 @@ export class LocalConfig implements ChecksItself {
     return [{ key, message: 'must be 128 hex digits: the SHA-512 of the secret, not the secret itself' }];
   }
 }
+
+export const hasLocalApi = (local: LocalConfig, switches: SwitchConfig): boolean => local.enabled && switches.local;
 
 @ConfigGroup('yugate', "Yugate's own settings.")
 export class SampleKeyConfig {

@@ -1,9 +1,8 @@
 import { applyDecorators, Controller, Get, Header, HttpCode, Post, UseGuards } from '@nestjs/common';
 import { internalError } from '../../core/errors/gateway-error.js';
-import { Fields, isBlank } from '../../core/model/fields.js';
-import { LocalKeyGuard } from './local-key.guard.js';
-import { OwnPaths } from '../filter/own-paths.middleware.js';
+import { type Fields, isBlank } from '../../core/model/fields.js';
 import { JsonBody, OptionalQuery, RequiredQuery } from './local-input.js';
+import { LocalKeyGuard } from './local-key.guard.js';
 import { LocalRecords } from './local-records.service.js';
 import { checked, newRoute, newRule, newSelector } from './new-records.js';
 
@@ -29,12 +28,7 @@ function listed<R extends { id: string; sort: number; handle: string }>(records:
 @Controller('shenyu')
 @UseGuards(LocalKeyGuard)
 export class LocalController {
-  constructor(
-    private readonly records: LocalRecords,
-    ownPaths: OwnPaths,
-  ) {
-    ownPaths.reserve((path) => path.startsWith('/shenyu/'));
-  }
+  constructor(private readonly records: LocalRecords) {}
 
   @Route(Get('cleanAll'))
   cleanAll() {

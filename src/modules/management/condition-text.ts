@@ -1,5 +1,5 @@
-import type { ConditionData } from '../../core/model/records.js';
 import { isSecretName } from '../../common/secrets/record-secrets.js';
+import type { ConditionData } from '../../core/model/records.js';
 import { MASK } from './masked.js';
 
 const NAMED_TYPES = ['header', 'query', 'cookie', 'post'];

@@ -1,29 +1,41 @@
-import { type DynamicModule, Module } from '@nestjs/common';
-import type { LoadedConfig } from '../config/loaded-config.js';
-import { ExplainController } from './explain/explain.controller.js';
-import { Explainer } from './explain/explainer.service.js';
-import { FilterModule } from '../filter/filter.module.js';
-import { LocalConfig } from '../local/local.config.js';
-import { TrafficModule } from '../metrics/traffic/traffic.module.js';
-import { ProxyModule } from '../proxy/proxy.module.js';
-import { RoutingModule } from '../routing/routing.module.js';
+import { Module, type OnModuleInit } from '@nestjs/common';
+import { LocalKey, LocalKeyModule } from '../local/index.js';
+import { TrafficModule } from '../metrics/index.js';
+import { RoutingModule } from '../routing/index.js';
+import { ClusterBus, Log } from '../runtime/index.js';
 import { ConsoleApiController } from './console/console-api.controller.js';
 import { ConsoleViews } from './console/console-views.service.js';
+import { PageController } from './console/page.controller.js';
 import { CacheDumps } from './dumps/cache-dumps.service.js';
 import { DumpsController } from './dumps/dumps.controller.js';
 import { RecordDumps } from './dumps/record-dumps.service.js';
-import { PageController } from './console/page.controller.js';
+import { DryRunModule } from './explain/dry-run.module.js';
+import { ExplainController } from './explain/explain.controller.js';
+import { Explainer } from './explain/explainer.service.js';
+import { RecordsController } from './export/records.controller.js';
+import { StatusController } from './status.controller.js';
 
-/** The console, explain and ShenYu's dumps. Without a local key nobody could call them, so they are left out. */
-@Module({})
-export class ConsoleModule {
-  static forRoot(config: LoadedConfig): DynamicModule {
-    if (config.get(LocalConfig).sha512Key === undefined) return { module: ConsoleModule };
-    return {
-      module: ConsoleModule,
-      imports: [FilterModule, ProxyModule, RoutingModule, TrafficModule],
-      controllers: [PageController, ConsoleApiController, DumpsController, ExplainController],
-      providers: [ConsoleViews, RecordDumps, CacheDumps, Explainer],
-    };
+/** What an operator reads behind the local key: the status, the console, explain, ShenYu's dumps and the export. */
+@Module({
+  imports: [LocalKeyModule, RoutingModule, TrafficModule, DryRunModule],
+  controllers: [
+    StatusController,
+    PageController,
+    ConsoleApiController,
+    DumpsController,
+    ExplainController,
+    RecordsController,
+  ],
+  providers: [ConsoleViews, RecordDumps, CacheDumps, Explainer],
+})
+export class ManagementModule implements OnModuleInit {
+  constructor(
+    private readonly key: LocalKey,
+    private readonly bus: ClusterBus,
+    private readonly log: Log,
+  ) {}
+
+  onModuleInit(): void {
+    if (this.bus.isPrimary && this.key.lockedBy) this.log.warn(this.key.lockedBy.message);
   }
 }

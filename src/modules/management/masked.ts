@@ -1,6 +1,6 @@
-import type { AnyRecord, Group, RecordSet, RecordTypes } from '../../core/model/records.js';
-import { emptyRecordSet } from '../../core/model/parse-record.js';
 import { isSecretName, maskRecords } from '../../common/secrets/record-secrets.js';
+import { emptyRecordSet } from '../../core/model/parse-record.js';
+import type { AnyRecord, Group, RecordSet, RecordTypes } from '../../core/model/records.js';
 
 export const MASK = '******';
 

@@ -1,4 +1,4 @@
-import { Bool, Choice, ConfigGroup, Int, Section, Text } from '../config/decorators.js';
+import { Bool, Choice, ConfigGroup, Int, Section, Text } from '../config/index.js';
 
 export class MetricsProps {
   @Bool({ doc: "Adds the Node runtime's series: CPU, memory, file descriptors, event loop and garbage collection." })

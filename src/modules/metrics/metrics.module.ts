@@ -1,25 +1,26 @@
-import { type DynamicModule, Module } from '@nestjs/common';
-import { CacheModule } from '../cache/cache.module.js';
-import { configProvider } from '../config/config.provider.js';
-import type { LoadedConfig } from '../config/loaded-config.js';
-import { HttpClientModule } from '../http-client/http-client.module.js';
-import { ProxyModule } from '../proxy/proxy.module.js';
-import { RoutingModule } from '../routing/routing.module.js';
-import { MetricsListener } from './exporter/metrics-listener.service.js';
-import { Scraper } from './exporter/scraper.service.js';
+import { Module } from '@nestjs/common';
+import { CacheModule } from '../cache/index.js';
+import { ConfigModule } from '../config/index.js';
+import { HttpClientModule } from '../http-client/index.js';
+import { ProxyModule } from '../proxy/index.js';
+import { RoutingModule } from '../routing/index.js';
+import { Measurements } from './measurements.service.js';
+import { MetricsListener } from './metrics-listener.service.js';
 import { MetricsConfig, MetricsLimitsConfig } from './metrics.config.js';
 import { SeriesRecorder } from './series/series-recorder.service.js';
 import { SeriesStore } from './series/series-store.service.js';
 import { TrafficModule } from './traffic/traffic.module.js';
 
-@Module({ providers: [configProvider(MetricsConfig), configProvider(MetricsLimitsConfig)] })
-export class MetricsModule {
-  static forRoot(config: LoadedConfig): DynamicModule {
-    if (!config.get(MetricsConfig).enabled) return { module: MetricsModule };
-    return {
-      module: MetricsModule,
-      imports: [TrafficModule, ProxyModule, RoutingModule, CacheModule, HttpClientModule],
-      providers: [SeriesRecorder, SeriesStore, Scraper, MetricsListener],
-    };
-  }
-}
+/** Counts in every process, sums on the primary, and serves the sums to Prometheus on a port of its own. */
+@Module({
+  imports: [
+    ConfigModule.forFeature(MetricsConfig, MetricsLimitsConfig),
+    TrafficModule,
+    ProxyModule,
+    RoutingModule,
+    CacheModule,
+    HttpClientModule,
+  ],
+  providers: [SeriesRecorder, SeriesStore, Measurements, MetricsListener],
+})
+export class MetricsModule {}

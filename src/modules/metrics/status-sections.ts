@@ -1,6 +1,6 @@
 import type { NotRunning } from '../../core/routing/table-compiler.js';
-import type { SourceStatus } from '../sync/source-health.js';
-import type { UpstreamState } from '../upstream-check/upstream-check.topics.js';
+import type { SourceStatus } from '../sync/index.js';
+import type { UpstreamState } from '../upstream-check/index.js';
 
 /** A sync source, or the routes file. */
 export interface RouteSource extends Omit<SourceStatus, 'state'> {

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/promises';
-import type { Logger } from '../../core/plugin/logger.js';
-import type { Channels } from './netty.config.js';
-import type { ServerConfig } from '../config/shared/server.config.js';
 import { duplicate, stopHandshakes } from '../../common/process/libc.js';
-import { handleOf, socketSettings } from '../../common/process/socket-handle.js';
+import { handleOf } from '../../common/process/socket-handle.js';
+import type { Logger } from '../../core/plugin/logger.js';
+import type { ServerConfig } from '../config/index.js';
+import type { Channels } from './netty.config.js';
+import { socketSettings } from './socket/client-socket.js';
 import { SocketOptions } from './socket/socket-options.js';
 
 const LULL_MS = 25;

@@ -1,8 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Exchange, ExchangeResult } from '../../core/exchange/exchange.js';
-import type { LogConfig } from '../runtime/log.config.js';
-import { Log } from '../runtime/log.js';
+import { Log, type LogConfig } from '../runtime/index.js';
 
 const MESSAGE = 'access';
 const MAX_REFUSED_PATH = 256;

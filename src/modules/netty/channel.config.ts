@@ -1,4 +1,5 @@
-import { Bool, type ChecksItself, Choice, Int, type KeyFinding } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, Choice, Int } from '../config/index.js';
 
 const NETTY_ONLY = "it tunes Netty's internals, which Node does not have";
 const WRITES_NOTHING = 'the listening socket writes nothing; see socketChannel';

@@ -1,16 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { handleOf } from '../../common/process/socket-handle.js';
 import type { AccessLog } from './access-log.js';
 import { emptyRefusal, refuseOnSocket } from './refusals.js';
-import { handleOf } from '../../common/process/socket-handle.js';
 
 /** What a connection is waiting for from its client. Each has a time limit. */
 export type Wait = 'firstByte' | 'head' | 'body' | 'unwantedBody' | 'reader' | 'idle';
 
 /** One client's connection. A periodic sweep looks at it, so that no request needs a timer. */
 export class Connection {
-  /** A request was refused for its head, so what follows it may be its body in disguise. */
-  condemned = false;
+  /** A request's head was refused. The bytes after it may be its body, so they must not be served as a new request. */
+  isPoisoned = false;
   /** More than one only when the client pipelines. */
   private running = 0;
   private served = 0;
@@ -44,7 +44,7 @@ export class Connection {
   }
 
   isBetweenRequests(): boolean {
-    return !this.condemned && (this.running === 0 || (this.running === 1 && this.response?.writableEnded === true));
+    return !this.isPoisoned && (this.running === 0 || (this.running === 1 && this.response?.writableEnded === true));
   }
 
   markUpgraded(): void {

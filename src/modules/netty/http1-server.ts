@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { RequestPipeline } from '../proxy/request-pipeline.js';
+import type { RequestPipeline } from '../proxy/index.js';
 import type { Connections } from './connections.js';
 import { GatewayRequest } from './gateway-request.js';
 import { channelsOf, type HttpDecoderConfig, type NettyConfig } from './netty.config.js';
@@ -58,12 +58,12 @@ export class Http1Server {
     const { socket } = request;
     const connection = this.connections.of(socket);
     // The connection has been refused, and the client could not be told of this request's result.
-    if (!connection || connection.condemned || socket.writableEnded) return;
+    if (!connection || connection.isPoisoned || socket.writableEnded) return;
     connection.begin(request, response);
     if (this.closing) response.shouldKeepAlive = false;
     const status = statusOfBadHead(request, this.decoder);
     if (status === 0 && this.hasRoomFor(request)) return this.pipeline.handle(request, response, expectsContinue);
-    connection.condemned = status !== 0;
+    connection.isPoisoned = status !== 0;
     const refusal = status === 0 ? TOO_MANY_REQUESTS : emptyRefusal(status);
     this.connections.accessLog?.refused(socket, refusal.status, request);
     refuse(response, refusal);

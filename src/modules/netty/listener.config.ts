@@ -1,4 +1,4 @@
-import { ConfigGroup, Int } from '../config/decorators.js';
+import { ConfigGroup, Int } from '../config/index.js';
 
 @ConfigGroup('yugate.limits', 'Limits on clients.')
 export class ListenerLimitsConfig {

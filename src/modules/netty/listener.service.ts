@@ -1,22 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable } from '@nestjs/common';
-import { LoadedConfig } from '../config/loaded-config.js';
-import { HealthConfig, isProbe } from '../health/health.config.js';
-import { RequestPipeline } from '../proxy/request-pipeline.js';
-import { LogConfig } from '../runtime/log.config.js';
-import { Log } from '../runtime/log.js';
+import { serverTlsOptions } from '../../common/key-stores/server-tls-options.js';
+import { ConfigContext, ServerConfig } from '../config/index.js';
+import { HealthConfig, isProbe } from '../health/index.js';
+import { RequestPipeline } from '../proxy/index.js';
+import { Log, LogConfig, type Workers } from '../runtime/index.js';
 import { AccessLog } from './access-log.js';
 import { Connections } from './connections.js';
 import { Http1Server } from './http1-server.js';
 import { ListenerLimitsConfig } from './listener.config.js';
 import { channelsOf, NettyConfig } from './netty.config.js';
 import { refuseConnection } from './refusals.js';
-import { ServerConfig } from '../config/shared/server.config.js';
 import { SocketOptions } from './socket/socket-options.js';
-import { serverTlsOptions } from './tls/server-tls-options.js';
 import { tlsTerminator } from './tls/tls-terminator.js';
-import type { Workers } from '../runtime/cluster/workers.js';
 
 const WARNING_PERIOD_MS = 10_000;
 
@@ -32,7 +29,7 @@ export interface ListenerLoad {
 export class Listener implements Workers {
   private readonly sockets = new Set<Socket>();
   private readonly connections: Connections;
-  private readonly front: Http1Server;
+  private readonly http: Http1Server;
   private readonly options: SocketOptions;
   private readonly handshake: ((socket: Socket) => void) | undefined;
   private readonly refused = { connections: 0, requests: 0 };
@@ -42,25 +39,26 @@ export class Listener implements Workers {
   constructor(
     netty: NettyConfig,
     { ssl }: ServerConfig,
-    config: LoadedConfig,
+    logConfig: LogConfig,
+    context: ConfigContext,
     private readonly limits: ListenerLimitsConfig,
     private readonly health: HealthConfig,
     private readonly log: Log,
     pipeline: RequestPipeline,
   ) {
-    const accessLog = netty.accessLog ? new AccessLog(config.get(LogConfig)) : undefined;
+    const accessLog = netty.accessLog ? new AccessLog(logConfig) : undefined;
     if (accessLog) pipeline.onFinished((exchange, result) => accessLog.ended(exchange, result));
     const channels = channelsOf(netty);
     this.options = new SocketOptions(channels);
     this.connections = new Connections(limits, log, accessLog);
-    this.front = new Http1Server(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
+    this.http = new Http1Server(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
     if (!ssl.isOn()) return;
     const tls = {
-      ...serverTlsOptions(ssl, (path) => config.resolvePath(path)),
+      ...serverTlsOptions(ssl, (path) => context.resolvePath(path)),
       handshakeTimeout: limits.headersTimeoutMs,
       highWaterMark: channels.socketChannel.writeBufferHighWaterMark,
     };
-    this.handshake = tlsTerminator(tls, log, (socket) => this.front.serve(socket));
+    this.handshake = tlsTerminator(tls, log, (socket) => this.http.serve(socket));
   }
 
   /** Takes a socket from which nothing has been read. */
@@ -76,7 +74,7 @@ export class Listener implements Workers {
     });
     this.options.applyToClient(socket);
     if (this.handshake) return this.handshake(socket);
-    this.front.serve(socket);
+    this.http.serve(socket);
     socket.resume();
   }
 
@@ -86,7 +84,7 @@ export class Listener implements Workers {
   }
 
   announceClose(): void {
-    this.front.announceClose();
+    this.http.announceClose();
   }
 
   /** Resolves once every connection has ended, those still open after `timeoutMs` by force. */

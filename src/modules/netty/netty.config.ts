@@ -1,4 +1,4 @@
-import { Bool, ConfigGroup, Int, Section } from '../config/decorators.js';
+import { Bool, ConfigGroup, Int, Section } from '../config/index.js';
 import { ServerSocketChannelConfig, SocketChannelConfig } from './channel.config.js';
 
 const MAX_HEAD_BYTES = 2 ** 24;

@@ -1,20 +1,31 @@
 import { Module, type OnModuleInit } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
-import { HealthConfig } from '../health/health.config.js';
-import { ProxyModule } from '../proxy/proxy.module.js';
-import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { ConfigModule, ServerConfig } from '../config/index.js';
+import { HealthConfig } from '../health/index.js';
+import { ProxyModule } from '../proxy/index.js';
+import { ClusterBus, LogConfig, StatusBoard, topic } from '../runtime/index.js';
 import { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 import { Listener, type ListenerLoad } from './listener.service.js';
 import { NettyConfig } from './netty.config.js';
-import { ServerConfig } from '../config/shared/server.config.js';
 import { SniConfig } from './sni.config.js';
 
 const LOAD = topic<void, ListenerLoad>('listener.load');
 
-const groups = [ServerConfig, NettyConfig, SniConfig, ListenerLimitsConfig, DrainConfig, HealthConfig];
-
-@Module({ imports: [ProxyModule], providers: [...groups.map(configProvider), Listener] })
+/** Serves clients' connections, and hands each request to the proxy. */
+@Module({
+  imports: [
+    ConfigModule.forFeature(
+      ServerConfig,
+      NettyConfig,
+      SniConfig,
+      ListenerLimitsConfig,
+      DrainConfig,
+      HealthConfig,
+      LogConfig,
+    ),
+    ProxyModule,
+  ],
+  providers: [Listener],
+})
 export class NettyModule implements OnModuleInit {
   constructor(
     private readonly listener: Listener,

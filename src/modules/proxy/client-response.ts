@@ -27,7 +27,7 @@ export class ClientResponse {
 
   constructor(readonly raw: ServerResponse) {}
 
-  /** `headers` hold nothing that stays on a hop. Without `length` the body is chunked. */
+  /** `headers` must hold no hop-by-hop header. Without `length` the body is chunked. */
   head(status: number, statusText: string | undefined, headers: string[], length: number | undefined): void {
     // Last, because Node garbles the bytes of a Content-Disposition that comes after it.
     if (length !== undefined && status !== 204) headers.push('Content-Length', String(length));
@@ -60,7 +60,7 @@ export class ClientResponse {
     this.lastChunk = undefined;
   }
 
-  /** `flushHeaders` would send the head as UTF-8. */
+  /** Sends a head whose body has not come yet. Node's `flushHeaders` would re-encode its bytes as UTF-8. */
   flushHead(): void {
     if (this.isHeadWaiting && !this.raw.destroyed) this.raw.write('', 'latin1');
     this.isHeadWaiting = false;
@@ -83,7 +83,7 @@ export class ClientResponse {
   breakOff(): void {
     const { raw } = this;
     this.isHeadWaiting = false;
-    // Where a close is what ends the body, only a reset tells.
+    // A body with no length ends at the close, so only a TCP reset can show the client that it was cut short.
     if (!raw.chunkedEncoding && this.remainingBytes === Infinity && raw.socket && !('encrypted' in raw.socket)) {
       raw.socket.resetAndDestroy();
     }

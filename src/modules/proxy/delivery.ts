@@ -1,13 +1,13 @@
 import type { Duplex } from 'node:stream';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import { trimRepeats } from '../../core/exchange/repeated-headers.js';
-import type { UpstreamCall } from '../http-client/http-client.js';
+import type { UpstreamCall } from '../http-client/index.js';
 import { type ClientResponse, runHeadHooks } from './client-response.js';
 import { HookedResponse } from './hooked-response.js';
 import { endToEnd, Framing } from './hop-headers.js';
+import type { BodySink, OpenExchange, ResponseOutlet } from './open-exchange.js';
 import type { ProxySettings } from './proxy-settings.js';
 import { openTunnel } from './tunnel.js';
-import type { BodySink, OpenExchange, ResponseOutlet } from './open-exchange.js';
 
 /** Takes one upstream response to the client. */
 export class Delivery implements BodySink, ResponseOutlet {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { messageOf } from '../../core/errors/gateway-error.js';
 import type { Exchange, ExchangeResult } from '../../core/exchange/exchange.js';
 import type { LogFields } from '../../core/plugin/logger.js';
-import { Log } from '../runtime/log.js';
+import { Log } from '../runtime/index.js';
 
 const LINES_PER_SECOND = 20;
 

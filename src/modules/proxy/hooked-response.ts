@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Answer, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
-import type { UpstreamCall } from '../http-client/http-client.js';
+import type { UpstreamCall } from '../http-client/index.js';
 import { decodeBody, toBuffer } from './decode-body.js';
 import type { BodySink, ResponseOutlet } from './open-exchange.js';
 

@@ -60,7 +60,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.onEnd(() => socket.off('close', finish));
   }
 
-  /** Acts on what the chain came to. */
+  /** Sends the middleware's answer or, if there is none, calls the upstream that a plugin chose. */
   conclude(outcome: Outcome): void {
     if (outcome) return this.answer(outcome);
     if (this.settled || !this.plan) return;

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
-import { HttpClientConfig } from '../http-client/http-client.config.js';
-import { HttpClient } from '../http-client/http-client.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
+import { SwitchConfig } from '../config/index.js';
+import { HttpClient, HttpClientConfig } from '../http-client/index.js';
+import { GatewayEvents } from '../runtime/index.js';
 import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig } from './proxy.config.js';
 
 /** What every request of this worker shares. */
@@ -18,6 +18,7 @@ export class ProxySettings {
     readonly forwarding: ForwardingConfig,
     readonly limits: BodyLimitsConfig,
     readonly duplicates: DuplicateHeaderConfig,
+    readonly switches: SwitchConfig,
   ) {
     this.trustedProxies = forwarding.trust();
   }

@@ -1,7 +1,8 @@
+import type { KeyFinding } from '../../common/key-finding.js';
 import type { ErrorStatusMode } from '../../core/errors/error-reply.js';
 import { RETAIN_STRATEGIES, type RetainStrategy } from '../../core/exchange/repeated-headers.js';
 import { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
-import { Bool, type ChecksItself, Choice, ConfigGroup, type KeyFinding, List, Size } from '../config/decorators.js';
+import { Bool, type ChecksItself, Choice, ConfigGroup, List, Size } from '../config/index.js';
 
 const PRIVATE_RANGES = ['127.0.0.0/8', '10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '::1', 'fc00::/7'];
 

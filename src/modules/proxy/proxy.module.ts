@@ -1,17 +1,42 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
-import { HttpClientModule } from '../http-client/http-client.module.js';
-import { RoutingModule } from '../routing/routing.module.js';
+import { APP_FILTER } from '@nestjs/core';
+import { ConfigModule, SwitchConfig } from '../config/index.js';
+import { FilterModule } from '../filter/index.js';
+import { HttpClientConfig, HttpClientModule } from '../http-client/index.js';
+import { RoutingModule } from '../routing/index.js';
 import { FailureLog } from './failure-log.js';
+import { enabledMiddleware, MIDDLEWARE } from './middleware.js';
+import { FallbackController } from './own-endpoints/fallback.controller.js';
+import { OwnErrorsFilter } from './own-endpoints/own-errors.filter.js';
+import { PluginChainMiddleware } from './plugin-chain.middleware.js';
 import { ProxySettings } from './proxy-settings.js';
 import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig } from './proxy.config.js';
 import { RequestPipeline } from './request-pipeline.js';
 
-const groups = [ErrorsConfig, ForwardingConfig, BodyLimitsConfig, DuplicateHeaderConfig];
-
+/** Takes a request through the middleware to an upstream, and its response back to the client. */
 @Module({
-  imports: [RoutingModule, HttpClientModule],
-  providers: [...groups.map(configProvider), ProxySettings, FailureLog, RequestPipeline],
+  imports: [
+    ConfigModule.forFeature(
+      ErrorsConfig,
+      ForwardingConfig,
+      BodyLimitsConfig,
+      DuplicateHeaderConfig,
+      HttpClientConfig,
+      SwitchConfig,
+    ),
+    FilterModule,
+    RoutingModule,
+    HttpClientModule,
+  ],
+  controllers: [FallbackController],
+  providers: [
+    PluginChainMiddleware,
+    enabledMiddleware(MIDDLEWARE),
+    ProxySettings,
+    FailureLog,
+    RequestPipeline,
+    { provide: APP_FILTER, useClass: OwnErrorsFilter },
+  ],
   exports: [RequestPipeline],
 })
 export class ProxyModule {}

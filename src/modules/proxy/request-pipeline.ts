@@ -1,46 +1,35 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { HeaderList } from '../../core/exchange/header-list.js';
+import type { GatewayMiddleware } from '../../core/exchange/middleware.js';
 import { parseTarget } from '../../core/exchange/request-target.js';
 import { plainAddress } from '../../core/exchange/trusted-proxies.js';
-import { runChain } from '../../core/routing/plugin-chain.js';
-import { Router } from '../routing/router.js';
+import { Router } from '../routing/index.js';
 import { FailureLog } from './failure-log.js';
 import { Framing } from './hop-headers.js';
+import { ENABLED_MIDDLEWARE } from './middleware.js';
 import type { OwnEndpoints } from './own-endpoints/head-hooks.js';
 import { type ExchangeHost, ProxyExchange } from './proxy-exchange.js';
 import { ProxySettings } from './proxy-settings.js';
 import { handshakeResponse } from './tunnel.js';
 import { dropForwardingClaims } from './upstream-headers.js';
 
-export type Filter = (exchange: Exchange) => Outcome;
 export type FinishListener = (exchange: Exchange, result: ExchangeResult, answeredByFilter: boolean) => void;
 
-/** The way of every request: filters, the plugin chain, the upstream, and one last step. Modules add to it at start-up. */
+/** Takes each request through the middleware, then to its upstream, and then through one last step. */
 @Injectable()
 export class RequestPipeline implements ExchangeHost {
-  /** In running order. */
-  readonly filters: { readonly order: number; readonly run: Filter }[] = [];
-  collapsesSlashes = false;
   ownEndpoints: OwnEndpoints | undefined;
   private readonly finishListeners: FinishListener[] = [];
 
   constructor(
+    @Inject(ENABLED_MIDDLEWARE) private readonly middleware: readonly GatewayMiddleware<ProxyExchange>[],
     readonly settings: ProxySettings,
     private readonly router: Router,
     private readonly failures: FailureLog,
   ) {}
-
-  useFilter(order: number, run: Filter): void {
-    this.filters.push({ order, run });
-    this.filters.sort((a, b) => a.order - b.order);
-  }
-
-  collapseSlashes(): void {
-    this.collapsesSlashes = true;
-  }
 
   serveOwnEndpointsWith(handler: OwnEndpoints): void {
     this.ownEndpoints = handler;
@@ -78,17 +67,16 @@ export class RequestPipeline implements ExchangeHost {
   }
 
   private serve(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean, isWebsocket: boolean) {
-    const { table, generations } = this.router;
-    const { trustedProxies, forwarding } = this.settings;
+    const { trustedProxies, forwarding, switches } = this.settings;
     const { socket } = request;
-    const target = parseTarget(request.url!, this.collapsesSlashes);
+    const target = parseTarget(request.url!, switches.collapseSlashes);
     const headers = new HeaderList(request.rawHeaders.slice());
     const peerAddress = plainAddress(socket.remoteAddress ?? '');
     if (target.authority !== undefined) headers.set('host', target.authority);
     if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
 
     const scheme = 'encrypted' in socket ? 'https' : 'http';
-    const { directory } = table;
+    const { directory } = this.router.table;
     const facts = {
       method: request.method!,
       scheme,
@@ -103,14 +91,12 @@ export class RequestPipeline implements ExchangeHost {
     exchange.expectsContinue = expectsContinue;
     try {
       if (target.malformed) return exchange.answer({ status: 400 });
-      for (const filter of this.filters) {
-        const answer = filter.run(exchange);
-        if (answer) return exchange.answer(answer);
+      for (const middleware of this.middleware) {
+        const outcome = middleware.use(exchange);
+        if (outcome instanceof Promise) return void concludeLater(exchange, outcome);
+        if (outcome) return exchange.answer(outcome);
       }
-      exchange.lease = generations.enter();
-      const result = runChain(table, exchange);
-      if (result instanceof Promise) void concludeLater(exchange, result);
-      else exchange.conclude(result);
+      exchange.conclude(undefined);
     } catch (error) {
       exchange.fail(error);
     }

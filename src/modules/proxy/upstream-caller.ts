@@ -1,9 +1,9 @@
 import type { Duplex } from 'node:stream';
 import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
-import { afterFailure, backoffMs, isIdempotent, type AttemptFailure } from '../../core/upstream/retry-plan.js';
+import { afterFailure, type AttemptFailure, backoffMs, isIdempotent } from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
-import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/http-client.js';
+import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
 import type { OpenExchange } from './open-exchange.js';
 import type { ProxySettings } from './proxy-settings.js';
@@ -57,7 +57,7 @@ export class UpstreamCaller implements UpgradeListener {
     else this.exchange.answer(NO_LIVE_UPSTREAM);
   }
 
-  /** Lets go of whatever is still held. */
+  /** Aborts the running attempt, stops its timer and drops any response that has not been delivered. */
   cancel(): void {
     this.endAttempt();
     this.delivery?.discard();

@@ -4,7 +4,7 @@ import { staysOnHop } from './hop-headers.js';
 
 const CLAIMS = ['forwarded', ...['for', 'proto', 'host', 'port', 'prefix'].map((name) => `x-forwarded-${name}`)];
 
-/** For a peer that is no trusted proxy: an upstream would take what it claims for the gateway's word. */
+/** Removes the forwarding headers of a peer that is not a trusted proxy. An upstream would believe that we set them. */
 export function dropForwardingClaims(headers: HeaderList): void {
   if (headers.raw.some((text, i) => i % 2 === 0 && /forwarded/i.test(text)))
     CLAIMS.forEach((name) => headers.deleteSpellings(name));

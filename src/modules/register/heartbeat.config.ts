@@ -1,6 +1,7 @@
-import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../config/decorators.js';
 import { checkAddresses } from '../../common/control-plane/addresses.js';
 import { checkAes } from '../../common/control-plane/admin-client.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, List, Section, Text } from '../config/index.js';
 
 export class HeartbeatProps {
   @Text({ doc: "The admin account's name." })

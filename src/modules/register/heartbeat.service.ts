@@ -1,16 +1,11 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { LoadedConfig } from '../config/loaded-config.js';
 import { AdminClient } from '../../common/control-plane/admin-client.js';
 import { pause } from '../../common/control-plane/backoff.js';
 import { hostDescription } from '../../common/control-plane/host-description.js';
 import { type Attempt, keepTrying } from '../../common/control-plane/keep-trying.js';
-import { NamespaceConfig } from '../config/shared/namespace.config.js';
-import { ServerConfig } from '../config/shared/server.config.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { Lifecycle } from '../runtime/lifecycle.js';
-import { Log } from '../runtime/log.js';
-import { HttpSyncConfig } from '../sync/http/http.config.js';
-import { WebsocketSyncConfig } from '../sync/websocket/websocket.config.js';
+import { ConfigContext, NamespaceConfig, ServerConfig } from '../config/index.js';
+import { ClusterBus, Lifecycle, Log } from '../runtime/index.js';
+import { SyncSources } from '../sync/index.js';
 import { HeartbeatConfig } from './heartbeat.config.js';
 import { ownAddress } from './own-address.js';
 
@@ -23,15 +18,19 @@ export class Heartbeat implements OnModuleInit, OnModuleDestroy {
 
   constructor(
     private readonly settings: HeartbeatConfig,
-    private readonly config: LoadedConfig,
+    private readonly server: ServerConfig,
+    private readonly namespaceConfig: NamespaceConfig,
+    private readonly context: ConfigContext,
+    private readonly sources: SyncSources,
     private readonly bus: ClusterBus,
     private readonly lifecycle: Lifecycle,
     private readonly log: Log,
   ) {}
 
   onModuleInit(): void {
-    const { settings, config, log } = this;
-    const syncBeats = config.get(WebsocketSyncConfig).urls.length + config.get(HttpSyncConfig).url.length > 0;
+    const { settings, log } = this;
+    // These two sources send a heartbeat of their own.
+    const syncBeats = this.sources.configured.some(({ name }) => name === 'websocket' || name === 'http');
     if (!this.bus.isPrimary || !settings.enabled || syncBeats) return;
     for (const address of settings.serverLists) {
       const admin = new AdminClient(address, settings.props);
@@ -47,13 +46,12 @@ export class Heartbeat implements OnModuleInit, OnModuleDestroy {
   }
 
   private async beat(admin: AdminClient, port: number, { signal, succeeded }: Attempt): Promise<void> {
-    const { config } = this;
     const body = JSON.stringify({
-      instanceIp: ownAddress({ bound: config.get(ServerConfig).address, env: config.snapshot().env }),
+      instanceIp: ownAddress({ bound: this.server.address, env: this.context.env }),
       instancePort: String(port),
       instanceType: 'bootstrap',
       instanceInfo: hostDescription(),
-      namespaceId: config.get(NamespaceConfig).namespace,
+      namespaceId: this.namespaceConfig.namespace,
     });
     const call = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body, signal };
     while (!signal.aborted) {

@@ -1,15 +1,7 @@
-import {
-  Bool,
-  type ChecksItself,
-  ConfigGroup,
-  Int,
-  type KeyFinding,
-  List,
-  Section,
-  Text,
-} from '../config/decorators.js';
 import { checkAddresses } from '../../common/control-plane/addresses.js';
 import { parseZooKeeperUrl } from '../../common/control-plane/zookeeper-session.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, Int, List, Section, Text } from '../config/index.js';
 
 const REGISTER_TYPES = ['zookeeper', 'etcd', 'consul'] as const;
 export type RegisterType = (typeof REGISTER_TYPES)[number];

@@ -1,12 +1,9 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { LoadedConfig } from '../config/loaded-config.js';
 import { pause } from '../../common/control-plane/backoff.js';
 import { type Attempt, describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
-import { ServerConfig } from '../config/shared/server.config.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { Lifecycle } from '../runtime/lifecycle.js';
-import { Log } from '../runtime/log.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { withTimeout } from '../../common/timeout.js';
+import { ConfigContext, ServerConfig } from '../config/index.js';
+import { ClusterBus, Lifecycle, Log, StatusBoard } from '../runtime/index.js';
 import { ownAddress } from './own-address.js';
 import { RegisterConfig, type RegisterType } from './register.config.js';
 import { joinConsul } from './registries/consul.registry.js';
@@ -17,19 +14,28 @@ import { joinZooKeeper } from './registries/zookeeper.registry.js';
 const JOINS: Record<RegisterType, Join> = { zookeeper: joinZooKeeper, etcd: joinEtcd, consul: joinConsul };
 const LEAVE_LIMIT_MS = 2000;
 
+/** The status section `registration`. */
+export interface RegistrationStatus {
+  readonly type: string;
+  readonly state: 'registering' | 'registered' | 'left';
+  readonly address: string | undefined;
+  readonly lastError: string | undefined;
+}
+
 /** Keeps the gateway in a registry from the moment its port is bound to the start of a drain. */
 @Injectable()
 export class Registration implements OnModuleInit, OnModuleDestroy {
   private readonly stop = new AbortController();
   /** The latest entry that was written, once a write under way has ended. */
   private entry: Promise<RegistryEntry | undefined> = Promise.resolve(undefined);
-  private state: 'registering' | 'registered' | 'left' = 'registering';
+  private state: RegistrationStatus['state'] = 'registering';
   private address: string | undefined;
   private lastError: string | undefined;
 
   constructor(
     private readonly settings: RegisterConfig,
-    private readonly config: LoadedConfig,
+    private readonly server: ServerConfig,
+    private readonly context: ConfigContext,
     private readonly bus: ClusterBus,
     private readonly lifecycle: Lifecycle,
     private readonly board: StatusBoard,
@@ -39,7 +45,7 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
   onModuleInit(): void {
     const { enabled, registerType: type, props } = this.settings;
     if (!enabled || !this.bus.isPrimary) return;
-    this.board.provide('registration', () => {
+    this.board.provide('registration', (): RegistrationStatus => {
       return { type, state: this.state, address: this.address, lastError: this.lastError };
     });
     const options = {
@@ -62,9 +68,9 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
 
   private async stay(port: number, attempt: Attempt): Promise<void> {
     if (this.hasLeft()) return;
-    const { settings, config } = this;
+    const { settings } = this;
     const { name: appName, host: hint } = settings.props;
-    const host = ownAddress({ host: hint, bound: config.get(ServerConfig).address, env: config.snapshot().env });
+    const host = ownAddress({ host: hint, bound: this.server.address, env: this.context.env });
     this.address = `${host}:${port}`;
     const joining = JOINS[settings.registerType as RegisterType]({ appName, host, port }, settings, attempt);
     const earlier = this.entry;
@@ -74,7 +80,7 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
     this.log.info(`Registered ${this.address} as ${appName} in ${settings.registerType}`);
     attempt.succeeded();
     await entry.keep().catch(async (error: unknown) => {
-      // Leaving looks like a loss from here, and still needs the connection.
+      // Leaving removes the entry, which ends `keep` too. The connection must stay open until leaving is done.
       if (!this.hasLeft()) throw error;
       await pause(LEAVE_LIMIT_MS, attempt.signal);
     });
@@ -83,8 +89,10 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
   private async leave(): Promise<void> {
     this.state = 'left';
     const leaving = this.entry.then((entry) => entry?.leave());
-    const late = pause(LEAVE_LIMIT_MS, this.stop.signal).then(() => Promise.reject(new Error('it did not answer')));
-    await Promise.race([leaving, late]).catch((error: unknown) => {
+    const giveUp = () => {
+      throw new Error('it did not answer');
+    };
+    await withTimeout(leaving, LEAVE_LIMIT_MS, giveUp).catch((error: unknown) => {
       this.log.warn(
         `Could not leave ${this.settings.registerType}, where the entry will lapse: ${describeError(error)}`,
       );
@@ -96,7 +104,7 @@ export class Registration implements OnModuleInit, OnModuleDestroy {
     return this.state === 'left';
   }
 
-  private enter(state: Registration['state']): void {
+  private enter(state: RegistrationStatus['state']): void {
     if (!this.hasLeft()) this.state = state;
   }
 }

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { ConfigError } from '../../common/config-error.js';
-import type { Environment } from '../config/sources/environment-source.js';
-import { compileRoutes, type LoadedRoutes } from './load-routes.js';
+import type { Environment } from '../config/index.js';
+import { compileRoutes, type LoadedRoutes } from './compile-routes.js';
 
 export interface Question {
   readonly file: string;

@@ -1,4 +1,4 @@
-import { ConfigGroup, Int, Text } from '../config/decorators.js';
+import { ConfigGroup, Int, Text } from '../config/index.js';
 
 export const MAX_FILE_MIB = 32;
 

@@ -1,13 +1,10 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { ConfigError } from '../../common/config-error.js';
 import { FILE_ORIGIN } from '../../core/model/changes.js';
 import { GROUPS } from '../../core/model/records.js';
-import { ConfigError } from '../../common/config-error.js';
-import { LoadedConfig } from '../config/loaded-config.js';
-import { RecordStore } from '../routing/record-store.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Log } from '../runtime/log.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { ConfigContext } from '../config/index.js';
+import { RecordStore } from '../routing/index.js';
+import { ClusterBus, GatewayEvents, Log, StatusBoard } from '../runtime/index.js';
 import type { Routes } from './compile.thread.js';
 import { FileWatcher } from './file-watcher.js';
 import { readRoutes } from './read-routes.js';
@@ -30,7 +27,7 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
 
   constructor(
     private readonly settings: RoutesFileConfig,
-    private readonly config: LoadedConfig,
+    private readonly context: ConfigContext,
     private readonly store: RecordStore,
     private readonly bus: ClusterBus,
     private readonly board: StatusBoard,
@@ -41,7 +38,7 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
   /** A bad file fails the start. */
   async onApplicationBootstrap(): Promise<void> {
     if (!this.bus.isPrimary || this.settings.file === undefined) return;
-    this.status.file = this.config.resolvePath(this.settings.file);
+    this.status.file = this.context.resolvePath(this.settings.file);
     const watcher = (this.watcher = new FileWatcher(this.status.file, this.settings.pollMs));
     await watcher.mark();
     await this.apply(await this.read());
@@ -54,7 +51,7 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
   }
 
   private read(): Promise<Routes> {
-    return readRoutes(this.status.file, this.config.snapshot().env);
+    return readRoutes(this.status.file, this.context.env);
   }
 
   private async apply({ records, warnings }: Routes): Promise<void> {

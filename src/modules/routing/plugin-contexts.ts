@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { LogFields, Logger } from '../../core/plugin/logger.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
-import { LoadedConfig } from '../config/loaded-config.js';
+import { ConfigContext } from '../config/index.js';
+import { GatewayEvents, Log } from '../runtime/index.js';
+import { SharedPool } from '../task-pool/index.js';
 import { SharedLimits } from './shared-limits.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Log } from '../runtime/log.js';
-import { SharedPool } from '../task-pool/shared-pool.js';
 import { UpstreamRegistry } from './upstream-registry.js';
 
 @Injectable()
@@ -14,7 +13,7 @@ export class PluginContexts {
     private readonly log: Log,
     private readonly limits: SharedLimits,
     private readonly tasks: SharedPool,
-    private readonly config: LoadedConfig,
+    private readonly config: ConfigContext,
     private readonly endpoints: UpstreamRegistry,
     private readonly events: GatewayEvents,
   ) {}

@@ -1,15 +1,15 @@
-import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit, Optional } from '@nestjs/common';
 import type { Plugin } from '../../core/plugin/plugin.js';
 import type { Scope } from '../../core/routing/generations.js';
 import { builtInPlugins } from '../../plugins/built-in.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
+import { ClusterBus } from '../runtime/index.js';
 import { PluginContexts } from './plugin-contexts.js';
 import { Router } from './router.js';
 
 /** The plugins of the application that embeds the gateway. */
 export const GIVEN_PLUGINS = Symbol('GIVEN_PLUGINS');
 
-/** In each worker: the plugins that it has. */
+/** Holds a worker's plugins: the built-in ones, those of an embedding application, and extensions. */
 @Injectable()
 export class PluginRegistry implements OnModuleInit, OnModuleDestroy {
   private readonly lives = new Map<string, Scope>();
@@ -19,7 +19,7 @@ export class PluginRegistry implements OnModuleInit, OnModuleDestroy {
     private readonly router: Router,
     private readonly contexts: PluginContexts,
     private readonly bus: ClusterBus,
-    @Inject(GIVEN_PLUGINS) private readonly given: readonly Plugin[],
+    @Optional() @Inject(GIVEN_PLUGINS) private readonly given: readonly Plugin[] = [],
   ) {}
 
   onModuleInit(): Promise<void> {

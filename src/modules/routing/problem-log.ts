@@ -1,9 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Problem } from '../../core/model/changes.js';
 import type { NotRunning } from '../../core/routing/table-compiler.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Lifecycle } from '../runtime/lifecycle.js';
-import { Log } from '../runtime/log.js';
+import { GatewayEvents, Lifecycle, Log } from '../runtime/index.js';
 
 const MAX_LINES_AT_ONCE = 50;
 

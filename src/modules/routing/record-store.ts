@@ -3,8 +3,7 @@ import type { Change, Problem } from '../../core/model/changes.js';
 import type { Group, RecordSet } from '../../core/model/records.js';
 import { OriginMerger } from '../../core/routing/origin-merger.js';
 import type { TableReport } from '../../core/routing/table-compiler.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { ClusterBus, StatusBoard } from '../runtime/index.js';
 import { ProblemLog } from './problem-log.js';
 import { DELTAS, REPORT } from './routing-topics.js';
 

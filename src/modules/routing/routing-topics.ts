@@ -1,6 +1,6 @@
 import type { Delta } from '../../core/routing/record-index.js';
 import type { TableReport } from '../../core/routing/table-compiler.js';
-import { topic } from '../runtime/cluster/cluster-bus.js';
+import { topic } from '../runtime/index.js';
 
 /** To the workers: one swap. */
 export const DELTAS = topic<Delta[], TableReport>('routing.deltas');

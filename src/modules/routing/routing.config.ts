@@ -1,5 +1,5 @@
 import type { TableOptions } from '../../core/routing/table-compiler.js';
-import { ConfigGroup, List, TextMap } from '../config/decorators.js';
+import { ConfigGroup, List, TextMap } from '../config/index.js';
 
 @ConfigGroup('shenyu', 'Switches for whole plugins.')
 export class PluginSwitchesConfig {

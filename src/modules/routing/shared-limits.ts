@@ -1,14 +1,14 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { RateLimitStore } from '../../core/limits/rate-limit-store.js';
-import type { Budget, Decision, Limits, Slot, SlotLimit } from '../../core/limits/limits.js';
 import { KeyedSemaphore } from '../../core/limits/keyed-semaphore.js';
-import { ClusterBus, topic } from '../runtime/cluster/cluster-bus.js';
+import type { Budget, Decision, Limits, Slot, SlotLimit } from '../../core/limits/limits.js';
+import { RateLimitStore } from '../../core/limits/rate-limit-store.js';
+import { ClusterBus, topic } from '../runtime/index.js';
 
 const TAKE = topic<{ key: string; budget: Budget }, Decision>('limits.take');
 const HOLD = topic<{ ticket: number; key: string; limit: SlotLimit }, boolean>('limits.hold');
 const RELEASE = topic<number>('limits.release');
 
-/** The books are kept on the primary, and a worker process asks it. */
+/** Rate and concurrency limits that all workers share. The primary keeps the counts, and a worker process asks it. */
 @Injectable()
 export class SharedLimits implements Limits, OnModuleInit {
   private readonly budgets = new RateLimitStore();

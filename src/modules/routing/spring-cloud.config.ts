@@ -1,4 +1,5 @@
-import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, List, Section } from '../config/index.js';
 
 class EurekaServiceUrls {
   @List({

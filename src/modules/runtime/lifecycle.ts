@@ -1,17 +1,31 @@
 import { Injectable } from '@nestjs/common';
 import { ClusterBus, topic } from './cluster/cluster-bus.js';
 
-const WAITING_FOR = topic<void, string[]>('lifecycle.waitingFor');
+/** The time that a process has, after its connections have ended, to shut its modules down. */
+export const SHUTDOWN_MS = 2000;
 
-/** The moments of the whole gateway, kept on the primary. */
+export interface LifecycleState {
+  /** What the gateway still lacks before it can serve. */
+  readonly waitingFor: readonly string[];
+  readonly isDraining: boolean;
+}
+
+const STATE = topic<void, LifecycleState>('lifecycle.state');
+
+/** Follows the whole gateway from its start to its drain. The state is kept on the primary. */
 @Injectable()
 export class Lifecycle {
   private readonly holds = new Set<{ reason: string }>();
   private readonly listeningHooks: ((port: number) => void)[] = [];
   private readonly drainHooks: (() => void | Promise<void>)[] = [];
 
+  private isDraining = false;
+
   constructor(private readonly bus: ClusterBus) {
-    bus.onPrimary(WAITING_FOR, () => [...this.holds].map(({ reason }) => reason));
+    bus.onPrimary(STATE, () => ({
+      waitingFor: [...this.holds].map(({ reason }) => reason),
+      isDraining: this.isDraining,
+    }));
   }
 
   /** Readiness is down until the returned function is called. */
@@ -21,9 +35,9 @@ export class Lifecycle {
     return () => void this.holds.delete(hold);
   }
 
-  /** From any process: why the gateway is not ready. Empty when it is. */
-  waitingFor(): Promise<string[]> {
-    return this.bus.askPrimary(WAITING_FOR, undefined);
+  /** Any process may ask. */
+  state(): Promise<LifecycleState> {
+    return this.bus.askPrimary(STATE, undefined);
   }
 
   /** Runs once the port is bound. */
@@ -41,7 +55,7 @@ export class Lifecycle {
   }
 
   async beginDrain(): Promise<void> {
-    this.holdReadiness('draining');
+    this.isDraining = true;
     await Promise.allSettled(this.drainHooks.map(async (hook) => hook()));
   }
 }

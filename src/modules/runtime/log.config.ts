@@ -1,4 +1,4 @@
-import { Choice, ConfigGroup } from '../config/decorators.js';
+import { Choice, ConfigGroup } from '../config/index.js';
 
 @ConfigGroup('yugate.log', 'The log, on standard output.')
 export class LogConfig {

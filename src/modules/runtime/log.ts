@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { pino } from 'pino';
+import { printable } from '../../common/text/printable.js';
 import type { LogFields, Logger } from '../../core/plugin/logger.js';
 import { LogConfig } from './log.config.js';
-
-const CONTROL = /\p{Cc}/gu;
 
 /** Control characters are escaped, so that nobody's text can forge an entry or drive the terminal. */
 function asText(line: string): string {
   const { time, level, msg, pid: _pid, ...fields } = JSON.parse(line) as Record<string, string>;
   const rest = Object.entries(fields).map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
   const text = `${time} ${level?.toUpperCase().padEnd(5)} ${msg}${rest.join('')}`;
-  return `${text.replace(CONTROL, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`;
+  return `${printable(text)}\n`;
 }
 
 @Injectable()

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ClusterBus, topic } from './cluster/cluster-bus.js';
 
 const STATUS = topic<void, Record<string, unknown>>('status');
+const SECTION = topic<string, unknown>('status.section');
 
 /** The status document. Each module provides its section on the primary; any process may read the whole. */
 @Injectable()
@@ -13,6 +14,7 @@ export class StatusBoard {
       const entries = [...this.sections].map(async ([name, read]) => [name, await read()] as const);
       return Object.fromEntries(await Promise.all(entries));
     });
+    bus.onPrimary(SECTION, (name) => this.sections.get(name)?.());
   }
 
   /** `read` gives plain JSON data with no secret in it, or a promise of that. */
@@ -22,5 +24,10 @@ export class StatusBoard {
 
   read(): Promise<Record<string, unknown>> {
     return this.bus.askPrimary(STATUS, undefined);
+  }
+
+  /** Undefined when no module provides the section, as when its feature is off. */
+  readSection<Section>(name: string): Promise<Section | undefined> {
+    return this.bus.askPrimary(SECTION, name) as Promise<Section | undefined>;
   }
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../../core/model/fields.js';
-import { GROUPS, type Group } from '../../core/model/records.js';
+import { type Group, GROUPS } from '../../core/model/records.js';
 
 export const isGroup = (name: unknown): name is Group => GROUPS.includes(name as Group);
 

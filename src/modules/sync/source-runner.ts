@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type BackoffLimits, pause } from '../../common/control-plane/backoff.js';
+import { describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
 import type { Change } from '../../core/model/changes.js';
 import { GROUPS, type RecordSet } from '../../core/model/records.js';
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Alert } from '../../core/plugin/plugin-context.js';
-import { type BackoffLimits, pause } from '../../common/control-plane/backoff.js';
-import { describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
-import type { RecordStore } from '../routing/record-store.js';
+import type { RecordStore } from '../routing/index.js';
 import type { SavedRecords } from './snapshot/snapshot-format.js';
 import { SourceHealth } from './source-health.js';
 import type { Link, SourceContext, SourceSpec } from './source.js';

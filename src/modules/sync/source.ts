@@ -1,7 +1,7 @@
-import type { Change } from '../../core/model/changes.js';
-import type { RecordSet } from '../../core/model/records.js';
 import type { BackoffLimits } from '../../common/control-plane/backoff.js';
 import type { Attempt } from '../../common/control-plane/keep-trying.js';
+import type { Change } from '../../core/model/changes.js';
+import type { RecordSet } from '../../core/model/records.js';
 import type { SyncConfig } from './sync.config.js';
 
 /** Where a decoder puts what it has read. */

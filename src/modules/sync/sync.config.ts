@@ -1,4 +1,5 @@
-import { type ChecksItself, ConfigGroup, Int, type KeyFinding, Text } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { type ChecksItself, ConfigGroup, Int, Text } from '../config/index.js';
 
 @ConfigGroup('yugate.sync', 'Timing that all sync sources share.')
 export class SyncConfig {

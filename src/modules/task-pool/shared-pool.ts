@@ -2,15 +2,15 @@ import { freemem } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { deserialize, getHeapStatistics, serialize } from 'node:v8';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { GatewayError } from '../../core/errors/gateway-error.js';
-import type { Task, TaskFile, TaskOptions, Tasks } from '../../core/tasks/tasks.js';
-import { Log } from '../runtime/log.js';
 import type { Exports } from '../../common/threads/bundle.js';
 import { resultOf, type Settled } from '../../common/threads/call-result.js';
 import type { SharedBundle } from '../../common/threads/shared-bundle.js';
+import { ThreadPool } from '../../common/threads/thread-pool.js';
+import { GatewayError } from '../../core/errors/gateway-error.js';
+import type { Task, TaskFile, TaskOptions, Tasks } from '../../core/tasks/tasks.js';
+import { Log } from '../runtime/index.js';
 import { runTask, type TaskJob } from './task-job.js';
 import { SharedPoolConfig } from './task-pool.config.js';
-import { ThreadPool } from '../../common/threads/thread-pool.js';
 
 /** Counted for each task beside its input, so that tiny tasks cannot queue without bound. */
 const TASK_OVERHEAD_BYTES = 1024;

@@ -1,4 +1,4 @@
-import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, Size, Text } from '../config/decorators.js';
+import { Bool, ConfigGroup, Int, Size, Text } from '../config/index.js';
 
 @ConfigGroup('shenyu.sharedPool', 'The threads that plugins hand heavy work to, in each worker process.')
 export class SharedPoolConfig {
@@ -22,21 +22,4 @@ export class SharedPoolConfig {
 
   @Size({ doc: 'Tasks are refused while fewer bytes than this are free, in the heap or in the machine or container.' })
   maxFreeMemory?: number;
-}
-
-@ConfigGroup('shenyu.scheduler', 'The threads that blocking extensions run on, in each worker process.')
-export class SchedulerConfig implements ChecksItself {
-  @Bool({ doc: 'Runs extensions that declare `blocking` off the event loop.' })
-  enabled = false;
-
-  @Text({ doc: '`fixed` keeps `threads` threads. `elastic` grows to the CPUs, and ends a thread idle for a minute.' })
-  type = 'fixed';
-
-  @Int({ min: 1, doc: 'The size of a `fixed` pool; never more than the CPUs, which is the default.' })
-  threads?: number;
-
-  check(): KeyFinding[] {
-    if (['fixed', 'elastic'].includes(this.type)) return [];
-    return [{ key: 'type', message: 'is neither fixed nor elastic, and is read as elastic', warning: true }];
-  }
 }

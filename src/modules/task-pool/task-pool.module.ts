@@ -1,10 +1,8 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
+import { ConfigModule } from '../config/index.js';
 import { SharedPool } from './shared-pool.js';
-import { SchedulerConfig, SharedPoolConfig } from './task-pool.config.js';
+import { SharedPoolConfig } from './task-pool.config.js';
 
-@Module({
-  providers: [configProvider(SharedPoolConfig), configProvider(SchedulerConfig), SharedPool],
-  exports: [SharedPool, SchedulerConfig],
-})
+/** The threads that plugins hand heavy work to. */
+@Module({ imports: [ConfigModule.forFeature(SharedPoolConfig)], providers: [SharedPool], exports: [SharedPool] })
 export class TaskPoolModule {}

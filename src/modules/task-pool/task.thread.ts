@@ -1,7 +1,7 @@
 import type { Exports } from '../../common/threads/bundle.js';
 import { ThreadCopies } from '../../common/threads/shared-bundle.js';
-import { runTask, type TaskJob } from './task-job.js';
 import { nameThisThread } from '../../common/threads/thread-name.js';
+import { runTask, type TaskJob } from './task-job.js';
 
 nameThisThread();
 const copies = new ThreadCopies<Exports>();

@@ -1,7 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Endpoint } from '../../core/upstream/endpoint.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Log } from '../runtime/log.js';
+import { GatewayEvents, Log } from '../runtime/index.js';
 import { downAlert } from './down-alert.js';
 import { UpstreamCheckExtras } from './upstream-check.config.js';
 
@@ -15,11 +14,12 @@ export class Ejector implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    if (this.config.ejectAfterFailures > 0) this.events.on('connectionFailed', (endpoint) => this.judge(endpoint));
+    if (this.config.ejectAfterFailures > 0)
+      this.events.on('connectionFailed', (endpoint) => this.ejectIfFailing(endpoint));
   }
 
   /** Only a reply clears the count, so after an ejection one more failure starts the next. */
-  private judge(endpoint: Endpoint): void {
+  private ejectIfFailing(endpoint: Endpoint): void {
     const { ejectAfterFailures, ejectMs } = this.config;
     const { origin, failuresInARow } = endpoint;
     if (failuresInARow < ejectAfterFailures || endpoint.ejectedUntil !== 0) return;

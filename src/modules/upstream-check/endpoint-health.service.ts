@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Endpoint } from '../../core/upstream/endpoint.js';
-import { UpstreamRegistry } from '../routing/upstream-registry.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
+import { UpstreamRegistry } from '../routing/index.js';
+import { ClusterBus } from '../runtime/index.js';
 import { UpstreamCheckConfig } from './upstream-check.config.js';
 import { PROBE_TARGETS, UPSTREAM_STATES, type UpstreamState, type Verdict, VERDICTS } from './upstream-check.topics.js';
 

@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Endpoint } from '../../core/upstream/endpoint.js';
-import type { Dialer } from '../http-client/dial/dialer.js';
+import type { Dialer } from '../http-client/index.js';
 
 export interface ProbeOptions {
   readonly timeoutMs: number;

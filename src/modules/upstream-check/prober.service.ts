@@ -1,11 +1,7 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { SchedulerRegistry } from '@nestjs/schedule';
-import { messageOf } from '../../core/errors/gateway-error.js';
 import { Endpoint } from '../../core/upstream/endpoint.js';
-import { Dialer } from '../http-client/dial/dialer.js';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { GatewayEvents } from '../runtime/gateway-events.js';
-import { Log } from '../runtime/log.js';
+import { Dialer } from '../http-client/index.js';
+import { ClusterBus, GatewayEvents, Jobs, Log } from '../runtime/index.js';
 import { downAlert } from './down-alert.js';
 import { HealthRecord } from './health-record.js';
 import { probe } from './probe.js';
@@ -13,7 +9,6 @@ import { UpstreamCheckConfig, UpstreamCheckExtras } from './upstream-check.confi
 import { PROBE_TARGETS, type Verdict, VERDICTS } from './upstream-check.topics.js';
 
 const FIRST_ROUND_MS = 3000;
-const ROUND = 'upstreamCheck.round';
 
 /** On the primary: probes each upstream once for the whole gateway, and tells the workers what changed. */
 @Injectable()
@@ -27,7 +22,7 @@ export class Prober implements OnModuleInit, OnModuleDestroy {
     private readonly dialer: Dialer,
     private readonly bus: ClusterBus,
     private readonly events: GatewayEvents,
-    private readonly scheduler: SchedulerRegistry,
+    private readonly jobs: Jobs,
     private readonly log: Log,
   ) {}
 
@@ -40,11 +35,12 @@ export class Prober implements OnModuleInit, OnModuleDestroy {
       return;
     }
     this.bus.greetWorkers(VERDICTS, () => this.origins(false).map((origin): Verdict => [origin, false]));
-    this.schedule(Math.min(FIRST_ROUND_MS, interval));
+    const timing = { periodMs: interval, firstDelayMs: Math.min(FIRST_ROUND_MS, interval) };
+    this.jobs.schedule('upstream-probes', timing, () => this.round());
     if (!printEnabled) return;
     const print = () =>
       this.log.info('upstream health', { healthy: this.origins(true), unhealthy: this.origins(false) });
-    this.scheduler.addInterval('upstreamCheck.print', setInterval(print, printInterval).unref());
+    this.jobs.schedule('upstream-health-report', { periodMs: printInterval }, print);
   }
 
   onModuleDestroy(): void {
@@ -59,16 +55,6 @@ export class Prober implements OnModuleInit, OnModuleDestroy {
     return [...this.records].filter(([, record]) => record.healthy === healthy).map(([origin]) => origin);
   }
 
-  private schedule(delayMs: number): void {
-    const run = () => {
-      this.scheduler.deleteTimeout(ROUND);
-      void this.round()
-        .catch((error: unknown) => this.log.error('a round of probes failed', { error: messageOf(error) }))
-        .then(() => this.stopped || this.schedule(this.config.interval));
-    };
-    this.scheduler.addTimeout(ROUND, setTimeout(run, delayMs).unref());
-  }
-
   private async round(): Promise<void> {
     const targets = await this.bus.askOneWorker(PROBE_TARGETS, undefined);
     if (!targets) return;
@@ -80,15 +66,15 @@ export class Prober implements OnModuleInit, OnModuleDestroy {
     await Promise.all(Array.from({ length: Math.min(this.config.poolSize, targets.length) }, lane));
   }
 
-  /** An upstream that is listed again later starts as a new one. */
+  /** Forgets the upstreams that no route lists any more, so that one which is listed again later starts as healthy. */
   private async keepOnly(listed: ReadonlySet<string>): Promise<void> {
-    const pardons: Verdict[] = [];
+    const resets: Verdict[] = [];
     for (const [origin, { healthy }] of this.records) {
       if (listed.has(origin)) continue;
       this.records.delete(origin);
-      if (!healthy) pardons.push([origin, true]);
+      if (!healthy) resets.push([origin, true]);
     }
-    if (pardons.length > 0) await this.bus.askWorkers(VERDICTS, pardons);
+    if (resets.length > 0) await this.bus.askWorkers(VERDICTS, resets);
   }
 
   private async check(origin: string): Promise<void> {

@@ -1,4 +1,5 @@
-import { Bool, type ChecksItself, ConfigGroup, Int, type KeyFinding, Text } from '../config/decorators.js';
+import type { KeyFinding } from '../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, Int, Text } from '../config/index.js';
 
 @ConfigGroup('shenyu.upstreamCheck', 'Probes that take an unreachable upstream out of rotation.')
 export class UpstreamCheckConfig {

@@ -1,21 +1,16 @@
 import { Module } from '@nestjs/common';
-import { configProvider } from '../config/config.provider.js';
-import { HttpClientModule } from '../http-client/http-client.module.js';
-import { RoutingModule } from '../routing/routing.module.js';
+import { ConfigModule } from '../config/index.js';
+import { HttpClientModule } from '../http-client/index.js';
+import { RoutingModule } from '../routing/index.js';
 import { Ejector } from './ejector.service.js';
 import { EndpointHealth } from './endpoint-health.service.js';
 import { Prober } from './prober.service.js';
 import { UpstreamCheckConfig, UpstreamCheckExtras } from './upstream-check.config.js';
 import { UpstreamStatus } from './upstream-status.service.js';
 
+/** Takes unreachable upstreams out of rotation, by probes and by counting failed calls. */
 @Module({
-  imports: [HttpClientModule, RoutingModule],
-  providers: [
-    ...[UpstreamCheckConfig, UpstreamCheckExtras].map(configProvider),
-    EndpointHealth,
-    Ejector,
-    Prober,
-    UpstreamStatus,
-  ],
+  imports: [ConfigModule.forFeature(UpstreamCheckConfig, UpstreamCheckExtras), HttpClientModule, RoutingModule],
+  providers: [EndpointHealth, Ejector, Prober, UpstreamStatus],
 })
 export class UpstreamCheckModule {}

@@ -1,4 +1,4 @@
-import { topic } from '../runtime/cluster/cluster-bus.js';
+import { topic } from '../runtime/index.js';
 
 /** An upstream as one worker sees it, and an entry of the status section `upstreams`. */
 export interface UpstreamState {

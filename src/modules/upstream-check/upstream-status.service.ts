@@ -1,6 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { ClusterBus } from '../runtime/cluster/cluster-bus.js';
-import { StatusBoard } from '../runtime/status-board.js';
+import { ClusterBus, StatusBoard } from '../runtime/index.js';
 import { Prober } from './prober.service.js';
 import { UPSTREAM_STATES, type UpstreamState } from './upstream-check.topics.js';
 

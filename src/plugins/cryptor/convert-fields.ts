@@ -1,4 +1,4 @@
-import { type Json, type JsonObject } from '../shared/json/json.js';
+import type { Json, JsonObject } from '../shared/json/json.js';
 import { writeJson } from '../shared/json/write-json.js';
 import type { CryptorRule, Side } from './cryptor-handle.js';
 

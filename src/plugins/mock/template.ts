@@ -1,7 +1,7 @@
 import type { Json } from '../shared/json/json.js';
 import { writeJson } from '../shared/json/write-json.js';
-import { compileExpression, type Expression } from './expression.js';
 import { FUNCTIONS } from './expression-functions.js';
+import { compileExpression, type Expression } from './expression.js';
 import { formatDouble } from './java-formats.js';
 import { oneOf, randomDouble } from './random-values.js';
 import { type Rendering, TOO_MUCH_OUTPUT } from './rendering.js';

@@ -3,9 +3,9 @@ import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import type { Fields } from '../../core/model/fields.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
 import type { CompileScope, Match, Plugin } from '../../core/plugin/plugin.js';
-import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import { balancerNamed } from '../../core/upstream/balancers.js';
 import type { CallPolicy } from '../../core/upstream/upstream.js';
+import { readTimeout } from '../shared/call-policy.js';
 import { whenReady } from '../shared/when-ready.js';
 import { EurekaRegistry } from './eureka-registry.js';
 import { ServiceRoute } from './service-route.js';
@@ -41,9 +41,7 @@ export class SpringCloudPlugin implements Plugin<void, CallPolicy, ServiceRoute>
 
   compileRule(handle: Fields): CallPolicy {
     const balancer = balancerNamed(handle.text('loadBalance', 'roundRobin'));
-    const timeoutMs = handle.number('timeout', 3000);
-    if (timeoutMs < 0) throw handle.wrong('timeout', '0 or more');
-    return { balancer, retries: 0, failover: false, timeoutMs: Math.min(timeoutMs, LONGEST_TIMER_MS) };
+    return { balancer, retries: 0, failover: false, timeoutMs: readTimeout(handle) ?? 3000 };
   }
 
   onRequest(exchange: Exchange, match: Match<void, CallPolicy, ServiceRoute>): Outcome | Promise<Outcome> {

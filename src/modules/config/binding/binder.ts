@@ -1,16 +1,14 @@
-import { Validator } from '../class-validator.js';
+import { validateSync } from 'class-validator';
+import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
 import type { ChecksItself, ConfigClass, GroupInfo } from '../decorators.js';
 import { PlaceholderError } from '../sources/placeholders.js';
 import { type Settings, splitList } from '../sources/settings.js';
 import { canonical, type Entry } from '../sources/source.js';
-import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
 import { keysBelow, type KnownKey } from './known-keys.js';
 import { convert, expectation } from './values.js';
 
 type Instance = Record<string, unknown> & Partial<ChecksItself>;
 type CheckContext = Parameters<ChecksItself['check']>[0];
-
-const validator = new Validator();
 
 /** Fills config classes from the settings, and collects what is wrong. */
 export class Binder {
@@ -40,7 +38,7 @@ export class Binder {
       instance[name] = this.read(known, instance[name]) ?? instance[name];
       for (const spelling of known.spellings) this.values.set(canonical(spelling), instance[name]);
     }
-    const refused = validator.validateSync(instance, { forbidUnknownValues: false }).map(({ property }) => property);
+    const refused = validateSync(instance, { forbidUnknownValues: false }).map(({ property }) => property);
     for (const known of keys) {
       if (known.info.type !== 'section' && refused.includes(known.info.name))
         this.refuse(known, instance[known.info.name]);

@@ -1,6 +1,6 @@
+import { nearest } from '../../../common/text/nearest.js';
 import { configGroups } from '../decorators.js';
 import { canonical, type Source } from '../sources/source.js';
-import { nearest } from '../../../common/text/nearest.js';
 import { knownKeys } from './known-keys.js';
 import { expectation } from './values.js';
 

@@ -1,3 +1,4 @@
+import { parseBoolean } from '../../../common/text/parse-boolean.js';
 import type { KeyShape } from '../decorators.js';
 
 const BYTES: Record<string, number> = { '': 1, b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30, tb: 2 ** 40 };
@@ -19,7 +20,7 @@ function parse(shape: KeyShape, text: string): unknown {
   const letters = (word: string) => word.toLowerCase().replace(/[-_]/g, '');
   switch (shape.type) {
     case 'boolean':
-      return /^(true|yes|on|1)$/.test(text) || (/^(false|no|off|0)$/.test(text) ? false : undefined);
+      return parseBoolean(text);
     case 'integer':
       return /^[-+]?\d[\d_]*$|^0x[\da-f]+$/.test(text) ? Number(text.replaceAll('_', '')) : undefined;
     case 'size':

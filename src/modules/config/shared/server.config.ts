@@ -1,17 +1,7 @@
-import { BlockList, isIP } from 'node:net';
-import {
-  Bool,
-  type ChecksItself,
-  ConfigGroup,
-  Int,
-  type KeyFinding,
-  List,
-  Section,
-  Size,
-  Text,
-} from '../decorators.js';
-import { regexFaults } from '../../filter/regex-faults.js';
-import { ServerSslConfig } from '../../netty/tls/server-ssl.config.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, Int, List, Section, Size, Text } from '../decorators.js';
+import { regexFaults } from '../regex-faults.js';
+import { ServerSslConfig } from './server-ssl.config.js';
 
 export class CompressionConfig implements ChecksItself {
   @Bool({ doc: 'Compresses proxied responses with gzip for clients that accept it.' })
@@ -53,13 +43,4 @@ export class ServerConfig {
 
   @Section(CompressionConfig, { doc: 'Compression of responses.' })
   compression = new CompressionConfig();
-}
-
-export function isLoopback(address: string | undefined): boolean {
-  if (address === undefined) return false;
-  if (isIP(address) === 0) return address.toLowerCase() === 'localhost';
-  const loopback = new BlockList();
-  loopback.addSubnet('127.0.0.0', 8);
-  loopback.addAddress('::1', 'ipv6');
-  return loopback.check(address, isIP(address) === 6 ? 'ipv6' : 'ipv4');
 }

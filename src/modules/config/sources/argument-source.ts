@@ -1,9 +1,7 @@
+import { isSettingArgument } from '../../../common/text/setting-argument.js';
 import type { Source } from './source.js';
 
-/** `--shenyu.cross.enabled=true`: the dot tells it from the command's own options. */
-export const isSettingArgument = (argument: string): boolean => /^--[^=.\s]+\./.test(argument);
-
-/** Other arguments are passed over. */
+/** Reads the arguments of the form `--a.b=value`, and skips the others. */
 export function argumentSource(args: readonly string[], faults: string[]): Source {
   return args.filter(isSettingArgument).flatMap((argument) => {
     const equals = argument.indexOf('=');

@@ -1,5 +1,5 @@
-import { knownKeys } from '../binding/known-keys.js';
 import { nearest } from '../../../common/text/nearest.js';
+import { knownKeys } from '../binding/known-keys.js';
 import type { Entry, Source } from './source.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;

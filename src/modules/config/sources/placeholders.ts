@@ -1,3 +1,5 @@
+import { closingBrace } from '../../../common/text/closing-brace.js';
+
 /** A placeholder that cannot be expanded. The message holds no value. */
 export class PlaceholderError extends Error {}
 
@@ -6,15 +8,6 @@ const MAX_STEPS = 1000;
 
 /** What a name stands for. A `literal` text is not expanded in its turn. */
 export type Lookup = (name: string) => { readonly text: string; readonly literal?: boolean } | undefined;
-
-/** The index of the brace that closes the one at `open`, or -1. */
-export function closingBrace(text: string, open: number): number {
-  for (let index = open, depth = 0; index < text.length; index++) {
-    if (text[index] === '{') depth++;
-    else if (text[index] === '}' && --depth === 0) return index;
-  }
-  return -1;
-}
 
 /** Expands `${name}` and `${name:default}`, nested ones too. `\${` is a literal `${`. */
 export function expandPlaceholders(text: string, lookup: Lookup): string {

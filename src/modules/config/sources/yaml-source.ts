@@ -1,5 +1,6 @@
 import { ConfigError } from '../../../common/config-error.js';
-import { isNull, parseYaml, type Tree } from '../../../common/text/yaml-tree.js';
+import type { Tree } from '../../../common/text/tree-builder.js';
+import { isNull, parseYaml } from '../../../common/text/yaml-tree.js';
 import type { Entry, Source } from './source.js';
 
 const MAX_VALUES = 20_000;

@@ -1,8 +1,8 @@
-import type { Match } from '../../../core/plugin/plugin.js';
 import type { Settled } from '../../../common/threads/call-result.js';
 import type { SharedBundle } from '../../../common/threads/shared-bundle.js';
-import type { changedSince, ExchangeCopy } from './exchange-copy.js';
+import type { Match } from '../../../core/plugin/plugin.js';
 import type { Part } from './compiled-records.js';
+import type { changedSince, ExchangeCopy } from './exchange-copy.js';
 
 export const Stage = { waiting: 0, running: 1, dropped: 2 } as const;
 

@@ -1,18 +1,18 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { resultOf } from '../../../common/threads/call-result.js';
+import type { SharedBundle } from '../../../common/threads/shared-bundle.js';
+import { ThreadPool } from '../../../common/threads/thread-pool.js';
 import { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Exchange, Outcome } from '../../../core/exchange/exchange.js';
 import type { Match, Plugin } from '../../../core/plugin/plugin.js';
-import { Log } from '../../runtime/log.js';
-import { resultOf } from '../../../common/threads/call-result.js';
-import type { SharedBundle } from '../../../common/threads/shared-bundle.js';
-import { SchedulerConfig } from '../../task-pool/task-pool.config.js';
-import { ThreadPool } from '../../../common/threads/thread-pool.js';
+import { Log } from '../../runtime/index.js';
 import { ExtensionLimitsConfig } from '../ext-plugin.config.js';
 import { type BlockingJob, type BlockingResult, leaveWaiting, Stage } from './blocking-job.js';
+import { partOf, recordingHooks, valueOf } from './compiled-records.js';
 import { contextFunctions } from './context-copy.js';
 import { applyEdits, copyOf, exchangeFunctions } from './exchange-copy.js';
 import { answerCall, type HostCall, type HostFunctions } from './host-call.js';
-import { partOf, recordingHooks, valueOf } from './compiled-records.js';
+import { SchedulerConfig } from './scheduler.config.js';
 
 const ELASTIC_IDLE_MS = 60_000;
 

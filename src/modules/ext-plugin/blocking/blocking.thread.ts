@@ -1,14 +1,14 @@
-import { messageOf } from '../../../core/errors/gateway-error.js';
-import type { Plugin } from '../../../core/plugin/plugin.js';
-import type { PluginContext } from '../../../core/plugin/plugin-context.js';
 import { settle } from '../../../common/threads/call-result.js';
 import { ThreadCopies } from '../../../common/threads/shared-bundle.js';
 import { nameThisThread } from '../../../common/threads/thread-name.js';
+import { messageOf } from '../../../core/errors/gateway-error.js';
+import type { PluginContext } from '../../../core/plugin/plugin-context.js';
+import type { Plugin } from '../../../core/plugin/plugin.js';
 import { pluginOf } from '../plugin-shape.js';
 import { type BlockingJob, type BlockingResult, leaveWaiting, Stage } from './blocking-job.js';
+import { CompiledRecords } from './compiled-records.js';
 import { contextFrom } from './context-copy.js';
 import { changedSince, editsOf, exchangeFrom } from './exchange-copy.js';
-import { CompiledRecords } from './compiled-records.js';
 
 nameThisThread();
 

@@ -1,4 +1,5 @@
-import { type ChecksItself, Int, type KeyFinding, Text } from '../../config/decorators.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { type ChecksItself, Int, Text } from '../../config/index.js';
 import { hostMatcher } from './host-matcher.js';
 
 export class ForwardProxyConfig implements ChecksItself {

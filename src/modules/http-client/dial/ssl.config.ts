@@ -1,4 +1,5 @@
-import { Bool, type ChecksItself, Choice, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { Bool, type ChecksItself, Choice, Int, List, Text } from '../../config/index.js';
 import { secureContextOf, TlsFileError } from './secure-context.js';
 
 const NO_CLOSE_NOTIFY = 'Node does not wait for close_notify';

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { Bool, Choice, Int, Text } from '../../config/decorators.js';
+import { Bool, Choice, Int, Text } from '../../config/index.js';
 
 export const DEFAULT_EVICTION_MS = 1000;
 

@@ -1,6 +1,6 @@
+import { isSecretName } from '../../../common/secrets/record-secrets.js';
 import { HeaderList } from '../../../core/exchange/header-list.js';
 import type { Logger } from '../../../core/plugin/logger.js';
-import { isSecretName } from '../../../common/secrets/record-secrets.js';
 import type { HttpClient, UpgradeListener, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
 import { ClientLayer } from './client-layer.js';
 

@@ -1,8 +1,6 @@
 import { Controller, Get, Header, UseGuards } from '@nestjs/common';
 import { badRequest } from '../../../core/errors/gateway-error.js';
-import { LocalKeyGuard } from '../../local/local-key.guard.js';
-import { OptionalQuery } from '../../local/local-input.js';
-import { CONSOLE_PATH } from '../../local/own-paths.js';
+import { CONSOLE_PATH, LocalKeyGuard, OptionalQuery } from '../../local/index.js';
 import { ConsoleViews } from './console-views.service.js';
 import type { Overview } from './views/overview.js';
 import type { RoutePage } from './views/route-list.js';

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Traffic } from '../../metrics/traffic/traffic.service.js';
-import { RecordStore } from '../../routing/record-store.js';
-import { ClusterBus, topic } from '../../runtime/cluster/cluster-bus.js';
-import { StatusBoard } from '../../runtime/status-board.js';
+import { Traffic } from '../../metrics/index.js';
+import { RecordStore } from '../../routing/index.js';
+import { ClusterBus, StatusBoard, topic } from '../../runtime/index.js';
 import { type Overview, overviewOf } from './views/overview.js';
 import { type RoutePage, routePage } from './views/route-list.js';
 

@@ -1,8 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
 import type { Response } from 'express';
-import { OwnPaths } from '../../filter/own-paths.middleware.js';
-import { CONSOLE_PATH, isPageFile } from '../../local/own-paths.js';
+import { CONSOLE_PATH } from '../../local/index.js';
 
 const ASSETS = new URL('assets/', import.meta.url);
 
@@ -20,10 +19,6 @@ const HEADERS = {
 @Controller(CONSOLE_PATH)
 export class PageController {
   private files: Promise<Map<string, Buffer>> | undefined;
-
-  constructor(paths: OwnPaths) {
-    paths.claim(isPageFile, { keyed: false });
-  }
 
   @Get(['', ':name'])
   async file(@Res() response: Response, @Param('name') name = 'index.html'): Promise<void> {

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Step } from '../../../core/routing/route-table.js';
+import { Router } from '../../routing/index.js';
+import { ClusterBus, topic } from '../../runtime/index.js';
 import { masked } from '../masked.js';
-import { Router } from '../../routing/router.js';
-import { ClusterBus, topic } from '../../runtime/cluster/cluster-bus.js';
 import type { Dump } from './record-dumps.service.js';
 
 type Level = 'selector' | 'rule';

@@ -1,9 +1,7 @@
 import { Controller, Get, Header, Req, UseGuards } from '@nestjs/common';
 import type { Request } from 'express';
-import { DUMP_PATHS, type DumpName, isDump } from '../../local/own-paths.js';
-import { LocalKeyGuard } from '../../local/local-key.guard.js';
-import { OwnPaths } from '../../filter/own-paths.middleware.js';
-import { Router } from '../../routing/router.js';
+import { DUMP_PATHS, type DumpName, LocalKeyGuard } from '../../local/index.js';
+import { Router } from '../../routing/index.js';
 import { CacheDumps } from './cache-dumps.service.js';
 import { type Dump, RecordDumps } from './record-dumps.service.js';
 
@@ -12,13 +10,10 @@ import { type Dump, RecordDumps } from './record-dumps.service.js';
 @UseGuards(LocalKeyGuard)
 export class DumpsController {
   constructor(
-    paths: OwnPaths,
     private readonly records: RecordDumps,
     private readonly caches: CacheDumps,
     private readonly router: Router,
-  ) {
-    paths.claim(isDump, { keyed: true });
-  }
+  ) {}
 
   @Get([...DUMP_PATHS])
   @Header('Cache-Control', 'no-store')

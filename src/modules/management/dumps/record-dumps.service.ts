@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Group, RecordSet, RecordTypes } from '../../../core/model/records.js';
-import { masked } from '../masked.js';
-import { RecordStore } from '../../routing/record-store.js';
-import { ClusterBus, topic } from '../../runtime/cluster/cluster-bus.js';
+import { RecordStore } from '../../routing/index.js';
+import { ClusterBus, topic } from '../../runtime/index.js';
 import { listsBy, mapInSlices } from '../lists.js';
+import { masked } from '../masked.js';
 
 export type Dump = Record<string, unknown>;
 

@@ -8,7 +8,7 @@ import { type ChainTracer, runChain } from '../../../core/routing/plugin-chain.j
 import type { Route, RouteTable, RuleEntry, Step } from '../../../core/routing/route-table.js';
 import { runWatched } from './effects.js';
 import { type ExplainedStep, newStep } from './explanation.js';
-import { NearMissFinder, nameOf } from './near-misses.js';
+import { nameOf, NearMissFinder } from './near-misses.js';
 
 const MOST_DISABLED = 5;
 

@@ -1,7 +1,6 @@
 import { Controller, Header, HttpCode, Post, UseGuards } from '@nestjs/common';
-import { Fields } from '../../../core/model/fields.js';
-import { LocalKeyGuard } from '../../local/local-key.guard.js';
-import { JsonBody } from '../../local/local-input.js';
+import type { Fields } from '../../../core/model/fields.js';
+import { JsonBody, LocalKeyGuard } from '../../local/index.js';
 import { Explainer } from './explainer.service.js';
 import type { Explanation } from './explanation.js';
 

@@ -4,8 +4,8 @@ import type { Answer } from '../../../core/exchange/exchange.js';
 import type { RequestState } from '../../../core/exchange/request-state.js';
 import type { Plugin } from '../../../core/plugin/plugin.js';
 import type { Upstream, UpstreamPlan } from '../../../core/upstream/upstream.js';
-import type { ExplainedOutcome } from './explanation.js';
 import { maskedUrl } from '../masked.js';
+import type { ExplainedOutcome } from './explanation.js';
 
 export function answeredOutcome(answer: Answer, mode: ErrorStatusMode, ownQuery: string): ExplainedOutcome {
   if ('internalPath' in answer) {

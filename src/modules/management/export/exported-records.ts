@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { RecordSet } from '../../../core/model/records.js';
 import { maskRecords } from '../../../common/secrets/record-secrets.js';
+import type { RecordSet } from '../../../core/model/records.js';
 
 export interface ExportedRecords {
   /** Text is as a routes file has it: `${NAME}` for a secret, and `$${` for a `${` of the record's own. */

@@ -1,12 +1,17 @@
 import { Controller, Get, Header, Res } from '@nestjs/common';
 import { PrometheusController } from '@willsoto/nestjs-prometheus';
-import { type Metric, register } from 'prom-client';
-import { Scraper } from './scraper.service.js';
+import { register as globalRegistry, Registry } from 'prom-client';
+import { Measurements } from '../measurements.service.js';
+import { PluginCounters } from './plugin-counters.service.js';
 
 /** As in ShenYu, every path but one gives the metrics. */
 @Controller()
 export class MetricsController extends PrometheusController {
-  constructor(private readonly scraper: Scraper) {
+  constructor(
+    private readonly registry: Registry,
+    private readonly measurements: Measurements,
+    private readonly pluginCounters: PluginCounters,
+  ) {
     super();
   }
 
@@ -16,16 +21,13 @@ export class MetricsController extends PrometheusController {
     return 'Exporter is Healthy.';
   }
 
-  /**
-   * The registry is global, and may be shared with a host application or a second gateway. It takes its list of
-   * metrics synchronously, so ours are in it only for the length of that call.
-   */
+  /** The gateway's metrics, and then any in the global registry, such as a host application's. Those win a name. */
   @Get('{*path}')
   override async index(@Res({ passthrough: true }) response: unknown): Promise<string> {
-    const families = (await this.scraper.families()).filter(({ name }) => !register.getSingleMetric(name));
-    for (const family of families) register.registerMetric({ ...family, get: () => family } as unknown as Metric);
-    const text = super.index(response);
-    for (const { name } of families) register.removeSingleMetric(name);
-    return text;
+    await this.measurements.refresh();
+    this.pluginCounters.registerNew();
+    const own = this.registry.getMetricsAsArray().filter(({ name }) => !globalRegistry.getSingleMetric(name));
+    const texts = await Promise.all(own.map(({ name }) => this.registry.getSingleMetricAsString(name)));
+    return [...texts, await super.index(response)].join('\n\n').replace(/\n+$/, '\n');
   }
 }

@@ -1,8 +1,32 @@
-/** A value for each series of one process. `sum` gauges add up over processes; of `max` gauges the worst is shown. */
+/**
+ * How the processes' values of each reading are combined. A `counter` and a `sum` add up, and a counter also keeps
+ * what processes that have ended had counted. Of a `max`, the worst process is shown.
+ */
+const KINDS = {
+  poolConnections: 'sum',
+  poolWaiting: 'sum',
+  cacheLookups: 'counter',
+  cpu: 'counter',
+  userCpu: 'counter',
+  systemCpu: 'counter',
+  rss: 'sum',
+  openFds: 'sum',
+  maxFds: 'sum',
+  heapTotal: 'sum',
+  heapUsed: 'sum',
+  external: 'sum',
+  gcRuns: 'counter',
+  gcPause: 'counter',
+  loopActive: 'counter',
+  loopLagP99: 'max',
+  loopLagMax: 'max',
+} as const;
+
+export type ReadingKey = keyof typeof KINDS;
+
+/** One value that a process has measured, in seconds, bytes or as a count. */
 export interface Reading {
-  readonly name: string;
-  readonly help: string;
-  readonly kind: 'counter' | 'sum' | 'max';
+  readonly key: ReadingKey;
   readonly labels?: Readonly<Record<string, string>>;
   readonly value: number;
 }
@@ -10,10 +34,10 @@ export interface Reading {
 function combine(readings: Iterable<Reading>): Reading[] {
   const combined = new Map<string, Reading>();
   for (const reading of readings) {
-    const key = JSON.stringify([reading.name, reading.labels]);
-    const other = combined.get(key)?.value ?? 0;
-    const value = reading.kind === 'max' ? Math.max(other, reading.value) : other + reading.value;
-    combined.set(key, { ...reading, value });
+    const series = JSON.stringify([reading.key, reading.labels]);
+    const other = combined.get(series)?.value ?? 0;
+    const value = KINDS[reading.key] === 'max' ? Math.max(other, reading.value) : other + reading.value;
+    combined.set(series, { ...reading, value });
   }
   return [...combined.values()];
 }
@@ -28,7 +52,7 @@ export class ProcessReadings {
   }
 
   end(processId: number): void {
-    const counters = (this.running.get(processId) ?? []).filter(({ kind }) => kind === 'counter');
+    const counters = (this.running.get(processId) ?? []).filter(({ key }) => KINDS[key] === 'counter');
     this.ended = combine([...this.ended, ...counters]);
     this.running.delete(processId);
   }

@@ -1,21 +1,19 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Interval } from '@nestjs/schedule';
-import { MatchStats } from '../../cache/match-stats.js';
-import { HttpClient } from '../../http-client/http-client.js';
-import { RequestPipeline } from '../../proxy/request-pipeline.js';
-import { ClusterBus } from '../../runtime/cluster/cluster-bus.js';
-import { GatewayEvents } from '../../runtime/gateway-events.js';
+import { MatchStats } from '../../cache/index.js';
+import { HttpClient } from '../../http-client/index.js';
+import { RequestPipeline } from '../../proxy/index.js';
+import { ClusterBus, GatewayEvents, Jobs } from '../../runtime/index.js';
 import { MetricsConfig, MetricsLimitsConfig } from '../metrics.config.js';
 import { latencyMsOf } from '../traffic/traffic-counts.js';
+import { CounterMap } from './counter-map.js';
 import { PathCounts } from './path-counts.js';
 import type { Reading } from './readings.js';
 import { RouteCounts } from './route-counts.js';
 import { RuntimeProbe } from './runtime-probe.js';
 import { FLUSH_SERIES, REPORT_SERIES } from './series-report.js';
-import { CounterMap } from './counter-map.js';
 import { cacheReadings, poolReadings } from './worker-readings.js';
 
-/** Bounds what is lost with a worker that is killed. A scrape does not wait for it. */
+/** A worker that is killed loses at most this much of its counts. A scrape asks for a report at once. */
 const REPORT_MS = 5000;
 
 /** Each process's side of the labelled series: plain numbers while requests run, handed to the primary in batches. */
@@ -33,6 +31,7 @@ export class SeriesRecorder implements OnModuleDestroy {
     limits: MetricsLimitsConfig,
     pipeline: RequestPipeline,
     events: GatewayEvents,
+    jobs: Jobs,
     private readonly bus: ClusterBus,
     private readonly client: HttpClient,
     private readonly matchStats: MatchStats,
@@ -47,9 +46,9 @@ export class SeriesRecorder implements OnModuleDestroy {
     });
     events.on('count', (name) => this.pluginCounters.add(name));
     bus.onWorker(FLUSH_SERIES, () => this.report());
+    jobs.schedule('metrics-report', { periodMs: REPORT_MS }, () => this.report());
   }
 
-  @Interval(REPORT_MS)
   report(): void {
     const report = {
       paths: this.paths.take(),

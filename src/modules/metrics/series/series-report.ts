@@ -1,4 +1,4 @@
-import { topic } from '../../runtime/cluster/cluster-bus.js';
+import { topic } from '../../runtime/index.js';
 import type { PathCount } from './path-counts.js';
 import type { Reading } from './readings.js';
 import type { RouteCount } from './route-counts.js';

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterBus } from '../../runtime/cluster/cluster-bus.js';
+import { ClusterBus } from '../../runtime/index.js';
 import { MetricsLimitsConfig } from '../metrics.config.js';
-import { withinPatience } from '../traffic/patience.js';
+import { waitForWorkers } from '../wait-for-workers.js';
+import { CounterMap } from './counter-map.js';
 import { PathCounts } from './path-counts.js';
 import { ProcessReadings } from './readings.js';
 import { RouteSeries } from './route-series.js';
 import { SeriesRecorder } from './series-recorder.service.js';
 import { FLUSH_SERIES, REPORT_SERIES } from './series-report.js';
-import { CounterMap } from './counter-map.js';
 
 /** On the primary: the sum of every report. */
 @Injectable()
@@ -37,8 +37,8 @@ export class SeriesStore {
     bus.onWorkerExit((workerId) => this.readings.end(workerId));
   }
 
-  flush(): Promise<void> {
+  flush(): Promise<unknown> {
     if (!this.bus.isWorker) this.recorder.report();
-    return withinPatience(this.bus.askWorkers(FLUSH_SERIES, undefined));
+    return waitForWorkers(this.bus.askWorkers(FLUSH_SERIES, undefined));
   }
 }

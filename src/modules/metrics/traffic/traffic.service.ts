@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Interval } from '@nestjs/schedule';
-import { RequestPipeline } from '../../proxy/request-pipeline.js';
-import { ClusterBus, topic } from '../../runtime/cluster/cluster-bus.js';
-import { withinPatience } from './patience.js';
+import { RequestPipeline } from '../../proxy/index.js';
+import { ClusterBus, Jobs, topic } from '../../runtime/index.js';
+import { waitForWorkers } from '../wait-for-workers.js';
 import { addTraffic, countRequest, noTraffic, percentileMs, type TrafficCounts } from './traffic-counts.js';
 
 const SAMPLE_MS = 2000;
@@ -38,7 +37,9 @@ export class Traffic {
   constructor(
     private readonly bus: ClusterBus,
     pipeline: RequestPipeline,
+    jobs: Jobs,
   ) {
+    if (bus.isPrimary) jobs.schedule('traffic-sample', { periodMs: SAMPLE_MS }, () => this.sample());
     pipeline.onFinished((_exchange, result, answeredByFilter) => {
       if (answeredByFilter) this.unreported.filtered++;
       else countRequest(this.unreported, result);
@@ -55,18 +56,15 @@ export class Traffic {
   }
 
   /** On the primary: brings `total` up to date. */
-  flush(): Promise<void> {
-    return withinPatience(this.bus.askWorkers(FLUSH, undefined));
+  flush(): Promise<unknown> {
+    return waitForWorkers(this.bus.askWorkers(FLUSH, undefined));
   }
 
-  @Interval(SAMPLE_MS)
-  async sample(): Promise<void> {
-    if (!this.bus.isPrimary) return;
+  private async sample(): Promise<void> {
     await this.flush();
     const counts = this.unsampled;
     const seconds = (performance.now() - this.sampledAt) / 1000;
-    // After a stall two ticks can end together, and so short a span would give a false peak.
-    if (seconds < SAMPLE_MS / 2000) return;
+
     this.unsampled = noTraffic();
     this.sampledAt = performance.now();
     this.history.push({

@@ -1,7 +1,7 @@
 import type { Server, Socket } from 'node:net';
-import type { Channels } from '../netty.config.js';
 import { cFunction } from '../../../common/process/libc.js';
 import { handleOf, type SocketHandle } from '../../../common/process/socket-handle.js';
+import type { Channels } from '../netty.config.js';
 
 /** A level and a name. */
 type Option = readonly [number, number];

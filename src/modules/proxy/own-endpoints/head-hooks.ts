@@ -6,7 +6,7 @@ import { runHeadHooks } from '../client-response.js';
 /** Nest's router. */
 export type OwnEndpoints = (request: IncomingMessage, response: ServerResponse) => void;
 
-/** For a response that a controller writes. */
+/** Has the head hooks, such as that of CORS, also run for a response that one of Nest's controllers writes. */
 export function applyHeadHooks(response: ServerResponse, hooks: readonly HeadHook[]): void {
   const writeHead = response.writeHead.bind(response);
   response.writeHead = (status: number, ...rest: unknown[]) => {

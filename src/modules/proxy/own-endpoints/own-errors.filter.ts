@@ -2,9 +2,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, NotFoun
 import type { Request, Response } from 'express';
 import { badRequest, GatewayError, internalError, messageOf } from '../../../core/errors/gateway-error.js';
 import { FieldError } from '../../../core/model/fields.js';
-import { GatewayEvents } from '../../runtime/gateway-events.js';
-import { Log } from '../../runtime/log.js';
-import { errorAlert } from '../../runtime/error-alert.js';
+import { errorAlert, GatewayEvents, Log } from '../../runtime/index.js';
 import { sendError } from './send-error.js';
 
 /** Nest's own message quotes the query, and it gives 404 for a wrong method too. */

@@ -1,7 +1,7 @@
+import { nearest } from '../../../common/text/nearest.js';
 import { Fields, isObject } from '../../../core/model/fields.js';
 import type { RecordSet } from '../../../core/model/records.js';
 import type { Plugin } from '../../../core/plugin/plugin.js';
-import { nearest } from '../../../common/text/nearest.js';
 import type { RecordBuilder } from '../compile/record-builder.js';
 import type { Finding, Path } from '../format/findings.js';
 

@@ -1,6 +1,7 @@
 import { ConfigError } from '../../../common/config-error.js';
 import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
-import { isNull, MAX_DEPTH, parseYaml, type Tree } from '../../../common/text/yaml-tree.js';
+import { MAX_DEPTH, type Tree } from '../../../common/text/tree-builder.js';
+import { isNull, parseYaml } from '../../../common/text/yaml-tree.js';
 import type { Path } from './findings.js';
 
 const MAX_VALUES = 2_000_000;

@@ -1,6 +1,6 @@
-import { isObject } from '../../../core/model/fields.js';
-import { convert } from '../../config/binding/values.js';
 import { nearest } from '../../../common/text/nearest.js';
+import { parseBoolean } from '../../../common/text/parse-boolean.js';
+import { isObject } from '../../../core/model/fields.js';
 import type { Finding, Path } from './findings.js';
 
 export type JsonSchema = Record<string, unknown>;
@@ -46,10 +46,7 @@ export const anyText = scalar('text', { type: ['string', 'number', 'boolean'] },
 export const text = (expected = 'text that is not blank', pattern = /\S/): Shape<string> =>
   scalar(expected, { type: ['string', 'number'] }, (given) => (pattern.test(given) ? given : undefined));
 
-export const flag = scalar('true or false', orVariable({ type: 'boolean' }), (given) => {
-  const value = convert({ type: 'boolean' }, given);
-  return typeof value === 'boolean' ? value : undefined;
-});
+export const flag = scalar('true or false', orVariable({ type: 'boolean' }), parseBoolean);
 
 export const integer = (minimum?: number): Shape<number> =>
   scalar(

@@ -1,6 +1,6 @@
+import { closingBrace } from '../../../common/text/closing-brace.js';
 import { isObject } from '../../../core/model/fields.js';
-import type { Environment } from '../../config/sources/environment-source.js';
-import { closingBrace } from '../../config/sources/placeholders.js';
+import type { Environment } from '../../config/index.js';
 import type { Finding, Path } from './findings.js';
 
 const MAX_NESTING = 8;

@@ -8,6 +8,12 @@ export const topic = <Payload = void, Result = void>(name: string): Topic<Payloa
 
 export type Handler<Payload, Result> = (payload: Payload, workerId: number) => Result | Promise<Result>;
 
+export interface WorkerCounts {
+  readonly configured: number;
+  /** Fewer than `configured` while a worker is being replaced. */
+  readonly running: number;
+}
+
 /**
  * How the primary and its workers talk. With one worker the process is both, and calls are direct, so a module is
  * written once for either case. Messages between two processes are handled in the order sent.
@@ -33,6 +39,9 @@ export abstract class ClusterBus {
 
   /** On the primary: a worker process that starts is sent `current()` on `topic`, and handles it before it takes traffic. */
   abstract greetWorkers<P, R>(topic: Topic<P, R>, current: () => P, onResult?: (result: R) => void): void;
-  /** On the primary: for what a worker held when it died. */
+  /** On the primary: `listener` runs when a worker has died, so that what it held can be freed. */
   abstract onWorkerExit(listener: (workerId: number) => void): void;
+
+  /** From either side. */
+  abstract countWorkers(): Promise<WorkerCounts>;
 }

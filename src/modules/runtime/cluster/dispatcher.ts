@@ -18,7 +18,7 @@ export class Dispatcher {
     return this.waiting.length + this.onTheirWay;
   }
 
-  /** One that has died drops out when it is next offered a connection. */
+  /** A worker that has died is dropped when it is next offered a connection. */
   addWorker(worker: Peer): void {
     this.free.add(worker);
     this.dispatch();

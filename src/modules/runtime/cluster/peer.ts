@@ -1,5 +1,5 @@
-import { messageOf } from '../../../core/errors/gateway-error.js';
 import type { SocketHandle } from '../../../common/process/socket-handle.js';
+import { messageOf } from '../../../core/errors/gateway-error.js';
 
 type Message =
   | { readonly kind: 'call'; readonly id?: number; readonly name: string; readonly payload: unknown }

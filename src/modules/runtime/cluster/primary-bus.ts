@@ -1,6 +1,7 @@
-import { ClusterBus, type Handler, type Topic } from './cluster-bus.js';
+import { ClusterBus, type Handler, type Topic, type WorkerCounts } from './cluster-bus.js';
 import { Handlers } from './handlers.js';
 import { type Peer, PeerGoneError } from './peer.js';
+import { COUNT_WORKERS } from './topics.js';
 
 const NO_WORKER = 0;
 
@@ -24,7 +25,15 @@ export class PrimaryBus extends ClusterBus {
   private readonly greetings: ((worker: Peer) => Promise<void>)[] = [];
   private readonly exitListeners: ((workerId: number) => void)[] = [];
 
-  /** The greetings are sent in the turn in which the worker joins, so it misses no change and sees none before them. */
+  constructor(private readonly configuredWorkers: number) {
+    super();
+    this.onPrimary(COUNT_WORKERS, () => this.countWorkers());
+  }
+
+  /**
+   * Adds a worker and sends it the current state, both in one turn of the event loop. So the worker misses no change,
+   * and gets none before the state that it applies to.
+   */
   async join(workerId: number, worker: Peer): Promise<void> {
     this.workers.set(workerId, worker);
     await Promise.all(this.greetings.map((greet) => greet(worker)));
@@ -69,6 +78,10 @@ export class PrimaryBus extends ClusterBus {
       const result = (await worker.ask(name, current())) as R;
       onResult?.(result);
     });
+  }
+
+  countWorkers(): Promise<WorkerCounts> {
+    return Promise.resolve({ configured: this.configuredWorkers, running: this.workers.size });
   }
 
   onWorkerExit(listener: (workerId: number) => void): void {

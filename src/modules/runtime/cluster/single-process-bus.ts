@@ -1,4 +1,4 @@
-import { ClusterBus, type Handler, type Topic } from './cluster-bus.js';
+import { ClusterBus, type Handler, type Topic, type WorkerCounts } from './cluster-bus.js';
 
 type Handlers = Map<string, Handler<never, unknown>>;
 
@@ -37,6 +37,10 @@ export class SingleProcessBus extends ClusterBus {
 
   askOneWorker<P, R>(topic: Topic<P, R>, payload: P): Promise<R> {
     return call(this.worker, topic, payload);
+  }
+
+  countWorkers(): Promise<WorkerCounts> {
+    return Promise.resolve({ configured: 1, running: 1 });
   }
 
   greetWorkers(): void {

@@ -1,12 +1,14 @@
-import type { ConfigSnapshot } from '../../config/loaded-config.js';
-import { topic } from './cluster-bus.js';
+import type { ConfigSnapshot } from '../../config/index.js';
+import { topic, type WorkerCounts } from './cluster-bus.js';
 
 /** To the primary, which answers once its own modules are up. */
 export const HELLO = topic<void, ConfigSnapshot>('worker.hello');
 /** To the primary: the worker's modules are up. */
 export const BOOTED = topic('worker.booted');
-/** To the primary: why they are not. */
+/** To the primary: the reason why the worker could not start. */
 export const FAILED = topic<string>('worker.failed');
+
+export const COUNT_WORKERS = topic<void, WorkerCounts>('worker.count');
 
 export const PING = topic('worker.ping');
 /** Comes with a socket's handle. */

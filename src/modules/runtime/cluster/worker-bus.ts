@@ -1,8 +1,8 @@
-import { ClusterBus, type Handler, type Topic } from './cluster-bus.js';
 import type { SocketHandle } from '../../../common/process/socket-handle.js';
+import { ClusterBus, type Handler, type Topic, type WorkerCounts } from './cluster-bus.js';
 import { Handlers } from './handlers.js';
 import { type Channel, Peer } from './peer.js';
-import { CONNECTION } from './topics.js';
+import { CONNECTION, COUNT_WORKERS } from './topics.js';
 
 const primaryOnly = ({ name }: { name: string }) => Promise.reject(new Error(`only the primary may send ${name}`));
 
@@ -41,6 +41,10 @@ export class WorkerBus extends ClusterBus {
 
   askOneWorker<P, R>(topic: Topic<P, R>): Promise<R> {
     return primaryOnly(topic);
+  }
+
+  countWorkers(): Promise<WorkerCounts> {
+    return this.askPrimary(COUNT_WORKERS, undefined);
   }
 
   onPrimary(): void {

@@ -1,44 +1,52 @@
 import type { Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { withTimeout } from '../../../common/timeout.js';
 import type { Logger } from '../../../core/plugin/logger.js';
-import type { LoadedConfig } from '../../config/loaded-config.js';
-import { ListenerLimitsConfig } from '../../netty/listener.config.js';
-import { refuseConnection } from '../../netty/refusals.js';
-import { ServerConfig } from '../../config/shared/server.config.js';
-import { SHUTDOWN_MS, within } from '../../../common/timeout.js';
-import type { Workers } from './workers.js';
+import type { ConfigSnapshot } from '../../config/index.js';
+import { SHUTDOWN_MS } from '../lifecycle.js';
 import { Dispatcher } from './dispatcher.js';
 import { PrimaryBus } from './primary-bus.js';
 import { ANNOUNCE_CLOSE, DRAIN } from './topics.js';
 import { WorkerProcess, type WorkerSetup } from './worker-process.js';
+import type { Workers } from './workers.js';
 
 const FIRST_RETRY_MS = 200;
 const LONGEST_RETRY_MS = 10_000;
 
+export interface WorkerPoolOptions {
+  /** The program that each worker runs. */
+  readonly entry: URL;
+  readonly count: number;
+  readonly config: ConfigSnapshot;
+  /** A worker that does not answer for this long is replaced. */
+  readonly stallMs: number;
+  /** The most connections that may wait for a worker. Further ones are given to `refuse`. */
+  readonly maxWaiting: number;
+  readonly refuse: (socket: Socket) => void;
+}
+
 /** The worker processes. They start loading at once, beside the primary's own start, and each that ends is replaced. */
 export class WorkerPool implements Workers {
-  readonly bus = new PrimaryBus();
+  readonly bus: PrimaryBus;
   private readonly dispatcher = new Dispatcher();
   private readonly running = new Set<WorkerProcess>();
   private readonly serving = new Set<WorkerProcess>();
   private readonly first: WorkerProcess[];
   private readonly setup: WorkerSetup;
-  private readonly maxWaiting: number;
+
   private release!: () => void;
   private lastId = 0;
   private closing = false;
   private stopped = false;
 
   constructor(
-    entry: URL,
-    count: number,
-    private readonly config: LoadedConfig,
+    private readonly options: WorkerPoolOptions,
     private readonly log: Logger,
   ) {
-    const { connections, workerStallMs } = config.get(ListenerLimitsConfig);
+    const { entry, count, config, stallMs } = options;
     const released = new Promise<void>((resolve) => (this.release = resolve));
-    this.maxWaiting = connections * count;
-    this.setup = { entry, bus: this.bus, config: released.then(() => config.snapshot()), stallMs: workerStallMs };
+    this.bus = new PrimaryBus(count);
+    this.setup = { entry, bus: this.bus, config: released.then(() => config), stallMs };
     this.first = Array.from({ length: count }, () => this.spawn());
   }
 
@@ -53,8 +61,8 @@ export class WorkerPool implements Workers {
   }
 
   accept(socket: Socket): void {
-    if (this.dispatcher.size < this.maxWaiting) this.dispatcher.addSocket(socket);
-    else refuseConnection(socket, this.config.get(ServerConfig).ssl.isOn());
+    if (this.dispatcher.size < this.options.maxWaiting) this.dispatcher.addSocket(socket);
+    else this.options.refuse(socket);
   }
 
   announceClose(): void {
@@ -64,11 +72,11 @@ export class WorkerPool implements Workers {
 
   async drain(timeoutMs: number): Promise<void> {
     const endMs = performance.now() + timeoutMs;
-    await within(timeoutMs, this.dispatcher.flushed());
+    await withTimeout(this.dispatcher.flushed(), timeoutMs);
     this.stopped = true;
     const leftMs = Math.max(0, endMs - performance.now());
     const drains = [...this.serving].map(({ peer }) => peer.ask(DRAIN.name, leftMs));
-    await within(leftMs + SHUTDOWN_MS, Promise.allSettled(drains));
+    await withTimeout(Promise.allSettled(drains), leftMs + SHUTDOWN_MS);
     await this.destroy();
   }
 
@@ -86,7 +94,7 @@ export class WorkerPool implements Workers {
     return worker;
   }
 
-  /** Keeps one place in the pool filled. */
+  /** Replaces `worker` when it ends, and each of its successors too. */
   private async supervise(worker: WorkerProcess): Promise<void> {
     for (let retryMs = 0; !this.stopped;) {
       const started = await worker.ready;

@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { messageOf } from '../../../core/errors/gateway-error.js';
-import type { ConfigSnapshot } from '../../config/loaded-config.js';
+import type { ConfigSnapshot } from '../../config/index.js';
 import { Peer, PeerGoneError } from './peer.js';
 import type { PrimaryBus } from './primary-bus.js';
 import { BOOTED, FAILED, HELLO, PING } from './topics.js';
@@ -77,7 +77,7 @@ export class WorkerProcess {
     }
   }
 
-  /** It counts periods, not time, so that a pause of the primary is never held against a worker. */
+  /** Kills a worker that stops answering pings. Ticks are counted, not time, so a pause of the primary kills no worker. */
   private watch(): void {
     const { stallMs } = this.setup;
     let silentPeriods = 0;

@@ -1,5 +1,6 @@
-import { type ChecksItself, ConfigGroup, type KeyFinding, List, Text } from '../../config/decorators.js';
 import { checkAddresses } from '../../../common/control-plane/addresses.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { type ChecksItself, ConfigGroup, List, Text } from '../../config/index.js';
 
 const noEffect = 'Only admin, which writes through the portal, needs it.';
 

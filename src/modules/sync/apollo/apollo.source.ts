@@ -1,9 +1,9 @@
 import { createHmac } from 'node:crypto';
-import { Fields } from '../../../core/model/fields.js';
 import { baseUrl, peerOf } from '../../../common/control-plane/addresses.js';
 import { pause } from '../../../common/control-plane/backoff.js';
 import { httpCall, jsonOf } from '../../../common/control-plane/http-call.js';
 import { scoped } from '../../../common/control-plane/scoped.js';
+import { Fields } from '../../../core/model/fields.js';
 import type { Link, SourceContext } from '../source.js';
 import { FlatTree } from '../stores/flat-tree.js';
 import type { ApolloSyncConfig } from './apollo.config.js';

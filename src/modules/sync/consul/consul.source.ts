@@ -1,7 +1,7 @@
-import { Fields } from '../../../core/model/fields.js';
 import { baseUrl, peerOf } from '../../../common/control-plane/addresses.js';
 import { pause } from '../../../common/control-plane/backoff.js';
 import { httpCall, jsonOf } from '../../../common/control-plane/http-call.js';
+import { Fields } from '../../../core/model/fields.js';
 import type { SourceContext } from '../source.js';
 import { PathTree } from '../stores/path-tree.js';
 import type { StoredValue } from '../stores/record-index.js';

@@ -1,5 +1,6 @@
-import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List } from '../../config/decorators.js';
 import { checkAddresses } from '../../../common/control-plane/addresses.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { type ChecksItself, ConfigGroup, Int, List } from '../../config/index.js';
 
 const noEffect = 'ShenYu does not apply it either; see `yugate.sync.silenceMs`.';
 

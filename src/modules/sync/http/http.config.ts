@@ -1,6 +1,7 @@
-import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
 import { checkAddresses } from '../../../common/control-plane/addresses.js';
 import { checkAes } from '../../../common/control-plane/admin-client.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { type ChecksItself, ConfigGroup, Int, List, Text } from '../../config/index.js';
 
 @ConfigGroup('shenyu.sync.http', 'Sync from shenyu-admin by HTTP long polling.')
 export class HttpSyncConfig implements ChecksItself {

@@ -1,8 +1,8 @@
-import { GROUPS } from '../../../core/model/records.js';
 import { AdminClient } from '../../../common/control-plane/admin-client.js';
 import { pause } from '../../../common/control-plane/backoff.js';
 import { hostDescription } from '../../../common/control-plane/host-description.js';
 import { scoped } from '../../../common/control-plane/scoped.js';
+import { GROUPS } from '../../../core/model/records.js';
 import type { Link, SourceContext } from '../source.js';
 import { GroupVersions } from './group-versions.js';
 import type { HttpSyncConfig } from './http.config.js';

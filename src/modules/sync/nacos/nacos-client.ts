@@ -1,6 +1,5 @@
 import { createHash, createHmac } from 'node:crypto';
 import type { Agent } from 'node:http';
-import { Fields } from '../../../core/model/fields.js';
 import { baseUrl, peerOf } from '../../../common/control-plane/addresses.js';
 import {
   type CallOptions,
@@ -9,6 +8,7 @@ import {
   jsonOf,
   keepAliveAgent,
 } from '../../../common/control-plane/http-call.js';
+import { Fields } from '../../../core/model/fields.js';
 import type { Link } from '../source.js';
 import type { NacosSyncConfig } from './nacos.config.js';
 

@@ -1,5 +1,6 @@
-import { Bool, type ChecksItself, ConfigGroup, type KeyFinding, List, Section, Text } from '../../config/decorators.js';
 import { checkAddresses } from '../../../common/control-plane/addresses.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, List, Section, Text } from '../../config/index.js';
 
 export class AcmConfig implements ChecksItself {
   @Bool({ doc: 'Use these settings in place of `url`, `namespace`, `username` and `password`.' })

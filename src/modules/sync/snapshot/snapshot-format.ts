@@ -1,5 +1,5 @@
 import { FieldError, Fields, parseEmbedded } from '../../../core/model/fields.js';
-import { GROUPS, type Group } from '../../../core/model/records.js';
+import { type Group, GROUPS } from '../../../core/model/records.js';
 
 const VERSION = 1;
 

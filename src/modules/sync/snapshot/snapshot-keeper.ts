@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { describeError } from '../../../common/control-plane/keep-trying.js';
 import { GROUPS } from '../../../core/model/records.js';
 import type { Logger } from '../../../core/plugin/logger.js';
-import { describeError } from '../../../common/control-plane/keep-trying.js';
 import type { SourceRunner } from '../source-runner.js';
 import { formatSnapshot, parseSnapshot, type SavedSource, type Snapshot } from './snapshot-format.js';
 import { writeAtomically } from './write-atomically.js';

@@ -1,4 +1,4 @@
-import { ConfigGroup, Text } from '../../config/decorators.js';
+import { ConfigGroup, Text } from '../../config/index.js';
 
 @ConfigGroup('yugate.snapshot', 'The last known good configuration from the sync sources.')
 export class SnapshotConfig {

@@ -1,7 +1,7 @@
 import type { Change } from '../../../core/model/changes.js';
 import { isBlank } from '../../../core/model/fields.js';
 import type { Group } from '../../../core/model/records.js';
-import { DEFAULT_NAMESPACE } from '../../config/shared/namespace.config.js';
+import { DEFAULT_NAMESPACE } from '../../config/index.js';
 import { publishStore, type StoreContext } from './publish-store.js';
 import { RecordIndex } from './record-index.js';
 

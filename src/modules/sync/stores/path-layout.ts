@@ -1,5 +1,5 @@
 import type { Group } from '../../../core/model/records.js';
-import { DEFAULT_NAMESPACE } from '../../config/shared/namespace.config.js';
+import { DEFAULT_NAMESPACE } from '../../config/index.js';
 
 /** The branches under a root, and how many segments below each its records lie. Metadata lies at any depth. */
 export const BRANCHES: ReadonlyMap<string, { readonly group: Group; readonly depth?: number }> = new Map([

@@ -1,6 +1,6 @@
 import type { Change } from '../../../core/model/changes.js';
 import { keyOf } from '../../../core/model/parse-record.js';
-import { GROUPS, type Group, type RecordSet } from '../../../core/model/records.js';
+import { type Group, GROUPS, type RecordSet } from '../../../core/model/records.js';
 import type { Sink } from '../source.js';
 
 interface Entry {

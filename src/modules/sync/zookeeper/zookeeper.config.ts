@@ -1,5 +1,6 @@
-import { type ChecksItself, ConfigGroup, Int, type KeyFinding, List, Text } from '../../config/decorators.js';
 import { parseZooKeeperUrl } from '../../../common/control-plane/zookeeper-session.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { type ChecksItself, ConfigGroup, Int, List, Text } from '../../config/index.js';
 
 @ConfigGroup('shenyu.sync.zookeeper', 'Sync from ZooKeeper.')
 export class ZooKeeperSyncConfig implements ChecksItself {

@@ -1,6 +1,6 @@
 import type { Fields } from '../../../core/model/fields.js';
-import type { Json, JsonObject } from './json.js';
 import { compileJsonPath, type JsonPath, type Place } from './json-path.js';
+import type { Json, JsonObject } from './json.js';
 
 /** Edits a document in place. `wrap` makes the value to add from a handle's text. */
 export type JsonEdit = (root: Json, wrap?: (text: string) => Json) => void;

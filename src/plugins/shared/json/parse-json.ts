@@ -3,7 +3,7 @@ import { isContainer, type Json, type JsonContainer, JsonNumber, KEYWORDS } from
 
 const SCALAR = /[\w.+-]+/y;
 
-/** One takes two bytes to send and hundreds to hold, so the limit on a body's bytes is not enough. */
+/** An empty object or list takes two bytes to send and hundreds to hold, so the limit on a body's bytes is not enough. */
 const MAX_CONTAINERS = 250_000;
 
 function isValid(text: string): boolean {
@@ -45,8 +45,11 @@ function valueOf(token: string): Json {
 }
 
 /**
- * Undefined for text that is not JSON. The built-in parser judges that, so this one only has to collect the values.
- * Neither recurses, so any depth will do. Of a repeated key, the last value counts.
+ * Reads a body for a plugin to edit. Libraries such as `lossless-json` keep every digit too, but they recurse, so a
+ * deeply nested body overflows the stack, and they build plain objects, which reorder keys such as `"2"`.
+ *
+ * Undefined for text that is not JSON. `JSON.parse` decides that, so the loop below only has to collect the values.
+ * Of a repeated key, the last value counts.
  * For a document that is too large to hold, it throws an error with `refusalStatus`.
  */
 export function parseJson(text: string, refusalStatus: 413 | 502 = 413): Json | undefined {

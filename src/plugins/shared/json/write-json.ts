@@ -14,7 +14,10 @@ interface OpenContainer {
 
 const BATCH_PIECES = 1024;
 
-/** Keeps its own stack, so that the depth of a document does not matter. */
+/**
+ * No library's writer would do: this one keeps its own stack, so that any depth can be written, it can be stopped at a
+ * size limit, and it also writes Java's notation.
+ */
 function write(root: Json, notation: Notation, onGrowth?: (chars: number) => void): string {
   const open: OpenContainer[] = [];
   const begin = (value: Json): string => {

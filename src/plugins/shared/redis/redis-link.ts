@@ -1,3 +1,4 @@
+import { withTimeout } from '../../../common/timeout.js';
 import { messageOf } from '../../../core/errors/gateway-error.js';
 import type { Logger } from '../../../core/plugin/logger.js';
 import { OutageLog } from '../outage-log.js';
@@ -10,11 +11,9 @@ const RETRY_MS = 500;
 /** Replies that say that another server should be asked. */
 const WRONG_SERVER = /^(READONLY|MASTERDOWN|CLUSTERDOWN|LOADING|NOAUTH)/;
 
-function within<T>(limitMs: number, work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    // After a stall of this process, the reply may be waiting in the socket: it is read before an immediate runs.
-    const timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${limitMs} ms`)), limitMs);
-    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+function answerWithin<T>(limitMs: number, work: Promise<T>): Promise<T> {
+  return withTimeout(work, limitMs, () => {
+    throw new Error(`no answer in ${limitMs} ms`);
   });
 }
 
@@ -46,7 +45,7 @@ export class RedisLink {
     let { client } = this;
     try {
       client ??= await this.connected();
-      const result = await within(COMMAND_MS, command(client));
+      const result = await answerWithin(COMMAND_MS, command(client));
       this.outage.worked();
       return result;
     } catch (error) {
@@ -83,7 +82,7 @@ export class RedisLink {
       client = await createRedisClient(this.settings);
       client.on('error', (error: unknown) => (cause ??= error));
       client.on('close', () => this.forget(client));
-      await within(CONNECT_MS, client.connect());
+      await answerWithin(CONNECT_MS, client.connect());
       if (cause) throw new Error(messageOf(cause));
       this.client = client;
       this.down = undefined;

@@ -1,7 +1,6 @@
 import type { Problem } from '../../../../core/model/changes.js';
-import { sourcesOf, type StatusSections, type RouteSource } from '../../../metrics/status-sections.js';
-import type { TrafficSample } from '../../../metrics/traffic/traffic.service.js';
-import type { UpstreamState } from '../../../upstream-check/upstream-check.topics.js';
+import { type RouteSource, sourcesOf, type StatusSections, type TrafficSample } from '../../../metrics/index.js';
+import type { UpstreamState } from '../../../upstream-check/index.js';
 
 const MOST_LISTED = 100;
 

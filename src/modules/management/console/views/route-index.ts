@@ -6,8 +6,8 @@ import type {
   SelectorData,
 } from '../../../../core/model/records.js';
 import { conditionText } from '../../condition-text.js';
-import { MASK } from '../../masked.js';
 import { listsBy, mapInSlices } from '../../lists.js';
+import { MASK } from '../../masked.js';
 
 /** Each `text` is what a search looks in. It holds no secret, so that no search can spell one out. */
 export interface IndexedRoute {

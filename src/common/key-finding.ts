@@ -1,0 +1,6 @@
+/** A fault of a configuration key, or a warning. `key` is relative to the config class that reports it. */
+export interface KeyFinding {
+  readonly key: string;
+  readonly message: string;
+  readonly warning?: boolean;
+}

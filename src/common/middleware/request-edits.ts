@@ -1,0 +1,40 @@
+import type { IncomingMessage } from 'node:http';
+import type { Exchange } from '../../core/exchange/exchange.js';
+import { type HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
+import { pathWithQuery } from './express-pair.js';
+
+const HEADER_BYTES = /^[\t\x20-\x7e\x80-\xff]*$/;
+
+/** Lower-case names, and repeated headers joined, as Node gives them. */
+function headersOf(list: HeaderList): Record<string, string> {
+  const headers = new Map<string, string>();
+  for (const [spelling, value] of list) {
+    const name = spelling.toLowerCase();
+    const earlier = headers.get(name);
+    headers.set(name, earlier === undefined ? value : `${earlier}${name === 'cookie' ? ';' : ','} ${value}`);
+  }
+  return Object.fromEntries(headers);
+}
+
+/** Shows `request` the exchange as it is now. The returned function copies back what has been edited since. */
+export function lendRequest(exchange: Exchange, request: IncomingMessage): () => void {
+  const url = pathWithQuery(exchange.forwardPath, exchange.query);
+  const headers = headersOf(exchange.headers);
+  Object.assign(request, { url, headers: { ...headers }, rawHeaders: [...exchange.headers.raw] });
+
+  return () => {
+    const names = new Set([...Object.keys(headers), ...Object.keys(request.headers)]);
+    const edited = [...names].filter((name) => request.headers[name] !== headers[name]);
+    // A client must not be able to keep its own value alive under a spelling with underscores.
+    for (const name of edited) exchange.headers.deleteSpellings(name);
+    for (const name of edited) {
+      for (const value of [request.headers[name] ?? []].flat().map(String)) {
+        exchange.headers.appendBytes(name, HEADER_BYTES.test(value) ? value : toHeaderValue(value));
+      }
+    }
+    if (request.url === url) return;
+    const [, path = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '')!;
+    exchange.forwardPath = path;
+    exchange.query = query;
+  };
+}

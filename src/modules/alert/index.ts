@@ -1,0 +1,1 @@
+export { AlertModule } from './alert.module.js';

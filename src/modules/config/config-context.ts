@@ -1,0 +1,15 @@
+import type { Environment } from './sources/environment-source.js';
+
+/** What a service may need of the configuration besides its own group, which it injects. */
+export abstract class ConfigContext {
+  /** The absolute path of the main file. */
+  abstract readonly file: string;
+  /** The environment as it was when the configuration was loaded. */
+  abstract readonly env: Environment;
+
+  /** Resolves a path from the configuration. Relative paths and `classpath:` start at the main file's folder. */
+  abstract resolvePath(path: string): string;
+
+  /** For plugins, which have no group: the bound value of a known dotted key, or the text of any other. */
+  abstract setting(key: string): unknown;
+}

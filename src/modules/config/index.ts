@@ -1,0 +1,11 @@
+export { restoreConfig } from './bound-config.js';
+export { ConfigContext } from './config-context.js';
+export { ConfigModule } from './config.module.js';
+export { Bool, type ChecksItself, Choice, ConfigGroup, Int, List, Section, Size, Text, TextMap } from './decorators.js';
+export { loadConfig } from './load-config.js';
+export { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
+export { regexFaults } from './regex-faults.js';
+export { DEFAULT_NAMESPACE, NamespaceConfig } from './shared/namespace.config.js';
+export { ServerConfig } from './shared/server.config.js';
+export { SwitchConfig } from './shared/switch.config.js';
+export type { Environment } from './sources/environment-source.js';

@@ -1,0 +1,1 @@
+export { ExtPluginModule } from './ext-plugin.module.js';

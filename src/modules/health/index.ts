@@ -1,0 +1,2 @@
+export { HealthConfig, healthPrefixes, isProbe } from './health.config.js';
+export { HealthModule } from './health.module.js';

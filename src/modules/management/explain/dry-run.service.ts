@@ -1,0 +1,81 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { toGatewayError } from '../../../core/errors/gateway-error.js';
+import type { Answer, Outcome } from '../../../core/exchange/exchange.js';
+import { HeaderList } from '../../../core/exchange/header-list.js';
+import type { FilterMiddleware } from '../../../core/exchange/middleware.js';
+import { parseTarget, type RequestTarget } from '../../../core/exchange/request-target.js';
+import { plainAddress } from '../../../core/exchange/trusted-proxies.js';
+import type { RouteTable } from '../../../core/routing/route-table.js';
+import { ServerConfig, SwitchConfig } from '../../config/index.js';
+import { dropForwardingClaims, ENABLED_MIDDLEWARE, ErrorsConfig, ForwardingConfig } from '../../proxy/index.js';
+import { ChainTrace } from './chain-trace.js';
+import { dormantNotes, type DormantRecords } from './dormant-records.js';
+import { DryExchange } from './dry-exchange.js';
+import { runWatched } from './effects.js';
+import type { ExplainRequest } from './explain-request.js';
+import { type ExplainedStep, type Explanation, newStep } from './explanation.js';
+import { answeredOutcome, proxiedOutcome, qualified } from './outcomes.js';
+
+/** The routes to explain against: those of a running gateway, or those of its files. */
+export interface RoutesToExplain {
+  readonly table: RouteTable;
+  readonly dormant: DormantRecords;
+}
+
+/** Takes a request through the real filters and the real plugin chain, and stops short of the upstream call. */
+@Injectable()
+export class DryRun {
+  constructor(
+    @Inject(ENABLED_MIDDLEWARE) private readonly filters: readonly FilterMiddleware[],
+    private readonly server: ServerConfig,
+    private readonly switches: SwitchConfig,
+    private readonly forwarding: ForwardingConfig,
+    private readonly errors: ErrorsConfig,
+  ) {}
+
+  async explain(request: ExplainRequest, { table, dormant }: RoutesToExplain): Promise<Explanation> {
+    const target = parseTarget(request.target, this.switches.collapseSlashes);
+    const answered = (answer: Answer) => answeredOutcome(answer, this.errors.status, target.query);
+    if (target.malformed) return { steps: [], outcome: answered({ status: 400 }), notes: ['the path is malformed'] };
+
+    const exchange = this.exchangeOf(request, target, table);
+    const steps: ExplainedStep[] = [];
+    if (target.path !== target.rawPath) {
+      steps.push({ ...newStep('filter', 'normalise'), verdict: 'acts', effects: [`the path becomes ${target.path}`] });
+    }
+    const filtered = this.runFilters(exchange, steps);
+    if (filtered) return { steps, outcome: answered(filtered), notes: [] };
+
+    const notes = dormantNotes(dormant, exchange);
+    const trace = new ChainTrace(exchange, dormant.rules);
+    const answer = await trace.follow(table);
+    let outcome;
+    try {
+      outcome = answer ? answered(answer) : exchange.plan && proxiedOutcome(exchange, exchange.plan);
+    } catch (error) {
+      outcome = answered(toGatewayError(error));
+    }
+    return { steps: [...steps, ...trace.steps.values()], outcome: qualified(outcome, trace.unrun), notes };
+  }
+
+  private exchangeOf(request: ExplainRequest, target: RequestTarget, { directory }: RouteTable): DryExchange {
+    const { method } = request;
+    const trustedProxies = this.forwarding.trust();
+    const headers = new HeaderList([...request.headers]);
+    const peerAddress = plainAddress(request.peerAddress);
+    if (this.forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
+    const scheme = request.scheme ?? (this.server.ssl.isOn() ? 'https' : 'http');
+    const isWebsocket = method === 'GET' && headers.get('upgrade')?.toLowerCase() === 'websocket';
+    return new DryExchange({ method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory });
+  }
+
+  /** Runs the filters until one answers. Each one that did something is added to `steps`. */
+  private runFilters(exchange: DryExchange, steps: ExplainedStep[]): Outcome {
+    for (const filter of this.filters) {
+      const step = newStep('filter', filter.name);
+      const answer = runWatched(exchange, step.effects, () => filter.use(exchange));
+      if (answer || step.effects.length > 0) steps.push({ ...step, verdict: answer ? 'answers' : 'acts' });
+      if (answer) return answer;
+    }
+  }
+}

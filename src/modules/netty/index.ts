@@ -1,0 +1,7 @@
+export { Acceptor } from './acceptor.js';
+export { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
+export { Listener } from './listener.service.js';
+export { channelsOf, NettyConfig } from './netty.config.js';
+export { NettyModule } from './netty.module.js';
+export { refuseConnection } from './refusals.js';
+export { socketFrom } from './socket/client-socket.js';

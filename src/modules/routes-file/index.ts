@@ -1,0 +1,6 @@
+export { findNeverWinning } from './check/never-wins.js';
+export { compileRoutes } from './compile-routes.js';
+export { toLongForm } from './format/to-long-form.js';
+export { loadRoutes } from './read-routes.js';
+export { RoutesFileConfig } from './routes-file.config.js';
+export { RoutesFileModule } from './routes-file.module.js';

@@ -1,0 +1,15 @@
+export { ClusterBus, topic, type Topic } from './cluster/cluster-bus.js';
+export { SingleProcessBus } from './cluster/single-process-bus.js';
+export { ANNOUNCE_CLOSE, BOOTED, DRAIN, FAILED, HELLO, PING } from './cluster/topics.js';
+export { WorkerBus } from './cluster/worker-bus.js';
+export { WorkerPool } from './cluster/worker-pool.js';
+export type { Workers } from './cluster/workers.js';
+export { errorAlert } from './error-alert.js';
+export { GatewayEvents } from './gateway-events.js';
+export { Jobs } from './jobs.service.js';
+export { Lifecycle, SHUTDOWN_MS } from './lifecycle.js';
+export { LogConfig } from './log.config.js';
+export { Log } from './log.js';
+export { useLogForNest } from './nest-logger.js';
+export { RuntimeModule } from './runtime.module.js';
+export { StatusBoard } from './status-board.js';

@@ -1,0 +1,4 @@
+export type { SourceStatus } from './source-health.js';
+export { SyncSourcesModule } from './sync-sources.module.js';
+export { SyncSources } from './sync-sources.service.js';
+export { SyncModule } from './sync.module.js';

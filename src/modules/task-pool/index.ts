@@ -1,0 +1,2 @@
+export { SharedPool } from './shared-pool.js';
+export { TaskPoolModule } from './task-pool.module.js';

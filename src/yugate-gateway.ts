@@ -1,0 +1,42 @@
+// The gateway itself is imported only when it starts, so that importing 'yugate' for `definePlugin` stays cheap.
+import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
+import type { Plugin } from './core/plugin/plugin.js';
+import { assertOneNest } from './nest-version.js';
+
+export interface YugateSettings {
+  /** The path of `application.yml`. */
+  readonly config: string;
+  /** Dotted keys that win over the file, such as `server.port`. */
+  readonly overrides?: Readonly<Record<string, unknown>>;
+}
+
+/** The hosted gateway. It has a port and a Nest container of its own, so the host's pipes and guards never see it. */
+export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
+  private running: { readonly port: number; close(): Promise<void> } | undefined;
+
+  constructor(
+    private readonly settings: YugateSettings,
+    private readonly plugins: Plugin[],
+  ) {}
+
+  /** The bound port, while the gateway runs. */
+  get port(): number | undefined {
+    return this.running?.port;
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    assertOneNest();
+    // Importing the modules is what makes their settings known to the loader.
+    const { startGateway } = await import('./gateway.js');
+    const { loadConfig } = await import('./modules/config/index.js');
+    const config = loadConfig({ file: this.settings.config, overrides: this.settings.overrides });
+    this.running = await startGateway({ config, plugins: this.plugins, singleProcess: true });
+  }
+
+  /** This is the first of Nest's shutdown hooks, so requests drain while what the plugins inject is still open. */
+  async onModuleDestroy(): Promise<void> {
+    const { running } = this;
+    this.running = undefined;
+    await running?.close();
+  }
+}
