@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import { parseRecord } from '#src/core/model/parse-record.js';
 import { GROUPS } from '#src/core/model/records.js';
 import { exportRecords } from '#src/modules/management/export/exported-records.js';
-import { toLongForm } from '#src/modules/management/export/to-long-form.js';
+import { toLongForm } from '#src/modules/routes-file/format/to-long-form.js';
 import { startGateway, writeFiles } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';
 import { readRecording } from '../support/recordings.js';

@@ -121,7 +121,7 @@ test('a wrong password stops the start, and is not shown', async () => {
 
 test('each fault names its key', async () => {
   await import('reflect-metadata');
-  const { ServerSslConfig } = await import('#src/modules/netty/tls/server-ssl.config.js');
+  const { ServerSslConfig } = await import('#src/modules/config/shared/server-ssl.config.js');
   const dir = tempFolder(FILES);
   const pem = { certificate: 'cert.pem', certificatePrivateKey: 'key.pem' };
   for (const [ssl, key, message] of [

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { ConfigError } from '#src/common/config-error.js';
 import { findNeverWinning } from '#src/modules/routes-file/check/never-wins.js';
-import { toLongForm } from '#src/modules/management/export/to-long-form.js';
-import { compileRoutes } from '#src/modules/routes-file/load-routes.js';
+import { toLongForm } from '#src/modules/routes-file/format/to-long-form.js';
+import { compileRoutes } from '#src/modules/routes-file/compile-routes.js';
 import { aliasBomb, mangled } from '../support/mangle.js';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');

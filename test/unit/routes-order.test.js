@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { findNeverWinning } from '#src/modules/routes-file/check/never-wins.js';
-import { compileRoutes } from '#src/modules/routes-file/load-routes.js';
+import { compileRoutes } from '#src/modules/routes-file/compile-routes.js';
 import { routingCore } from '../support/table.js';
 
 // Narrowest first, where two overlap.

@@ -1,6 +1,6 @@
 import { Backoff } from '#src/common/control-plane/backoff.js';
 import { parseZooKeeperUrl } from '#src/common/control-plane/zookeeper-session.js';
-import { configuredSources } from '#src/modules/sync/configured-sources.js';
+import { configuredSources } from '#src/modules/sync/sync-sources.service.js';
 import { configFrom } from '../support/sync/follower.js';
 
 const REFUSED = [

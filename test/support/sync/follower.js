@@ -4,7 +4,7 @@ import { keyOf } from '#src/core/model/parse-record.js';
 import { OriginMerger } from '#src/core/routing/origin-merger.js';
 import { loadConfig } from '#src/modules/config/load-config.js';
 import { NamespaceConfig } from '#src/modules/config/shared/namespace.config.js';
-import { configuredSources } from '#src/modules/sync/configured-sources.js';
+import { configuredSources } from '#src/modules/sync/sync-sources.service.js';
 import { SourceRunner } from '#src/modules/sync/source-runner.js';
 import { SyncConfig } from '#src/modules/sync/sync.config.js';
 import { onCleanup } from '../cleanup.js';
