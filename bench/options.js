@@ -16,6 +16,7 @@ Gateways: ${GATEWAY_NAMES.join(', ')}
 
 SHENYU_COMMAND is a shell command that starts the ShenYu gateway in the foreground, such as
 "java -jar /path/to/shenyu-bootstrap.jar". It is given --spring.config.location=FILE.
+BASELINE_MAIN is the absolute path of dist/main.js in another build of Yugate, to measure a change against.
 It needs Linux and two CPUs, and installs wrk, nginx and Caddy from Debian's packages if they are missing.
 A wrong reply ends the run with exit code 1. A missed target does not.`;
 

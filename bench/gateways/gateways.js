@@ -18,6 +18,13 @@ const JAVA = {
 export const GATEWAYS = [
   { name: 'nginx', title: 'nginx', program: nginx, warmupSeconds: 1 },
   { name: 'yugate', title: 'Yugate, netty', program: yugate('netty'), ...NODE },
+  {
+    name: 'baseline',
+    title: 'Yugate, baseline',
+    program: yugate('netty', process.env.BASELINE_MAIN),
+    ...NODE,
+    lacks: process.env.BASELINE_MAIN ? undefined : 'BASELINE_MAIN',
+  },
   { name: 'caddy', title: 'Caddy', program: caddy, warmupSeconds: 1 },
   { name: 'yugate-webClient', title: 'Yugate, webClient', program: yugate('webClient'), ...NODE },
   { name: 'shenyu', title: 'ShenYu, netty', program: shenyu('netty'), ...JAVA },

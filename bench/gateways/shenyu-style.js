@@ -40,12 +40,14 @@ async function filesOf(strategy, { port, setup, backend }, more) {
   };
 }
 
-export const yugate = (strategy) => async (place) => ({
-  command: [process.execPath, MAIN, '--config', 'application.yml'],
-  files: await filesOf(strategy, place, {
-    'shenyu.metrics': { enabled: true, host: LOOPBACK, port: await unusedPort() },
-  }),
-});
+export const yugate =
+  (strategy, main = MAIN) =>
+  async (place) => ({
+    command: [process.execPath, main, '--config', 'application.yml'],
+    files: await filesOf(strategy, place, {
+      'shenyu.metrics': { enabled: true, host: LOOPBACK, port: await unusedPort() },
+    }),
+  });
 
 export const shenyu = (strategy) => async (place) => ({
   command: ['sh', '-c', `${process.env.SHENYU_COMMAND} --spring.config.location=file:application.yml`],

@@ -43,7 +43,7 @@ export class Liveness {
     this.unanswered = 0;
   }
 
-  /** Probes three times in `limitMs`, and fails if nothing was heard. Counting ticks, a busy process blames no peer. */
+  /** Probes three times in `limitMs`, and fails if nothing was heard. Ticks are counted, so a stall here is no failure. */
   watchSilence(peer: string, limitMs: number, probe: () => void): void {
     const timer = setInterval(() => {
       if (this.unanswered++ < PROBES_UNTIL_SILENT) probe();

@@ -5,7 +5,6 @@ import { Liveness } from './liveness.js';
 
 const CLOSE_GRACE_MS = 500;
 export const NO_NODE = -101;
-export const NODE_EXISTS = -110;
 
 export interface ZooKeeperOptions {
   /** One entry of `parseZooKeeperUrl(...).servers`. */
@@ -36,7 +35,10 @@ export interface ZooKeeperSession {
   ) => Promise<Results>;
 }
 
-/** The library's insides. Left alone it reconnects unseen, never notices silence, and throws on bytes it cannot read. */
+/**
+ * The private part of the library that we override. Left alone, it reconnects without telling us, never notices a
+ * silent server, and throws on bytes that it cannot read.
+ */
 interface ConnectionManager {
   servers: ZooKeeperServer[];
   connectTimeout: number;

@@ -1,6 +1,6 @@
 import { type ErrorKind, GatewayError, messageOf } from '../../core/errors/gateway-error.js';
 
-/** A value on its way between threads. Cloning alone would make a `GatewayError` a plain `Error`. */
+/** A value in the form that is sent between threads. Cloning alone would make a `GatewayError` a plain `Error`. */
 export type Packed =
   | { readonly value: unknown }
   | {

@@ -13,7 +13,7 @@ export interface SharedBundle {
 
 const RETIRED = 0;
 const HOLDERS = 1;
-/** A thread that was ended never lets go. */
+/** The wait is limited because a thread that was killed never releases its copy. */
 const RELEASE_WAIT_MS = 2000;
 
 let nextKey = 0;

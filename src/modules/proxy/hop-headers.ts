@@ -1,7 +1,7 @@
 import { type HeaderList, sameName } from '../../core/exchange/header-list.js';
 
-/** RFC 9110, 7.6.1, and the length, which each hop states for itself. */
-export function staysOnHop(name: string): boolean {
+/** The hop-by-hop headers of RFC 9110, 7.6.1, and `Content-Length`, which each hop states for itself. */
+export function isHopByHop(name: string): boolean {
   switch (name.length) {
     case 2:
       return sameName(name, 'te');
@@ -51,7 +51,7 @@ export class Framing {
   private dropNamed(headers: HeaderList, named: readonly string[]): void {
     for (const token of new Set(named.map((name) => name.trim()))) {
       if (token === 'keep-alive') this.keepAlive = true;
-      else if (token !== 'host' && !staysOnHop(token)) headers.delete(token);
+      else if (token !== 'host' && !isHopByHop(token)) headers.delete(token);
     }
   }
 }
@@ -59,6 +59,6 @@ export class Framing {
 /** The headers that go on to the next hop. */
 export function endToEnd(raw: readonly string[]): string[] {
   const kept: string[] = [];
-  for (let i = 0; i < raw.length; i += 2) if (!staysOnHop(raw[i]!)) kept.push(raw[i]!, raw[i + 1]!);
+  for (let i = 0; i < raw.length; i += 2) if (!isHopByHop(raw[i]!)) kept.push(raw[i]!, raw[i + 1]!);
   return kept;
 }

@@ -19,8 +19,8 @@ const GATHERER: Consumer = { push: () => true, destroy() {} };
 
 export interface BodyOwner {
   readonly headers: HeaderList;
-  /** The body is wanted, so a client that waits for `100 Continue` must be told. */
-  inviteBody(): void;
+  /** Sends `100 Continue` if the client is waiting for that. */
+  sendContinue(): void;
   answer(error: GatewayError): void;
   fail(error: unknown): void;
 }
@@ -162,7 +162,7 @@ export class IncomingBody implements RequestBody {
     if (this.state === 'unread') {
       this.state = 'arriving';
       this.kept = [];
-      this.owner.inviteBody();
+      this.owner.sendContinue();
       this.source.on('data', (chunk: Buffer) => this.onChunk(chunk)).on('end', () => this.onComplete());
     }
     this.source.resume();

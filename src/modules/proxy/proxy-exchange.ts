@@ -115,7 +115,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.status = status;
   }
 
-  inviteBody(): void {
+  sendContinue(): void {
     if (this.expectsContinue && !this.client.raw.headersSent) this.client.raw.writeContinue();
     this.expectsContinue = false;
   }
@@ -134,7 +134,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     if (this.headHooks) applyHeadHooks(client.raw, this.headHooks);
     request.url = this.rawQuery === '' ? path : `${path}?${this.rawQuery}`;
     this.body.drop();
-    if (!this.lease) this.inviteBody();
+    if (!this.lease) this.sendContinue();
     this.settled = true;
     this.host.ownEndpoints!(request, client.raw);
   }

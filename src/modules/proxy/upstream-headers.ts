@@ -1,6 +1,6 @@
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { type HeaderList, sameName } from '../../core/exchange/header-list.js';
-import { staysOnHop } from './hop-headers.js';
+import { isHopByHop } from './hop-headers.js';
 
 const CLAIMS = ['forwarded', ...['for', 'proto', 'host', 'port', 'prefix'].map((name) => `x-forwarded-${name}`)];
 
@@ -23,7 +23,7 @@ export function upstreamHeaders(exchange: Exchange, authority: string, length: n
     const value = raw[i + 1]!;
     if (sameName(name, 'host')) host ??= value;
     else if (forwards && sameName(name, 'x-forwarded-for')) hops += `${value}, `;
-    else if (!staysOnHop(name) && !sameName(name, 'expect')) {
+    else if (!isHopByHop(name) && !sameName(name, 'expect')) {
       hasProto ||= sameName(name, 'x-forwarded-proto');
       hasHost ||= sameName(name, 'x-forwarded-host');
       sent.push(name, value);

@@ -7,7 +7,7 @@ const KEPT_ON_A_THREAD = 4096;
 
 type Hook = (input: unknown, scope: CompileScope) => unknown;
 
-/** How to compile a record again. A compiled value may hold functions, so each thread makes its own. */
+/** What is needed to compile a record again. A compiled value may hold functions, so each thread makes its own. */
 interface CompileInput {
   readonly key: number;
   readonly hook: (typeof COMPILE_HOOKS)[number];

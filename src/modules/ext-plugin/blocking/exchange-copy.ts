@@ -53,7 +53,7 @@ export const copyOf = (exchange: Exchange): ExchangeCopy => ({
   body: { present: exchange.body.present, length: exchange.body.length },
 });
 
-/** On the thread: `edits`, less the attributes that still are what they were, which keep their classes at home. */
+/** On the thread: leaves the unchanged attributes out of `edits`, because a copy sent back would lose its class. */
 export function changedSince(edits: Edits, { attributes }: ExchangeCopy): Edits & { readonly deleted: string[] } {
   return {
     ...edits,

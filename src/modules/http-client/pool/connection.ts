@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Call } from './call.js';
 
 /** The pool, as a connection sees it. */
-export interface ConnectionHome {
+export interface ConnectionOwner {
   /** A call has left `connection`, which could take another. */
   release(connection: Connection): void;
   /** The connection was found dead before any byte of the call was sent. */
@@ -22,7 +22,7 @@ export abstract class Connection {
 
   constructor(
     readonly socket: Socket,
-    protected readonly home: ConnectionHome,
+    protected readonly owner: ConnectionOwner,
   ) {}
 
   /** Whether it could take a call now. */
@@ -36,4 +36,4 @@ export abstract class Connection {
   }
 }
 
-export type Protocol = (socket: Socket, home: ConnectionHome) => Connection;
+export type Protocol = (socket: Socket, owner: ConnectionOwner) => Connection;

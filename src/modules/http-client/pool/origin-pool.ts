@@ -4,7 +4,7 @@ import type { Endpoint } from '../../../core/upstream/endpoint.js';
 import type { Dialer } from '../dial/dialer.js';
 import type { PoolUsage, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
 import { Call, type CallOwner } from './call.js';
-import type { Connection, ConnectionHome, Protocol } from './connection.js';
+import type { Connection, ConnectionOwner, Protocol } from './connection.js';
 import { type PoolConfig, slotsOf } from './pool.config.js';
 import { WaitQueue } from './wait-queue.js';
 
@@ -17,7 +17,7 @@ export interface PoolParts {
 }
 
 /** The connections to one upstream. Taking and returning one costs the same however many there are. */
-export class OriginPool implements ConnectionHome, CallOwner {
+export class OriginPool implements ConnectionOwner, CallOwner {
   readonly log: Logger;
   private readonly all = new Set<Connection>();
   /** Those that can take a call. The last one used goes first, so a surplus stays idle and can expire. */
@@ -73,7 +73,7 @@ export class OriginPool implements ConnectionHome, CallOwner {
 
   /** Closes the connections that are past a limit. */
   sweep(): void {
-    this.free = this.free.filter((connection) => (connection.listed = this.vet(connection)));
+    this.free = this.free.filter((connection) => (connection.listed = this.isUsable(connection)));
   }
 
   /** Every connection closes once its calls are over, so later calls dial anew. */
@@ -99,13 +99,13 @@ export class OriginPool implements ConnectionHome, CallOwner {
     while (call.reuses && !call.request.fresh && this.free.length > 0) {
       const connection = this.free.pop()!;
       connection.listed = false;
-      if (this.vet(connection)) return this.run(call, connection);
+      if (this.isUsable(connection)) return this.run(call, connection);
     }
     this.dial(call);
   }
 
   /** Whether a listed connection may take a call. One that is past a limit is retired. */
-  private vet(connection: Connection): boolean {
+  private isUsable(connection: Connection): boolean {
     if (this.maxIdleMs !== 0 || this.maxLifeMs !== 0) {
       const now = performance.now();
       const tooOld = this.maxLifeMs !== 0 && now - connection.openedAt >= this.maxLifeMs;

@@ -36,7 +36,7 @@ export abstract class Http1Connection extends Connection implements Stage {
     if (call === undefined) return;
     this.call = undefined;
     this.hasServed = true;
-    this.home.release(this);
+    this.owner.release(this);
     call.end();
   }
 

@@ -1,7 +1,7 @@
 import { type ClientHttp2Session, connect, type Settings } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Call } from '../pool/call.js';
-import { Connection, type ConnectionHome } from '../pool/connection.js';
+import { Connection, type ConnectionOwner } from '../pool/connection.js';
 import { Http2Stream } from './http2-stream.js';
 
 /** The least that RFC 9113 (6.5.2) advises servers to allow, assumed until theirs is known. */
@@ -17,8 +17,8 @@ export class Http2Connection extends Connection {
   private maxStreams = ASSUMED_STREAMS;
   private hasServed = false;
 
-  constructor(socket: Socket, home: ConnectionHome, maxHeaderListSize: number) {
-    super(socket, home);
+  constructor(socket: Socket, owner: ConnectionOwner, maxHeaderListSize: number) {
+    super(socket, owner);
     this.session = connect('https://upstream.invalid', {
       createConnection: () => socket,
       maxSessionMemory: SESSION_MEMORY_MB,
@@ -41,7 +41,7 @@ export class Http2Connection extends Connection {
   start(call: Call): void {
     const stream = new Http2Stream(call, this.hasServed, (served) => {
       this.hasServed ||= served;
-      this.home.release(this);
+      this.owner.release(this);
     });
     call.stage = stream;
     stream.open(this.session);

@@ -21,8 +21,8 @@ export async function loadProtocol({ strategy, ssl }: HttpClientConfig, maxHeade
       ? (await import('./undici-connection.js')).UndiciConnection
       : (await loadMiddleware()).MiddlewareConnection;
   const Http2 = ssl.defaultConfigurationType === 'H2' && (await import('./http2-connection.js')).Http2Connection;
-  return (socket, home) =>
+  return (socket, owner) =>
     Http2 && (socket as TLSSocket).alpnProtocol === 'h2'
-      ? new Http2(socket, home, maxHeaderBytes)
-      : new Http1(socket, home, maxHeaderBytes);
+      ? new Http2(socket, owner, maxHeaderBytes)
+      : new Http1(socket, owner, maxHeaderBytes);
 }

@@ -2,7 +2,7 @@ import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { sameName } from '../../../core/exchange/header-list.js';
 import type { Call } from '../pool/call.js';
-import type { ConnectionHome } from '../pool/connection.js';
+import type { ConnectionOwner } from '../pool/connection.js';
 import { Http1Connection, KEEP_ALIVE_MARGIN_MS } from './http1-connection.js';
 
 const KEEP_ALIVE_SECONDS = /timeout=(\d{1,6})/;
@@ -21,10 +21,10 @@ export abstract class NodeConnection extends Http1Connection {
 
   constructor(
     socket: Socket,
-    home: ConnectionHome,
+    owner: ConnectionOwner,
     private readonly maxHeaderSize: number,
   ) {
-    super(socket, home);
+    super(socket, owner);
   }
 
   resume(): void {

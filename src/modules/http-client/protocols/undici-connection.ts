@@ -3,7 +3,7 @@ import type { buildConnector, Client, Dispatcher } from 'undici';
 import { sameName } from '../../../core/exchange/header-list.js';
 import { LONGEST_TIMER_MS } from '../../../core/timers.js';
 import type { Call } from '../pool/call.js';
-import type { ConnectionHome } from '../pool/connection.js';
+import type { ConnectionOwner } from '../pool/connection.js';
 import { Http1Connection, KEEP_ALIVE_MARGIN_MS } from './http1-connection.js';
 import { mendParser, UndiciClient } from './undici-internals.js';
 
@@ -24,8 +24,8 @@ export class UndiciConnection extends Http1Connection implements Dispatcher.Disp
   private remaining = UNKNOWN;
   private resumeParser: (() => void) | undefined = undefined;
 
-  constructor(socket: Socket, home: ConnectionHome, maxHeaderSize: number) {
-    super(socket, home);
+  constructor(socket: Socket, owner: ConnectionOwner, maxHeaderSize: number) {
+    super(socket, owner);
     this.client = new UndiciClient(ORIGIN, {
       // undici stalls if this answers synchronously.
       connect: (_options, callback) => process.nextTick(() => this.attach(callback)),
@@ -83,7 +83,7 @@ export class UndiciConnection extends Http1Connection implements Dispatcher.Disp
     if (this.remaining === 0) return this.complete();
     if (this.sent || !this.hasServed || !this.socket.destroyed) return this.lose(error);
     this.cancel();
-    this.home.restart(call);
+    this.owner.restart(call);
   }
 
   protected write({ request, reuses }: Call): void {

@@ -2,10 +2,10 @@ import { type Agent, request } from 'node:http';
 import type { Socket } from 'node:net';
 import type { UpgradeListener } from '../http-client.js';
 import type { Call } from '../pool/call.js';
-import type { ConnectionHome } from '../pool/connection.js';
+import type { ConnectionOwner } from '../pool/connection.js';
 import { NO_AGENT, NodeConnection } from './node-connection.js';
 
-const NO_POOL: ConnectionHome = { release: (connection) => connection.close(), restart() {} };
+const NO_POOL: ConnectionOwner = { release: (connection) => connection.close(), restart() {} };
 
 /** A websocket handshake on a connection of its own, under either strategy. */
 export class UpgradeConnection extends NodeConnection {
