@@ -13,7 +13,9 @@ export const STRATEGIES = ['netty', 'webClient'];
 /** Declares a suite once for each strategy. It is given `start(settings)`, which makes a client. */
 export function eachStrategy(suite) {
   for (const strategy of STRATEGIES) {
-    describe(strategy, () => suite((settings) => startClient({ strategy, ...settings })));
+    describe(strategy, () => {
+      suite((settings) => startClient({ strategy, ...settings }));
+    });
   }
 }
 

@@ -1,9 +1,9 @@
 import dns from 'node:dns';
-import http from 'node:http';
 import { once } from 'node:events';
+import http from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { onCleanup } from '#test/support/cleanup.js';
-import { assertHeard, eachStrategy, OK, startRawUpstream } from '#test/support/http-client.js';
+import { assertHeard, OK, startClient, startRawUpstream, STRATEGIES } from '#test/support/http-client.js';
 import { LOOPBACK, startUpstream, until } from '#test/support/net.js';
 
 const connectionsOf = ({ seen }) => new Set(seen.map(({ socket }) => socket)).size;
@@ -17,27 +17,26 @@ async function startHolder() {
 }
 
 const REUSE = [
-  [{ keepAlive: true }, false, 1],
-  [{ keepAlive: false }, false, 3],
-  [{ keepAlive: false }, true, 1],
-  [{ pool: { type: 'DISABLED' } }, true, 3],
-  [fixed(), false, 1],
+  { settings: { keepAlive: true }, clientKeepsAlive: false, connections: 1 },
+  { settings: { keepAlive: false }, clientKeepsAlive: false, connections: 3 },
+  { settings: { keepAlive: false }, clientKeepsAlive: true, connections: 1 },
+  { settings: { pool: { type: 'DISABLED' } }, clientKeepsAlive: true, connections: 3 },
+  { settings: fixed(), clientKeepsAlive: false, connections: 1 },
 ];
 
-eachStrategy((start) => {
-  for (const [settings, clientKeepsAlive, connections] of REUSE) {
-    const asks = clientKeepsAlive ? ' for a client that keeps alive' : '';
-    test(`three calls take ${connections} connection(s) with ${JSON.stringify(settings)}${asks}`, async () => {
-      const upstream = await startUpstream();
-      const client = await start(settings);
-      for (let i = 0; i < 3; i++) assertHeard(await client.send(upstream, '/', { clientKeepsAlive }), { text: 'A' });
-      expect(connectionsOf(upstream)).toBe(connections);
-      expect(upstream.seen[0].headers.connection).toBe(connections === 1 ? 'keep-alive' : 'close');
-      await until(() => expect(upstream.sockets.size).toBe(connections === 1 ? 1 : 0));
-    });
-  }
+describe.each(STRATEGIES)('OriginPool, with the %s strategy', (strategy) => {
+  const start = (settings) => startClient({ strategy, ...settings });
 
-  test('ELASTIC grows past maxConnections', async () => {
+  it.each(REUSE)('three calls share connections as set: %j', async ({ settings, clientKeepsAlive, connections }) => {
+    const upstream = await startUpstream();
+    const client = await start(settings);
+    for (let i = 0; i < 3; i++) assertHeard(await client.send(upstream, '/', { clientKeepsAlive }), { text: 'A' });
+    expect(connectionsOf(upstream)).toBe(connections);
+    expect(upstream.seen[0].headers.connection).toBe(connections === 1 ? 'keep-alive' : 'close');
+    await until(() => expect(upstream.sockets.size).toBe(connections === 1 ? 1 : 0));
+  });
+
+  it('ELASTIC grows past maxConnections', async () => {
     const upstream = await startHolder();
     const client = await start({ pool: { maxConnections: 2 } });
     const calls = Array.from({ length: 20 }, () => client.send(upstream));
@@ -47,7 +46,7 @@ eachStrategy((start) => {
     assertHeard(client.usage(), { active: 0, idle: 20, waiting: 0 });
   });
 
-  test('FIXED queues in order, and a call that leaves the queue is never sent', async () => {
+  it('FIXED queues in order, and a call that leaves the queue is never sent', async () => {
     const upstream = await startHolder();
     const client = await start(fixed({ name: 'shop' }));
     const calls = ['/1', '/2', '/3', '/4', '/5'].map((path) => client.open(upstream, path));
@@ -63,7 +62,7 @@ eachStrategy((start) => {
     expect(connectionsOf(upstream)).toBe(2);
   });
 
-  test('FIXED refuses after acquireTimeout, or at once when its queue is full, and recovers', async () => {
+  it('FIXED refuses after acquireTimeout, or at once when its queue is full, and recovers', async () => {
     const upstream = await startHolder();
     const client = await start({ ...fixed({ name: 'shop', acquireTimeout: 50 }), limits: { waitingRequests: 1 } });
     const [first, , waits, refused] = Array.from({ length: 4 }, () => client.open(upstream));
@@ -77,14 +76,14 @@ eachStrategy((start) => {
     assertHeard(await next, { text: 'free' });
   });
 
-  test('FIXED stays within its size when calls pass over the idle connections', async () => {
+  it('FIXED stays within its size when calls pass over the idle connections', async () => {
     const upstream = await startUpstream();
     const client = await start(fixed());
     for (let i = 0; i < 6; i++) await client.send(upstream, '/', { fresh: true });
     await until(() => expect(upstream.sockets.size).toBe(2));
   });
 
-  test('an abort frees the slot and the socket at any stage', async () => {
+  it('an abort frees the slot and the socket at any stage', async () => {
     const upstream = await startHolder();
     const client = await start(fixed({ maxConnections: 1 }));
     client.open(upstream).call.abort();
@@ -100,8 +99,8 @@ eachStrategy((start) => {
     assertHeard(client.usage(), { active: 0, idle: 0, waiting: 0 });
   });
 
-  for (const limit of ['maxIdleTime', 'maxLifeTime']) {
-    test(`a connection past ${limit} takes no call, and a sweep closes it`, async () => {
+  describe.each(['maxIdleTime', 'maxLifeTime'])('%s', (limit) => {
+    it('a connection past it takes no call, and a sweep closes it', async () => {
       const upstream = await startUpstream();
       const client = await start({ pool: { [limit]: 30 } });
       for (let i = 0; i < 2; i++) await client.send(upstream).then(() => delay(40));
@@ -111,7 +110,7 @@ eachStrategy((start) => {
       await until(() => expect(upstream.sockets.size).toBe(0));
     });
 
-    test(`${limit} never cuts a call`, async () => {
+    it('never cuts a call', async () => {
       const upstream = await startHolder();
       const client = await start({ pool: { [limit]: 1 } });
       const call = client.send(upstream);
@@ -120,9 +119,9 @@ eachStrategy((start) => {
       upstream.held[0].end('late');
       assertHeard(await call, { text: 'late' });
     });
-  }
+  });
 
-  test("a connection closes before the time in the upstream's Keep-Alive header", async () => {
+  it("a connection closes before the time in the upstream's Keep-Alive header", async () => {
     const upstream = await startRawUpstream((socket) =>
       socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=2\r\n')),
     );
@@ -130,7 +129,7 @@ eachStrategy((start) => {
     await until(() => expect(upstream.sockets.size).toBe(0));
   });
 
-  test('an idle connection that the upstream closes leaves the pool', async () => {
+  it('an idle connection that the upstream closes leaves the pool', async () => {
     const upstream = await startRawUpstream((socket) => socket.write(OK));
     const client = await start();
     await client.send(upstream);
@@ -139,7 +138,7 @@ eachStrategy((start) => {
     assertHeard(await client.send(upstream, '/', { body: Buffer.from('x') }), { text: 'ok' });
   });
 
-  test('the pool of an upstream that no route lists is dropped', async () => {
+  it('the pool of an upstream that no route lists is dropped', async () => {
     const upstream = await startRawUpstream((socket) => socket.write(OK));
     const client = await start();
     await client.send(upstream);
@@ -147,13 +146,13 @@ eachStrategy((start) => {
     await until(() => expect(upstream.sockets.size).toBe(0));
   });
 
-  test('a name keeps its addresses while the resolver is down, and follows a change', async () => {
+  it('a name keeps its addresses while the resolver is down, and follows a change', async () => {
     const first = await startUpstream();
     const second = http.createServer((_, response) => response.end('B')).listen(first.port, '127.0.0.2');
     await once(second, 'listening');
     onCleanup(() => second.close().closeAllConnections());
     let answer = async () => [{ address: LOOPBACK, family: 4 }];
-    const lookup = t.mock.method(dns.promises, 'lookup', () => answer());
+    const lookup = jest.spyOn(dns.promises, 'lookup').mockImplementation(() => answer());
     const failing = (code) => () => Promise.reject(Object.assign(new Error(code), { code }));
     const client = await start();
     const afterRefresh = (expected, options) =>
@@ -165,7 +164,8 @@ eachStrategy((start) => {
 
     await afterRefresh({ text: 'A' });
     await afterRefresh({ text: 'A' });
-    expect([connectionsOf(first), lookup.mock.callCount()]).toStrictEqual([1, 2]);
+    expect(connectionsOf(first)).toBe(1);
+    expect(lookup).toHaveBeenCalledTimes(2);
     answer = failing('EAI_AGAIN');
     await afterRefresh({ text: 'A' }, { fresh: true });
     answer = async () => [{ address: '127.0.0.2', family: 4 }];

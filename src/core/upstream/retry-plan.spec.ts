@@ -1,0 +1,13 @@
+import { isoDuration } from './retry-plan.js';
+
+describe('isoDuration', () => {
+  it.each([
+    [0, 'PT0S'],
+    [500, 'PT0.5S'],
+    [3000, 'PT3S'],
+    [60_000, 'PT1M'],
+    [3_661_500, 'PT1H1M1.5S'],
+  ])('prints %d ms as Java does: %s', (ms, text) => {
+    expect(isoDuration(ms)).toBe(text);
+  });
+});
