@@ -10,15 +10,6 @@ import { serve } from './net.js';
 
 export const STRATEGIES = ['netty', 'webClient'];
 
-/** Declares a suite once for each strategy. It is given `start(settings)`, which makes a client. */
-export function eachStrategy(suite) {
-  for (const strategy of STRATEGIES) {
-    describe(strategy, () => {
-      suite((settings) => startClient({ strategy, ...settings }));
-    });
-  }
-}
-
 /** Everything that a listener heard. `done` resolves with the same object after the end or the failure. */
 function recorder({ pause = () => false }) {
   const chunks = [];

@@ -1,7 +1,7 @@
 // Routes files as text, for the specs of their compiler.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compileRoutes } from '#src/modules/routes-file/load-routes.js';
+import { compileRoutes } from '#src/modules/routes-file/compile-routes.js';
 import { ROOT } from './gateway.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');

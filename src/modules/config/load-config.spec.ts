@@ -6,10 +6,11 @@ import fc from 'fast-check';
 import { onCleanup } from '#test/support/cleanup.js';
 import { tempFolder } from '#test/support/gateway.js';
 import { aliasBomb, mangled } from '#test/support/mangle.js';
+import { ConfigError } from '../../common/config-error.js';
+import { restoreConfig } from './bound-config.js';
 import { ConfigModule } from './config.module.js';
-import { configProvider } from './config.provider.js';
 import * as Key from './decorators.js';
-import { ConfigError, loadConfig, restoreConfig } from './load-config.js';
+import { loadConfig } from './load-config.js';
 
 class Pool {
   maxIdle = 8;
@@ -275,14 +276,19 @@ describe('restoreConfig', () => {
 });
 
 describe('ConfigModule', () => {
-  it('ConfigService holds the bound tree, and provides the groups', async () => {
+  it('makes each group a namespace of ConfigService, and provides it by its class', async () => {
     const config = load(demo('keep-alive: on', 'pool.max_idle: "5"'));
-    const root = { module: class Root {}, imports: [ConfigModule.forRoot(config)], providers: [configProvider(Demo)] };
+    const root = { module: class Root {}, imports: [ConfigModule.forRoot(config), ConfigModule.forFeature(Demo)] };
     const app = await NestFactory.createApplicationContext(root, { logger: false });
     onCleanup(() => app.close());
-    expect(app.get(ConfigService).get('shenyu.demo.pool.maxIdle')).toBe(5);
+    expect(app.get(ConfigService).get('Demo.pool.maxIdle')).toBe(5);
     expect(app.get(ConfigService).get('PATH')).toBeUndefined();
     expect(app.get(Demo).pool).toBeInstanceOf(Pool);
     expect(app.get(Demo).keepAlive).toBe(true);
+    expect(app.get(Demo)).toBe(config.get(Demo));
+  });
+
+  it('refuses a second group with the name of another', () => {
+    expect(() => Key.ConfigGroup('shenyu.other', doc)(class Demo {})).toThrow('two config groups are named Demo');
   });
 });

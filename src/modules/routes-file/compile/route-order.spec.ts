@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { routingCore } from '#test/support/table.js';
 import { findNeverWinning } from '../check/never-wins.js';
-import { compileRoutes } from '../load-routes.js';
+import { compileRoutes } from '../compile-routes.js';
 
 // Narrowest first, where two overlap.
 const PATTERNS = ['/a/b', '/a/*', '/a/**', '/b/**', '/*/b', '/**'];

@@ -16,7 +16,7 @@ describe('the bus between processes', () => {
   let primary, one, two;
 
   beforeEach(() => {
-    primary = new PrimaryBus();
+    primary = new PrimaryBus(2);
     [one, two] = [connect(primary, 1), connect(primary, 2)];
   });
 

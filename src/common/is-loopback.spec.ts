@@ -1,4 +1,4 @@
-import { isLoopback } from './server.config.js';
+import { isLoopback } from './is-loopback.js';
 
 describe('isLoopback', () => {
   it.each(['127.0.0.1', '127.9.9.9', '::1', '::ffff:127.0.0.1', 'LOCALHOST'])('holds for %s', (address) => {

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { aliasBomb, mangled } from '#test/support/mangle.js';
 import { compile, EXAMPLES, routes, selectors, UP, V1, V1_RECORDS } from '#test/support/routes-text.js';
 import { ConfigError } from '../../common/config-error.js';
-import { toLongForm } from '../management/export/to-long-form.js';
 import { findNeverWinning } from './check/never-wins.js';
+import { toLongForm } from './format/to-long-form.js';
 
 function faultsOf(text, env) {
   try {

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
-import { PathCounts } from '../series/path-counts.js';
 import { countRequest, noTraffic } from '../traffic/traffic-counts.js';
-import { shenyuFamilies } from './shenyu-families.js';
+import { shenyuLatency } from './shenyu.metrics.js';
 
 const SEEDED = { seed: 7, numRuns: 200 };
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
@@ -12,19 +11,18 @@ function trafficOf(durations) {
   return counts;
 }
 
-describe('shenyuFamilies', () => {
+describe('shenyuLatency', () => {
   it("ShenYu's histogram counts whole milliseconds, as its client does", () => {
     const durations = fc.array(
       fc.oneof(fc.double({ min: 0, max: 12, noNaN: true }), fc.integer({ min: 0, max: 70_000 })),
     );
     const property = fc.property(durations, (all) => {
-      const families = shenyuFamilies(trafficOf(all), new PathCounts(1), new Map());
-      const { values } = families.find(({ type }) => type === 'histogram');
-      for (const { labels, value } of values.filter((sample) => sample.labels)) {
-        const bound = labels.le === '+Inf' ? Infinity : Number(labels.le);
-        expect(value, labels.le).toBe(all.filter((ms) => Math.floor(ms) <= bound).length);
+      const histogram = shenyuLatency(trafficOf(all));
+      for (const [le, count] of histogram.buckets) {
+        const bound = le === '+Inf' ? Infinity : Number(le);
+        expect(count, le).toBe(all.filter((ms) => Math.floor(ms) <= bound).length);
       }
-      expect(values.at(-2).value).toBe(sum(all.map(Math.floor)));
+      expect(histogram.sum).toBe(sum(all.map(Math.floor)));
     });
     fc.assert(property, SEEDED);
   });
