@@ -1,25 +1,32 @@
-import assert from 'node:assert/strict';
 import { simple, startWithExtensions } from '../support/extensions.js';
 import { startGateway } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
 import { frame, startWebsocketAdmin } from '../support/sync/admin.js';
 
-/** A stand-in for admin's alert route. `mode` is `accept`, `refuse`, `fail` or `hold`. */
-async function startAdmin(mode = 'accept') {
-  const admin = { mode, alerts: [], held: [] };
+/**
+ * A stand-in for admin's alert route. `mode` is `accept`, `refuse`, `fail` or `hold`. `recover()` answers what it
+ * holds and accepts again, and `received(pattern)` waits for an alert whose `title: content` matches.
+ */
+async function startAdmin() {
+  const admin = { mode: 'accept', alerts: [], held: [] };
   const respond = ({ url, json }, response) => {
     if (admin.mode === 'hold') return admin.held.push(response);
     if (url !== '/alert/report' || admin.mode === 'fail') return response.writeHead(503).end();
     if (admin.mode === 'accept') admin.alerts.push(json);
     response.end(JSON.stringify({ code: admin.mode === 'accept' ? 200 : 500 }));
   };
+  const recover = () => {
+    admin.mode = 'accept';
+    for (const response of admin.held.splice(0)) response.end('{"code":200}');
+  };
   const received = (pattern) =>
-    until(
-      () =>
-        admin.alerts.find(({ title, content }) => pattern.test(`${title}: ${content}`)) ?? assert.fail(pattern.source),
-    );
-  return Object.assign(admin, await startUpstream('admin', { respond }), { received });
+    until(() => {
+      const alert = admin.alerts.find(({ title, content }) => pattern.test(`${title}: ${content}`));
+      expect(alert, `no alert matches ${pattern}`).toBeDefined();
+      return alert;
+    });
+  return Object.assign(admin, await startUpstream('admin', { respond }), { recover, received });
 }
 
 const timesOf = (alerts) =>
@@ -30,106 +37,121 @@ const RAISER = simple('raise', `context.alert({ title: 'Mine', content: x.rawQue
   rest: 'setup(given) { context = given; }',
 });
 
-test('alerts from two workers', async () => {
-  const [first, second, source] = [await startAdmin(), await startAdmin(), await startWebsocketAdmin()];
-  source.snapshot = [frame('PLUGIN', 'MYSELF', [{ name: 'divide', enabled: true }])];
-  const dead = { address: `${LOOPBACK}:${await unusedPort()}` };
-  const settings = {
-    'shenyu.alert': { enabled: true, admins: `${dead.address},${first.address},${second.url}` },
-    'shenyu.namespace': 'ns-1',
-    'shenyu.netty.http.workerCount': 2,
-    'shenyu.sync.websocket.urls': source.url,
-    'shenyu.upstreamCheck': { enabled: true, interval: 200 },
-    'yugate.alert': { flushIntervalMs: 100, queueSize: 10 },
-  };
-  const gateway = await startWithExtensions({ 'raise.js': RAISER, 'broken.js': 'export default {' }, { settings });
+describe('alerts from two workers', () => {
+  let first, second, source, upstream, gateway;
+
   const totals = async () => (await gateway.status()).alerts;
-  const upstream = await startUpstream('A', { respond: (_, response) => response.socket.destroy() });
-  await addRoute(gateway, '/reset', upstream);
-  const errorsAt = ({ alerts }) => alerts.filter(({ title }) => title === 'ShenYu-Gateway-Global-Error');
+  const raise = (content) => gateway.http.get(`/raise?${content}`).expect(200);
 
-  await t.test('a plugin that does not load at start-up', () => first.received(/broken\.js did not load/));
+  beforeAll(async () => {
+    [first, second, source] = [await startAdmin(), await startAdmin(), await startWebsocketAdmin()];
+    source.snapshot = [frame('PLUGIN', 'MYSELF', [{ name: 'divide', enabled: true }])];
+    const dead = { address: `${LOOPBACK}:${await unusedPort()}` };
+    const settings = {
+      'shenyu.alert': { enabled: true, admins: `${dead.address},${first.address},${second.url}` },
+      'shenyu.namespace': 'ns-1',
+      'shenyu.netty.http.workerCount': 2,
+      'shenyu.sync.websocket.urls': source.url,
+      'shenyu.upstreamCheck': { enabled: true, interval: 200 },
+      'yugate.alert': { flushIntervalMs: 100, queueSize: 10 },
+    };
+    gateway = await startWithExtensions({ 'raise.js': RAISER, 'broken.js': 'export default {' }, { settings });
+    upstream = await startUpstream('A', { respond: (_, response) => response.socket.destroy() });
+    await addRoute(gateway, '/reset', upstream);
+  });
 
-  await t.test(
-    "a failed request has ShenYu's alert, at the first admin that accepts; a plain refusal has none",
-    async () => {
-      expect(await gateway.answer('/unrouted')).toBe(-107);
-      expect(await gateway.answer('/reset')).toBe(500);
-      await first.received(/Internal Server Error/);
-      const [{ dateCreated, ...alert }, ...others] = errorsAt(first);
-      expect(alert).toStrictEqual({
-        id: null,
-        title: 'ShenYu-Gateway-Global-Error',
-        content: 'Internal Server Error',
-        level: 1,
-        labels: { global: 'error', component: 'gateway' },
-        namespaceId: 'ns-1',
-        dateUpdated: null,
-      });
-      expect(Math.abs(dateCreated - Date.now())).toBeLessThan(600_000);
-      expect([others, second.seen]).toStrictEqual([[], []]);
-    },
-  );
+  afterEach(() => {
+    first.recover();
+    second.recover();
+  });
 
-  await t.test('repeats merge while an admin keeps an alert waiting, and no request waits for it', async () => {
+  it('a plugin that does not load at start-up is reported', async () => {
+    await first.received(/broken\.js did not load/);
+  });
+
+  it("a failed request has ShenYu's alert, at the first admin that accepts; a plain refusal has none", async () => {
+    expect(await gateway.answer('/unrouted')).toBe(-107);
+    expect(await gateway.answer('/reset')).toBe(500);
+    await first.received(/Internal Server Error/);
+    const errors = first.alerts.filter(({ title }) => title === 'ShenYu-Gateway-Global-Error');
+    expect(errors).toHaveLength(1);
+    const [{ dateCreated, ...alert }] = errors;
+    expect(alert).toStrictEqual({
+      id: null,
+      title: 'ShenYu-Gateway-Global-Error',
+      content: 'Internal Server Error',
+      level: 1,
+      labels: { global: 'error', component: 'gateway' },
+      namespaceId: 'ns-1',
+      dateUpdated: null,
+    });
+    expect(Math.abs(dateCreated - Date.now())).toBeLessThan(600_000);
+    expect(second.seen).toHaveLength(0);
+  });
+
+  it('repeats merge while an admin keeps an alert waiting, and no request waits for it', async () => {
     first.mode = 'hold';
-    await gateway.send('/raise?held');
+    await raise('held');
     await until(() => expect(first.held.length).toBeGreaterThan(0));
-    await Promise.all(Array.from({ length: 50 }, () => gateway.send('/raise?again')));
-    first.mode = 'accept';
-    for (const response of first.held) response.end('{"code":200}');
+    await Promise.all(Array.from({ length: 50 }, () => raise('again')));
+    first.recover();
     const repeats = () => first.alerts.filter(({ content }) => content.startsWith('again'));
     await until(() => expect(timesOf(repeats())).toBe(50));
     expect(repeats().length).toBeLessThan(10);
   });
 
-  await t.test('an alert that one admin refuses goes to the next; one that all refuse is not sent again', async () => {
+  it('an alert that one admin refuses goes to the next; one that all refuse is not sent again', async () => {
     first.mode = 'refuse';
-    await gateway.send('/raise?next');
+    await raise('next');
     expect((await second.received(/Mine: next/)).labels).toStrictEqual({ a: 'b' });
     second.mode = 'refuse';
-    await gateway.send('/raise?unwanted');
+    await raise('unwanted');
     await until(async () => expect((await totals()).refused).toBe(1));
     expect((await totals()).waiting).toBe(0);
   });
 
-  await t.test('alerts wait out an outage in a bounded queue, and the overflow is reported', async () => {
+  it('alerts wait out an outage in a bounded queue, and the overflow is reported', async () => {
     first.mode = second.mode = 'fail';
-    for (let i = 0; i < 30; i++) await gateway.send(`/raise?distinct-${i}`);
-    await until(async () => expect((await totals()).waiting).toBe(10));
-    expect((await totals()).lastError).toMatch(/answered 503/);
-    first.mode = 'accept';
+    for (let i = 0; i < 30; i++) await raise(`distinct-${i}`);
+    // The queue can fill before the first attempt to send has failed, and it is empty during each attempt.
+    const stalled = { waiting: 10, lastError: expect.stringMatching(/answered 503/) };
+    await until(async () => expect(await totals()).toMatchObject(stalled));
+
+    first.recover();
     await first.received(/Yugate-Alerts-Dropped/);
     const kept = () => first.alerts.filter(({ content }) => content.startsWith('distinct')).length;
     await until(async () => expect(kept() + (await totals()).dropped).toBe(30));
   });
 
-  await t.test('an upstream that goes down', async () => {
+  it('an upstream that goes down is reported', async () => {
     upstream.stop();
     await first.received(new RegExp(`Upstream.*${upstream.address}`, 'i'));
   });
 
-  await t.test('sync that is lost', async () => {
+  it('sync that is lost is reported', async () => {
     await until(async () => expect((await gateway.status()).sync[0].state).toBe('connected'));
     await source.stop();
     await first.received(/sync.*websocket/i);
   });
 });
 
-for (const enabled of [true, false]) {
-  test(`at the exit, ${enabled ? 'waiting alerts are sent' : 'a gateway with alerts off has sent none'}`, async () => {
+describe('alerts at the exit', () => {
+  it.each([
+    { title: 'those that wait are sent', enabled: true, workerCount: 2, sent: ['The key is not correct. (3 times)'] },
+    { title: 'a gateway with alerts off has sent none', enabled: false, workerCount: 1, sent: [] },
+  ])('$title', async ({ enabled, workerCount, sent }) => {
     const admin = await startAdmin();
-    const settings = {
-      'shenyu.alert': { enabled, admins: admin.address },
-      'shenyu.netty.http.workerCount': enabled ? 2 : 1,
-      'yugate.alert.flushIntervalMs': 3_600_000,
-    };
-    const gateway = await startGateway({ settings });
+    const gateway = await startGateway({
+      settings: {
+        'shenyu.alert': { enabled, admins: admin.address },
+        'shenyu.netty.http.workerCount': workerCount,
+        'yugate.alert.flushIntervalMs': 3_600_000,
+      },
+    });
     for (let i = 0; i < 3; i++) expect(await gateway.answer('/yugate/status')).toBe(403);
     expect(admin.alerts).toStrictEqual([]);
+
     expect(await gateway.stop('SIGTERM')).toBe(0);
-    expect(admin.alerts.map(({ content }) => content)).toStrictEqual(
-      enabled ? ['The key is not correct. (3 times)'] : [],
-    );
+    expect(admin.alerts.map(({ content }) => content)).toStrictEqual(sent);
   });
-}
+});
