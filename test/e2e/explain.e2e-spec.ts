@@ -1,7 +1,6 @@
-import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { KEY, runCommand, startGateway } from '../support/gateway.js';
-import { LOOPBACK, startUpstream } from '../support/net.js';
+import { startUpstream } from '../support/net.js';
 
 const SECRET = 'hunter2';
 const ONE_TOKEN = { algorithmName: 'tokenBucket', replenishRate: 0.001, burstCapacity: 1 };
@@ -55,34 +54,35 @@ const routesFile = (a, b) => ({
   ],
 });
 
-test('explain', async () => {
-  const [a, b] = [await startUpstream('A'), await startUpstream('B')];
-  const gateway = await startGateway({
-    routes: routesFile(a, b),
-    settings: {
-      'shenyu.local.enabled': false,
-      'shenyu.cross.enabled': true,
-      'shenyu.cross.allowedAnyOrigin': true,
-      'shenyu.exclude.enabled': true,
-      'shenyu.exclude.paths': ['/favicon.ico'],
-      'shenyu.switchConfig.collapseSlashes': true,
-      'shenyu.selectorMatchCache.cache.enabled': true,
-      'shenyu.selectorMatchCache.trie.enabled': true,
-      'yugate.errors.status': 'http',
-    },
-  });
-  async function explain(target, more) {
-    const { status, json, text } = await gateway.keyed('/yugate/explain', { method: 'GET', target, ...more });
-    expect(status, text).toBe(200);
-    const step = (name) => json.steps.find((it) => it.name === name);
-    const lost = (name, loser) => step(name).nearMisses.find((it) => it.name === loser)?.reason;
-    return { ...json, text, step, lost, urls: json.outcome.upstreams.map(({ url }) => url) };
-  }
-  const url = `http://${LOOPBACK}:${gateway.port}`;
-  const offline = (...args) => runCommand(['explain', '--config', gateway.configFile, ...args]);
-  const online = (...args) => runCommand(['explain', '--url', url, ...args], { env: { YUGATE_KEY: KEY } });
+describe('explain', () => {
+  let a, b, gateway;
 
-  await t.test('shows the winner, each plugin that acts, the near miss and the URL', async () => {
+  async function explain(target, more) {
+    const { body, text } = await gateway.keyed('/yugate/explain', { method: 'GET', target, ...more }).expect(200);
+    const step = (name) => body.steps.find((candidate) => candidate.name === name);
+    const lost = (name, loser) => step(name).nearMisses.find((miss) => miss.name === loser)?.reason;
+    return { ...body, text, step, lost, urls: body.outcome.upstreams.map(({ url }) => url) };
+  }
+
+  beforeAll(async () => {
+    [a, b] = [await startUpstream('A'), await startUpstream('B')];
+    gateway = await startGateway({
+      routes: routesFile(a, b),
+      settings: {
+        'shenyu.local.enabled': false,
+        'shenyu.cross.enabled': true,
+        'shenyu.cross.allowedAnyOrigin': true,
+        'shenyu.exclude.enabled': true,
+        'shenyu.exclude.paths': ['/favicon.ico'],
+        'shenyu.switchConfig.collapseSlashes': true,
+        'shenyu.selectorMatchCache.cache.enabled': true,
+        'shenyu.selectorMatchCache.trie.enabled': true,
+        'yugate.errors.status': 'http',
+      },
+    });
+  });
+
+  it('shows the winner, each plugin that acts, the near miss and the URL', async () => {
     const { step, lost, urls } = await explain('/shop/1?color=red', { headers: ['x-tier: silver'] });
     expect(urls).toStrictEqual([`${a.url}/1?color=red`]);
     expect(step('divide').selector.name).toBe('shop');
@@ -93,7 +93,7 @@ test('explain', async () => {
     expect(step('divide').otherMisses).toBeGreaterThan(5);
   });
 
-  await t.test('says why one that matches still loses, and why a rule does', async () => {
+  it('says why one that matches still loses, and why a rule does', async () => {
     expect((await explain('/shop/1', { headers: ['X-Tier: gold'] })).lost('divide', 'shop')).toMatch(/more conditions/);
     const both = await explain('/orders/reports?beta=1');
     expect(both.step('divide').rule.name).toBe('beta');
@@ -105,20 +105,20 @@ test('explain', async () => {
     expect(neither.outcome.summary).toMatch(/404.*-102/);
   });
 
-  await t.test('finds a path that nearly matches', async () => {
+  it('finds a path that nearly matches', async () => {
     expect((await explain('/shops/1')).lost('divide', 'shop')).toMatch(
       /^uri match \/shop\/\*\*, but it is "\/shops\/1"/,
     );
   });
 
-  await t.test('tells of what would match if it were on', async () => {
+  it('tells of what would match if it were on', async () => {
     expect((await explain('/parked')).notes).toStrictEqual([
       'selector "parked" of divide would match, but it is disabled',
       'selector "wall" of waf would match, but the plugin is not enabled',
     ]);
   });
 
-  await t.test('shows the filters', async () => {
+  it('shows the filters', async () => {
     const cors = await explain('/shop/1', { headers: ['origin: https://example.test'] });
     expect(cors.step('cross').effects.join()).toMatch(/Access-Control-Allow-Origin/);
     expect((await explain('/favicon.ico')).step('exclude').verdict).toBe('answers');
@@ -127,7 +127,7 @@ test('explain', async () => {
     expect((await explain('/shop//a/../%62')).urls).toStrictEqual([`${a.url}/b`]);
   });
 
-  await t.test('takes an address, a host and a websocket URL', async () => {
+  it('takes an address, a host and a websocket URL', async () => {
     expect((await explain('/office')).outcome.status).toBe(404);
     expect((await explain('/office', { peerAddress: '10.1.2.3' })).outcome.kind).toBe('proxied');
     expect((await explain('/office', { headers: ['x-forwarded-for: 10.1.2.3'] })).outcome.kind).toBe('proxied');
@@ -135,79 +135,88 @@ test('explain', async () => {
     expect((await explain('ws://shop.test/live')).urls).toStrictEqual([`ws://${a.address}/live`]);
   });
 
-  await t.test('lists every upstream with its weight or its state', async () => {
+  it('lists every upstream with its weight or its state', async () => {
     const { outcome } = await explain('/pair');
     expect(outcome.upstreams.map(({ note }) => note)).toStrictEqual(['weight 1', 'weight 3', 'off']);
   });
 
-  await t.test('runs a guard, and refuses as the gateway does for one that cannot run', async () => {
+  it('runs a guard, and refuses as the gateway does for one that cannot run', async () => {
     expect((await explain('/keyed/1')).step('keyAuth').verdict).toBe('answers');
     expect((await explain('/keyed;x/1')).step('keyAuth').verdict).toBe('answers');
     expect((await explain('/keyed/1', { headers: [`k: ${SECRET}`] })).outcome.kind).toBe('proxied');
     expect((await explain('/sso/1')).outcome.summary).toMatch(/503.*oauth2/);
   });
 
-  await t.test('does not guess what a plugin that it did not run would answer', async () => {
+  it('does not guess what a plugin that it did not run would answer', async () => {
     const { step, outcome } = await explain('/ping');
-    expect([step('mock').verdict, outcome.kind]).toStrictEqual(['would act', 'open']);
+    expect(step('mock').verdict).toBe('would act');
+    expect(outcome.kind).toBe('open');
   });
 
-  await t.test('shows no secret of the configuration', async () => {
+  it('shows no secret of the configuration', async () => {
     for (const path of ['/keyed/1', '/tokened', '/tagged']) expect((await explain(path)).text).not.toMatch(/hunter2/);
     expect((await explain('/tagged')).step('request').effects.join()).toMatch(/authorization/);
   });
 
-  await t.test('needs the key, and names what is wrong with a question', async () => {
-    expect((await gateway.send('/yugate/explain', { json: { target: '/' } })).status).toBe(403);
-    for (const [question, message] of [
-      [{ target: 'shop' }, /target must be a path/],
-      [{ target: '/', method: 'G T' }, /method must be/],
-      [{ target: '/', headers: ['no colon'] }, /header 1 must be like/],
-      [{ target: '/', headers: 'a: b' }, /headers must be a list/],
-      [{ target: '/', peerAddress: 'me' }, /must be an IP address/],
-      [{ target: `/${'a'.repeat(70_000)}` }, /64 KiB/],
-    ]) {
-      const { status, json } = await gateway.keyed('/yugate/explain', question);
-      expect(status).toBe(400);
-      expect(json.message).toMatch(message);
-    }
+  it('needs the key', async () => {
+    await gateway.http.post('/yugate/explain').send({ target: '/' }).expect(403);
   });
 
-  await t.test('the command prints the same from the files and from the gateway', async () => {
-    const args = ['GET', '/shop//1', '-H', 'x-tier: silver', '-H', 'origin: https://example.test'];
-    const [fromFiles, fromGateway] = await Promise.all([offline(...args), online(...args)]);
-    expect(fromFiles).toStrictEqual(fromGateway);
-    expect(fromFiles.code).toBe(0);
-    expect(fromFiles.output).toMatch(/^plugin +divide +acts +selector "shop"/m);
-    expect(fromFiles.output).toMatch(/selector "gold" lost: header x-tier = gold, but it is "silver"/);
-    expect(fromFiles.output).toContain(`${a.url}/1`);
+  it.each([
+    ['a target that is no path', { target: 'shop' }, /target must be a path/],
+    ['a method with a space', { target: '/', method: 'G T' }, /method must be/],
+    ['a header with no colon', { target: '/', headers: ['no colon'] }, /header 1 must be like/],
+    ['headers that are no list', { target: '/', headers: 'a: b' }, /headers must be a list/],
+    ['a name for an address', { target: '/', peerAddress: 'me' }, /must be an IP address/],
+    ['a question that is too long', { target: `/${'a'.repeat(70_000)}` }, /64 KiB/],
+  ])('names what is wrong with %s', async (_, question, message) => {
+    const { body } = await gateway.keyed('/yugate/explain', question).expect(400);
+    expect(body.message).toMatch(message);
   });
 
-  await t.test(
-    "the command knows the gateway's own paths, escapes control characters, and fails in one line",
-    async () => {
-      const [own, bell, bad, refused] = await Promise.all([
-        offline('GET', '/yugate/console', '--json'),
-        online('GET', '/bell'),
-        offline('GET', 'shop'),
-        online('GET', '/', '--key', 'wrong'),
-      ]);
-      expect(JSON.parse(own.output).outcome.kind).toBe('own');
-      expect(bell.output).toMatch(/selector "bell\\x07\\x0a"/);
-      expect(bad).toStrictEqual({ code: 1, output: 'error: target must be a path, such as /shop/1, or a URL\n' });
-      expect([refused.code, /^error: .* refused the key.*\n$/.test(refused.output)]).toStrictEqual([1, true]);
-    },
-  );
+  describe('the command', () => {
+    const offline = (...args) => runCommand(['explain', '--config', gateway.configFile, ...args]);
+    const online = (...args) => runCommand(['explain', '--url', gateway.url, ...args], { env: { YUGATE_KEY: KEY } });
 
-  await t.test('calls no upstream, spends no budget and fills no cache', async () => {
+    it('prints the same from the files and from the gateway', async () => {
+      const args = ['GET', '/shop//1', '-H', 'x-tier: silver', '-H', 'origin: https://example.test'];
+      const [fromFiles, fromGateway] = await Promise.all([offline(...args), online(...args)]);
+      expect(fromFiles).toStrictEqual(fromGateway);
+      expect(fromFiles.code).toBe(0);
+      expect(fromFiles.output).toMatch(/^plugin +divide +acts +selector "shop"/m);
+      expect(fromFiles.output).toMatch(/selector "gold" lost: header x-tier = gold, but it is "silver"/);
+      expect(fromFiles.output).toContain(`${a.url}/1`);
+    });
+
+    it("knows the gateway's own paths", async () => {
+      const { output } = await offline('GET', '/yugate/console', '--json');
+      expect(JSON.parse(output).outcome.kind).toBe('own');
+    });
+
+    it('escapes control characters', async () => {
+      expect((await online('GET', '/bell')).output).toMatch(/selector "bell\\x07\\x0a"/);
+    });
+
+    it('fails in one line on a bad target', async () => {
+      const output = 'error: target must be a path, such as /shop/1, or a URL\n';
+      expect(await offline('GET', 'shop')).toStrictEqual({ code: 1, output });
+    });
+
+    it('fails in one line on a wrong key', async () => {
+      const output = expect.stringMatching(/^error: .* refused the key.*\n$/);
+      expect(await online('GET', '/', '--key', 'wrong')).toStrictEqual({ code: 1, output });
+    });
+  });
+
+  it('calls no upstream, spends no budget and fills no cache', async () => {
     for (let i = 0; i < 3; i++) expect((await explain('/limited')).step('rateLimiter').verdict).toBe('would act');
     expect([a.sockets.size, a.seen, b.seen]).toStrictEqual([0, [], []]);
-    expect((await gateway.keyed('/actuator/selectorMatchCache')).text).not.toMatch(/limited/);
-    expect(await gateway.answer('/limited')).toBe('A');
-    expect((await gateway.send('/limited')).status).toBe(429);
+    expect((await gateway.keyed('/actuator/selectorMatchCache').expect(200)).text).not.toMatch(/limited/);
+    await gateway.http.get('/limited').expect(200, 'A');
+    await gateway.http.get('/limited').expect(429);
   });
 
-  await t.test('agrees with what the gateway then does', async () => {
+  it('agrees with what the gateway then does', async () => {
     const first = fc.constantFrom(
       'shop',
       'shop/cart',
@@ -232,9 +241,10 @@ test('explain', async () => {
       const [method, head, tail, search, pairs] = given;
       const target = ['', head, ...tail].join('/') + search;
       const { outcome, urls } = await explain(target, { method, headers: pairs.map((pair) => pair.join(': ')) });
-      const { status, text } = await gateway.send(target, { method, headers: Object.fromEntries(pairs) });
+      const { status, text } = await gateway.sendRaw(target, { method, headers: Object.fromEntries(pairs) });
       const reached = { A: a, B: b }[text];
-      expect(reached ? urls : outcome.status).toStrictEqual(reached ? [reached.url + reached.seen.at(-1).url] : status);
+      if (reached) expect(urls).toStrictEqual([reached.url + reached.seen.at(-1).url]);
+      else expect(outcome.status).toBe(status);
     });
     await fc.assert(property, { seed: 11, numRuns: 150 });
   });

@@ -2,92 +2,107 @@ import { createHash } from 'node:crypto';
 import { head, rawStatus, TWO_WORKERS } from '../support/edge.js';
 import { KEY, startGateway } from '../support/gateway.js';
 import { startUpstream } from '../support/net.js';
-import { uri } from '../support/routes.js';
+import { clearRoutes, uri } from '../support/routes.js';
 
 const sha512 = (text) => createHash('sha512').update(text).digest('hex');
 const everythingTo = ({ url }, path = '/**') => ({ routes: [{ name: 'from-file', path, upstreams: url }] });
 
-test('the local API', async () => {
-  const [a, file] = [await startUpstream('A'), await startUpstream('F')];
-  const settings = { ...TWO_WORKERS, 'shenyu.local.sha512Key': sha512(KEY).toUpperCase() };
-  const gateway = await startGateway({ settings, routes: everythingTo(file, '/file') });
+describe('the local API', () => {
+  let gateway, shop;
+
   const call = (path, json) => gateway.keyed(`/shenyu${path}`, json);
-  const text = async (path, json) => (await call(path, json)).text;
-  const post = (body, type = 'application/json') =>
-    gateway.send('/shenyu/plugin/selector/saveOrUpdate', { body, headers: { localKey: KEY, 'content-type': type } });
-  const route = (path) => ({
-    pluginName: 'divide',
-    selectorName: 'shop',
-    selectorHandler: JSON.stringify([{ upstreamUrl: a.address }]),
-    ruleHandler: '{}',
-    conditionDataList: [uri(path)],
-  });
-  const selectors = async () => (await call('/plugin/selector/findList?pluginName=divide')).json;
+  const saveSelector = (text, type = 'application/json') =>
+    gateway.http.post('/shenyu/plugin/selector/saveOrUpdate').set('localKey', KEY).type(type).send(text);
+  const selectors = async () => (await call('/plugin/selector/findList?pluginName=divide').expect(200)).body;
 
-  await t.test('the key is checked before anything else, in any spelling of the path', async () => {
-    for (const path of [
-      '/shenyu/cleanAll',
-      '/shenyu/none',
-      '/x/../shenyu/cleanAll',
-      '/%73henyu/cleanAll',
-      '/yugate/status',
-    ]) {
+  beforeAll(async () => {
+    shop = {
+      pluginName: 'divide',
+      selectorName: 'shop',
+      selectorHandler: JSON.stringify([{ upstreamUrl: (await startUpstream('A')).address }]),
+      ruleHandler: '{}',
+      conditionDataList: [uri('/shop/**')],
+    };
+    gateway = await startGateway({
+      settings: { ...TWO_WORKERS, 'shenyu.local.sha512Key': sha512(KEY).toUpperCase() },
+      routes: everythingTo(await startUpstream('F'), '/file'),
+    });
+  });
+
+  afterEach(() => clearRoutes(gateway));
+
+  it.each(['/shenyu/cleanAll', '/shenyu/none', '/x/../shenyu/cleanAll', '/%73henyu/cleanAll', '/yugate/status'])(
+    'checks the key before anything else at %s',
+    async (path) => {
       for (const headers of [{}, { localKey: '' }, { localKey: 'wrong' }, { localKey: sha512(KEY) }]) {
-        const { status, json } = await gateway.send(path, { headers });
-        expect([status, json]).toStrictEqual([403, { code: 403, message: 'The key is not correct.' }]);
+        const { status, json } = await gateway.sendRaw(path, { headers });
+        expect(status).toBe(403);
+        expect(json).toStrictEqual({ code: 403, message: 'The key is not correct.' });
       }
-    }
-  });
+    },
+  );
 
-  await t.test('a bad call is told its fault and changes nothing', async () => {
-    for (const [sent, code, message] of [
-      [call('/none'), 404, /shenyu\/none/],
-      [call('/cleanAll', {}), 405, /Method/],
-      [call('/cleanPlugin'), 400, /'name'/],
-      [post('{"secret'), 400, /^The body is not valid JSON.$/],
-      [post('[]'), 400, /object/],
-      [post('['.repeat(200_000)), 400, /JSON/],
-      [post('{}', 'text/plain'), 415, /application\/json/],
-      [post('{"pluginName":"divide","sort":"x"}'), 400, /sort/],
-      [post('{"pluginName":"divide","handle":"{"}'), 400, /handle/],
-      [call('/plugin/selectorAndRules', route('/x')), 400, /ruleDataList/],
+  describe('tells a bad call its fault, and changes nothing', () => {
+    afterEach(async () => expect(await selectors()).toHaveLength(1));
+
+    it.each([
+      ['an unknown path', () => call('/none'), 404, /shenyu\/none/],
+      ['a wrong method', () => call('/cleanAll', {}), 405, /Method/],
+      ['a missing parameter', () => call('/cleanPlugin'), 400, /'name'/],
+      ['broken JSON', () => saveSelector('{"secret'), 400, /^The body is not valid JSON.$/],
+      ['a list for a record', () => saveSelector('[]'), 400, /object/],
+      ['endless nesting', () => saveSelector('['.repeat(200_000)), 400, /JSON/],
+      ['a wrong content type', () => saveSelector('{}', 'text/plain'), 415, /application\/json/],
+      ['a sort that is no number', () => saveSelector('{"pluginName":"divide","sort":"x"}'), 400, /sort/],
+      ['a broken handle', () => saveSelector('{"pluginName":"divide","handle":"{"}'), 400, /handle/],
+      ['missing rules', () => call('/plugin/selectorAndRules', shop), 400, /ruleDataList/],
       [
-        call('/plugin/selectorAndRules', { ...route('/x'), ruleDataList: [{ conditionDataList: 1 }] }),
+        'conditions that are no list',
+        () => call('/plugin/selectorAndRules', { ...shop, ruleDataList: [{ conditionDataList: 1 }] }),
         400,
         /conditionDataList/,
       ],
-    ]) {
-      const { status, json } = await sent;
-      expect([status, json.code]).toStrictEqual([code, code]);
-      expect(json.message).toMatch(message);
-    }
-    const large = ['Content-Type: application/json', `Content-Length: ${25 * 2 ** 20}`, `localKey: ${KEY}`];
-    expect(await rawStatus(gateway.port, head('POST /shenyu/plugin/saveOrUpdate', ...large))).toBe(413);
-    expect(await text('/plugin/selector/saveOrUpdate', {})).toBe('Error: please add pluginName!');
-    expect(await text('/plugin/rule/saveOrUpdate', {})).toBe('Error: please add selectorId!');
-    expect(await selectors()).toHaveLength(1);
+    ])('%s', async (_, send, code, message) => {
+      const { body } = await send().expect(code);
+      expect(body).toMatchObject({ code, message: expect.stringMatching(message) });
+    });
+
+    it('a body that is too large', async () => {
+      const headers = ['Content-Type: application/json', `Content-Length: ${25 * 2 ** 20}`, `localKey: ${KEY}`];
+      expect(await rawStatus(gateway.port, head('POST /shenyu/plugin/saveOrUpdate', ...headers))).toBe(413);
+    });
+
+    it.each([
+      ['selector', 'pluginName'],
+      ['rule', 'selectorId'],
+    ])('a %s without a %s', async (record, field) => {
+      await call(`/plugin/${record}/saveOrUpdate`, {}).expect(`Error: please add ${field}!`);
+    });
   });
 
-  await t.test('a route is added, listed and deleted', async () => {
-    expect(await text('/plugin/selectorAndRule', route('/shop/**'))).toBe('success');
-    expect(await gateway.answer('/shop/1')).toBe('A');
+  it('adds, lists and deletes a route', async () => {
+    await call('/plugin/selectorAndRule', shop).expect(200, 'success');
+    await gateway.http.get('/shop/1').expect(200, 'A');
+
     const { id } = (await selectors()).find(({ name }) => name === 'shop');
-    const [rule] = (await call(`/plugin/rule/findList?selectorId=${id}`)).json;
-    await call(`/plugin/rule/delete?selectorId=${id}&id=${rule.id}&pluginName=divide`);
+    const [rule] = (await call(`/plugin/rule/findList?selectorId=${id}`).expect(200)).body;
+    await call(`/plugin/rule/delete?selectorId=${id}&id=${rule.id}&pluginName=divide`).expect(200);
     expect(await gateway.answer('/shop/1')).toBe(-102);
-    await call(`/plugin/selector/delete?pluginName=divide&id=${id}`);
+
+    await call(`/plugin/selector/delete?pluginName=divide&id=${id}`).expect(200);
     expect(await gateway.answer('/shop/1')).toBe(-107);
   });
 
-  await t.test('a numeric id keeps every digit', async () => {
-    expect((await post('{"pluginName":"request","id":1729384756102938475}')).text).toBe('1729384756102938475');
+  it('keeps every digit of a numeric id', async () => {
+    await saveSelector('{"pluginName":"request","id":1729384756102938475}').expect(200, '1729384756102938475');
   });
 
-  await t.test('it wins over the routes file, and deletes only what is its own', async () => {
-    await call('/plugin/selectorAndRule', route('/shop/**'));
-    await call('/plugin/saveOrUpdate', { name: 'divide', enabled: false });
+  it('wins over the routes file, and deletes only what is its own', async () => {
+    await call('/plugin/selectorAndRule', shop).expect(200);
+    await call('/plugin/saveOrUpdate', { name: 'divide', enabled: false }).expect(200);
     expect(await gateway.answer('/file')).not.toBe('F');
-    await call('/plugin/delete?name=divide');
+
+    await call('/plugin/delete?name=divide').expect(200);
     const { id } = (await selectors()).find(({ name }) => name === 'from-file');
     for (const path of [
       `/plugin/selector/delete?pluginName=divide&id=${encodeURIComponent(id)}`,
@@ -95,53 +110,53 @@ test('the local API', async () => {
       '/plugin/deleteAll',
       '/cleanAll',
     ]) {
-      expect(await text(path)).toBe('success');
-      expect(await gateway.answer('/file')).toBe('F');
+      await call(path).expect(200, 'success');
+      await gateway.http.get('/file').expect(200, 'F');
     }
     expect(await gateway.answer('/shop/1')).toBe(-107);
   });
 
-  await t.test('the status is one document', async () => {
+  it('gives the status as one document', async () => {
     const status = await gateway.status();
-    for (const section of ['workers', 'routes', 'rejected', 'notRunning'])
-      expect(section in status, section).toBeTruthy();
+    for (const section of ['workers', 'routes', 'rejected', 'notRunning']) expect(status).toHaveProperty(section);
   });
 });
 
-for (const key of ['shenyu.local.enabled', 'shenyu.switchConfig.local']) {
-  test(`${key}: false leaves /shenyu/ to the routes, and the status needs only the key`, async () => {
-    const gateway = await startGateway({ settings: { [key]: false }, routes: everythingTo(await startUpstream()) });
-    expect((await gateway.keyed('/shenyu/cleanAll')).text).toBe('A');
-    expect((await gateway.status()).workers).toHaveLength(1);
-  });
-}
+describe('a gateway without the local API', () => {
+  it.each(['shenyu.local.enabled', 'shenyu.switchConfig.local'])(
+    '%s: false leaves /shenyu/ to the routes, and the status needs only the key',
+    async (key) => {
+      const gateway = await startGateway({ settings: { [key]: false }, routes: everythingTo(await startUpstream()) });
+      await gateway.keyed('/shenyu/cleanAll').expect(200, 'A');
+      expect((await gateway.status()).workers).toHaveLength(1);
+    },
+  );
 
-test('with no key the API refuses every call, and /yugate/ is left to the routes', async () => {
-  const settings = { 'shenyu.local.sha512Key': undefined };
-  const gateway = await startGateway({ settings, routes: everythingTo(await startUpstream()) });
-  expect((await gateway.keyed('/shenyu/cleanAll')).status).toBe(403);
-  expect((await gateway.keyed('/yugate/status')).text).toBe('A');
+  it('with no key the API refuses every call, and /yugate/ is left to the routes', async () => {
+    const settings = { 'shenyu.local.sha512Key': undefined };
+    const gateway = await startGateway({ settings, routes: everythingTo(await startUpstream()) });
+    await gateway.keyed('/shenyu/cleanAll').expect(403);
+    await gateway.keyed('/yugate/status').expect(200, 'A');
+  });
 });
 
-test("ShenYu's sample key", async () => {
+describe("ShenYu's sample key", () => {
   // `127.1` binds loopback, but it is a name to the gateway, and no name but localhost counts as loopback.
-  for (const [address, allowSampleKey, status] of [
+  it.each([
     ['127.0.0.1', false, 200],
     ['127.1', false, 403],
     ['127.1', true, 200],
-  ]) {
-    await t.test(`on ${address} with allowSampleKey ${allowSampleKey} gets ${status}`, async () => {
-      const settings = {
+  ])('on %s with allowSampleKey %s gets %i', async (address, allowSampleKey, status) => {
+    const gateway = await startGateway({
+      settings: {
         'shenyu.local.sha512Key': sha512('123456'),
         'server.address': address,
         'yugate.allowSampleKey': allowSampleKey,
-      };
-      const gateway = await startGateway({ settings });
-      for (const path of ['/shenyu/cleanAll', '/yugate/status']) {
-        expect((await gateway.send(path, { headers: { localKey: '123456' } })).status).toBe(status);
-      }
-      expect(/"warn".*sample key/.test(gateway.output())).toBe(status === 403);
-      expect((await gateway.send('/health_check')).json).toStrictEqual({ status: 'UP' });
+      },
     });
-  }
+    await gateway.keyed('/shenyu/cleanAll').set('localKey', '123456').expect(status);
+    await gateway.keyed('/yugate/status').set('localKey', '123456').expect(status);
+    expect(/"warn".*sample key/.test(gateway.output())).toBe(status === 403);
+    await gateway.http.get('/health_check').expect(200, { status: 'UP' });
+  });
 });

@@ -31,79 +31,93 @@ routes:
     plugins:
       request: { header: { setHeaders: { x-tag: "$\${TAG}" } } }
 `;
-const keyed = { headers: { 'x-key': 'open-sesame' } };
+const KEYED = { 'x-key': 'open-sesame' };
 
-// The path, the request's options, and the upstream and path that it reaches, or else the gateway's own answer.
+// The request, and then the upstream and path that it reaches, or else the gateway's own answer.
 const CASES = [
-  ['/shop/1', keyed, 'A /1'],
-  ['/shop/1', {}, 401],
-  ['/shop/admin/1', {}, 401],
-  ['/shop/admin/1', keyed, 'B /shop/admin/1'],
-  ['/shop/open/1', {}, 'B /shop/open/1'],
-  ['/shop/ping', {}, 401],
-  ['/shop/ping', keyed, '{"text":"pong"}'],
-  ['/api/1', {}, 'A /api/1'],
-  ['/api/1', { method: 'PUT' }, 'B /api/1'],
-  ['/api/1', { headers: { host: 'EU.Example.test:80' } }, 'B /api/1'],
-  ['/api/1', { headers: { host: 'example.test' } }, 'A /api/1'],
-  ['/api/1', { headers: { 'x-tier': 'a.b' } }, 'B /api/1'],
-  ['/api/1', { headers: { 'x-tier': 'axb' } }, 'A /api/1'],
-  ['/api/fixed/1', { method: 'PUT' }, 'A /api/fixed/1'],
-  ['/one', {}, 'B /one'],
-  ['/two/2', {}, 'B /two/2'],
-  ['/two/2/3', {}, -107],
-  ['/first/narrow', {}, 'A /first/narrow'],
-  ['/v/1', {}, 'A /v2/1'],
-  ['/local/1', {}, 401],
-  ['/local/1', { headers: { 'x-key': 'local-sesame' } }, 'B /local/1'],
+  ['get', '/shop/1', KEYED, 'A /1'],
+  ['get', '/shop/1', {}, 401],
+  ['get', '/shop/admin/1', {}, 401],
+  ['get', '/shop/admin/1', KEYED, 'B /shop/admin/1'],
+  ['get', '/shop/open/1', {}, 'B /shop/open/1'],
+  ['get', '/shop/ping', {}, 401],
+  ['get', '/shop/ping', KEYED, '{"text":"pong"}'],
+  ['get', '/api/1', {}, 'A /api/1'],
+  ['put', '/api/1', {}, 'B /api/1'],
+  ['get', '/api/1', { host: 'EU.Example.test:80' }, 'B /api/1'],
+  ['get', '/api/1', { host: 'example.test' }, 'A /api/1'],
+  ['get', '/api/1', { 'x-tier': 'a.b' }, 'B /api/1'],
+  ['get', '/api/1', { 'x-tier': 'axb' }, 'A /api/1'],
+  ['put', '/api/fixed/1', {}, 'A /api/fixed/1'],
+  ['get', '/one', {}, 'B /one'],
+  ['get', '/two/2', {}, 'B /two/2'],
+  ['get', '/two/2/3', {}, -107],
+  ['get', '/first/narrow', {}, 'A /first/narrow'],
+  ['get', '/v/1', {}, 'A /v2/1'],
+  ['get', '/local/1', {}, 401],
+  ['get', '/local/1', { 'x-key': 'local-sesame' }, 'B /local/1'],
 ];
 
-test('the short form, and its export', async () => {
-  const start = (name) => startUpstream(name, { respond: ({ url }, response) => response.end(`${name} ${url}`) });
-  const [a, b] = [await start('A'), await start('B')];
-  const gateway = await startGateway({ routes: ROUTES, env: { A: a.url, B: b.url, SHOP_KEY: 'open-sesame' } });
-  await addRoute(gateway, '/local/**', b);
-  await usePlugin(
-    gateway,
-    'keyAuth',
-    '/local/**',
-    { keyName: 'x-key', key: 'local-sesame' },
-    { rule: { name: 'local' } },
-  );
+const startEcho = (name) => startUpstream(name, { respond: ({ url }, response) => response.end(`${name} ${url}`) });
+const exportFrom = ({ port }, key, ...args) =>
+  runCommand(['export', '--url', `127.0.0.1:${port}`, ...args], { env: { YUGATE_KEY: key } });
 
-  async function check(running) {
-    for (const [path, options, expected] of CASES) {
-      expect(await running.answer(path, options), `${path} ${JSON.stringify(options)}`).toBe(expected);
-    }
-    for (const { headers } of [...a.seen.splice(0), ...b.seen.splice(0)]) expect(headers['x-tag']).toBe('${TAG}');
+describe('the short form', () => {
+  let a, b, gateway;
+
+  /** Also expects whatever reaches an upstream to carry the header that every route inherits. */
+  async function expectRouted({ http }, method, path, headers, expected) {
+    const { body, text } = await http[method](path).set(headers);
+    const forwarded = [...a.seen.splice(0), ...b.seen.splice(0)];
+    expect(body.code ?? text).toBe(expected);
+    for (const request of forwarded) expect(request.headers['x-tag']).toBe('${TAG}');
   }
-  const exportFrom = ({ port }, key, ...args) =>
-    runCommand(['export', '--url', `127.0.0.1:${port}`, ...args], { env: { YUGATE_KEY: key } });
 
-  await t.test('each request takes its route, with the plugins that it inherits', () => check(gateway));
-
-  await t.test('an export holds no secret, behaves alike, and exports as itself', async () => {
-    const file = join(gateway.dir, 'exported.yml');
-    const { code, output } = await exportFrom(gateway, KEY, '--output', file);
-    expect(code, output).toBe(0);
-    expect(output).not.toMatch(/warning/);
-    const routes = readFileSync(file, 'utf8');
-    expect(routes).not.toMatch(/sesame/);
-    const names = [...routes.matchAll(/^# {3}(\w+)$/gm)].map(([, name]) => name);
-    expect(names.toSorted()).toStrictEqual(['KEY_AUTH_LOCAL_KEY', 'KEY_AUTH_SHOP_KEY']);
-
-    const copy = await startGateway({
-      routes,
-      env: { KEY_AUTH_LOCAL_KEY: 'local-sesame', KEY_AUTH_SHOP_KEY: 'open-sesame' },
-    });
-    await check(copy);
-    expect((await exportFrom(copy, KEY)).output).toBe(routes);
+  beforeAll(async () => {
+    [a, b] = [await startEcho('A'), await startEcho('B')];
+    gateway = await startGateway({ routes: ROUTES, env: { A: a.url, B: b.url, SHOP_KEY: 'open-sesame' } });
+    await addRoute(gateway, '/local/**', b);
+    const handle = { keyName: 'x-key', key: 'local-sesame' };
+    await usePlugin(gateway, 'keyAuth', '/local/**', handle, { rule: { name: 'local' } });
   });
 
-  await t.test('an export needs the key', async () => {
-    const { code, output } = await exportFrom(gateway, 'wrong');
-    expect(code).toBe(1);
-    expect(output).toMatch(/^error: .* refused the key/);
-    expect((await gateway.send('/yugate/records')).status).toBe(403);
+  describe('gives each request its route, with the plugins that it inherits', () => {
+    it.each(CASES)('%s %s %j gets %p', (...row) => expectRouted(gateway, ...row));
+  });
+
+  describe('its export', () => {
+    let result, routes, copy;
+
+    beforeAll(async () => {
+      const file = join(gateway.dir, 'exported.yml');
+      result = await exportFrom(gateway, KEY, '--output', file);
+      expect(result.code, result.output).toBe(0);
+      routes = readFileSync(file, 'utf8');
+      const env = { KEY_AUTH_LOCAL_KEY: 'local-sesame', KEY_AUTH_SHOP_KEY: 'open-sesame' };
+      copy = await startGateway({ routes, env });
+    });
+
+    it('warns of nothing', () => {
+      expect(result.output).not.toMatch(/warning/);
+    });
+
+    it('holds no secret, and names a variable for each', () => {
+      expect(routes).not.toMatch(/sesame/);
+      const names = [...routes.matchAll(/^# {3}(\w+)$/gm)].map(([, name]) => name);
+      expect(names.toSorted()).toStrictEqual(['KEY_AUTH_LOCAL_KEY', 'KEY_AUTH_SHOP_KEY']);
+    });
+
+    it.each(CASES)('behaves alike: %s %s %j gets %p', (...row) => expectRouted(copy, ...row));
+
+    it('exports as itself', async () => {
+      expect((await exportFrom(copy, KEY)).output).toBe(routes);
+    });
+
+    it('needs the key', async () => {
+      const { code, output } = await exportFrom(gateway, 'wrong');
+      expect(code).toBe(1);
+      expect(output).toMatch(/^error: .* refused the key/);
+      await gateway.http.get('/yugate/records').expect(403);
+    });
   });
 });

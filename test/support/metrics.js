@@ -1,6 +1,7 @@
-import assert from 'node:assert/strict';
-import { startGateway } from './gateway.js';
-import { LOOPBACK, request, unusedPort } from './net.js';
+import { clientOf, startGateway } from './gateway.js';
+import { LOOPBACK, unusedPort } from './net.js';
+
+const SAMPLE = /^([\w:]+)(?:\{(.*)\})? (\S+)$/;
 
 const unescape = (text) => text.replace(/\\(.)/g, (_, character) => (character === 'n' ? '\n' : character));
 
@@ -8,7 +9,8 @@ const unescape = (text) => text.replace(/\\(.)/g, (_, character) => (character =
 export function parseMetrics(text) {
   const lines = text.split('\n').filter((line) => line !== '' && !line.startsWith('#'));
   const samples = lines.map((line) => {
-    const [, name, labels = '', value] = /^([\w:]+)(?:\{(.*)\})? (\S+)$/.exec(line) ?? assert.fail(line);
+    expect(line).toMatch(SAMPLE);
+    const [, name, labels = '', value] = SAMPLE.exec(line);
     const pairs = [...labels.matchAll(/(\w+)="((?:[^"\\]|\\.)*)"/g)].map(([, key, raw]) => [key, unescape(raw)]);
     return { name, labels: Object.fromEntries(pairs), value: Number(value) };
   });
@@ -24,7 +26,7 @@ export function parseMetrics(text) {
   return { text, samples, all, sum };
 }
 
-/** `startGateway` with metrics on. */
+/** `startGateway` with metrics on. `exporter` is supertest on their port, and `scrape()` reads them. */
 export async function startMeteredGateway(options = {}) {
   const metricsPort = await unusedPort();
   const settings = {
@@ -34,5 +36,7 @@ export async function startMeteredGateway(options = {}) {
     ...options.settings,
   };
   const gateway = await startGateway({ ...options, settings });
-  return { ...gateway, metricsPort, scrape: async () => parseMetrics((await request(metricsPort, '/metrics')).text) };
+  const exporter = clientOf(metricsPort).http;
+  const scrape = async () => parseMetrics((await exporter.get('/metrics').expect(200)).text);
+  return { ...gateway, metricsPort, exporter, scrape };
 }
