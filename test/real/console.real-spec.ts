@@ -1,9 +1,9 @@
 // CONSOLE_SCREENSHOTS names a folder for pictures of the page; docs/images/console.png is one of them.
-/* global document, window */
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { onCleanup } from '../support/cleanup.js';
 import { KEY, startGateway } from '../support/gateway.js';
-import { LOOPBACK, startUpstream, until } from '../support/net.js';
+import { startUpstream, until } from '../support/net.js';
 import { uri } from '../support/routes.js';
 import { startSilentAdmin } from '../support/silent-admin.js';
 import { startBrowser } from './support/browser.js';
@@ -12,6 +12,7 @@ const SCRIPT = '<script>window.ran = 1</script>';
 const IMAGE = '<img src=x onerror="window.ran = 1">';
 const SECRET = 'hunter2-hunter2-hunter2-hunter2-hunter2';
 const ROUTES = 10_000;
+const INSTALL_TIMEOUT_MS = 10 * 60_000;
 
 function routesFile(shop, gold, spare) {
   const numbered = (_, i) => ({ name: `tenant-${i}`, path: `/tenants/${i}/**`, upstreams: shop.url });
@@ -32,45 +33,26 @@ function routesFile(shop, gold, spare) {
   };
 }
 
-/** A modest flow with some errors, until the gateway stops. */
-async function sendTraffic(gateway) {
-  const send = (path) => gateway.send(path, { headers: { 'x-tier': 'gold' } });
-  while (gateway.child.exitCode === null && gateway.child.signalCode === null) {
-    const good = Array(10 + Math.round(4 * Math.sin(Date.now() / 9000))).fill('/shop/1');
-    await Promise.allSettled([delay(400), ...['/nowhere', '/shop/broken', '/shop/broken', ...good].map(send)]);
-  }
+/** Keeps up a modest flow with some errors, until the suite ends. */
+function startTraffic(gateway) {
+  const send = (path) => gateway.http.get(path).set('x-tier', 'gold');
+  let isOn = true;
+  const flow = (async () => {
+    while (isOn) {
+      const good = Array(10 + Math.round(4 * Math.sin(Date.now() / 9000))).fill('/shop/1');
+      await Promise.allSettled([delay(400), ...['/nowhere', '/shop/broken', '/shop/broken', ...good].map(send)]);
+    }
+  })();
+  onCleanup(() => {
+    isOn = false;
+    return flow;
+  });
 }
 
-test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async () => {
-  const respond = ({ url }, response) => response.writeHead(url.endsWith('/broken') ? 502 : 200).end();
-  const [shop, gold, spare] = await Promise.all([1, 2, 3].map(() => startUpstream('A', { respond })));
-  const gateway = await startGateway({
-    routes: routesFile(shop, gold, spare),
-    settings: {
-      'shenyu.sync.websocket.urls': (await startSilentAdmin()).syncUrl,
-      'shenyu.selectorMatchCache.trie.enabled': true,
-      'shenyu.upstreamCheck.enabled': true,
-      'shenyu.upstreamCheck.interval': 500,
-    },
-  });
-  spare.stop();
-  const conditionList = [uri('/legacy/**'), uri('/legacy/(', 'regex')];
-  const legacy = { name: 'legacy', pluginName: 'divide', type: 1, conditionList };
-  await gateway.keyed('/shenyu/plugin/selector/saveOrUpdate', legacy);
-  const startedAt = Date.now();
-  void sendTraffic(gateway);
-
-  const origin = `http://${LOOPBACK}:${gateway.port}`;
-  const page = await (await startBrowser()).newPage({ viewport: { width: 1280, height: 800 } });
-  page.setDefaultTimeout(60_000);
+// The tests are one visit, in order, to one page.
+describe('the console in Chromium, with 10,000 routes', () => {
   const [errors, urls, bodies] = [[], [], []];
-  page.on('pageerror', (error) => errors.push(error.message));
-  page.on(
-    'console',
-    (entry) => entry.type() === 'error' && !entry.text().includes('Failed to load') && errors.push(entry.text()),
-  );
-  page.on('request', (request) => urls.push(request.url()));
-  page.on('response', (response) => bodies.push(response.text().catch(() => '')));
+  let shop, gold, spare, gateway, page, startedAt;
 
   const shows = (selector, pattern) =>
     until(async () => expect(await page.innerText(selector)).toMatch(pattern), 60_000);
@@ -91,17 +73,47 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await page.getByRole('button', { name: 'Explain' }).click();
   }
 
-  await t.test('it asks for the key, and refuses a wrong one', async () => {
-    await page.goto(`${origin}/yugate/console`);
+  beforeAll(async () => {
+    const browser = await startBrowser();
+    const respond = ({ url }, response) => response.writeHead(url.endsWith('/broken') ? 502 : 200).end();
+    [shop, gold, spare] = await Promise.all([1, 2, 3].map(() => startUpstream('A', { respond })));
+    gateway = await startGateway({
+      routes: routesFile(shop, gold, spare),
+      settings: {
+        'shenyu.sync.websocket.urls': (await startSilentAdmin()).syncUrl,
+        'shenyu.selectorMatchCache.trie.enabled': true,
+        'shenyu.upstreamCheck.enabled': true,
+        'shenyu.upstreamCheck.interval': 500,
+      },
+    });
+    spare.stop();
+    const conditionList = [uri('/legacy/**'), uri('/legacy/(', 'regex')];
+    const legacy = { name: 'legacy', pluginName: 'divide', type: 1, conditionList };
+    await gateway.keyed('/shenyu/plugin/selector/saveOrUpdate', legacy);
+    startedAt = Date.now();
+    startTraffic(gateway);
+
+    page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+    page.setDefaultTimeout(60_000);
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on('console', (entry) => {
+      if (entry.type() === 'error' && !entry.text().includes('Failed to load')) errors.push(entry.text());
+    });
+    page.on('request', (request) => urls.push(request.url()));
+    page.on('response', (response) => bodies.push(response.text().catch(() => '')));
+  }, INSTALL_TIMEOUT_MS);
+
+  it('asks for the key, and refuses a wrong one', async () => {
+    await page.goto(`${gateway.url}/yugate/console`);
     await unlock('wrong');
     await shows('#unlock-error', /The key is not correct/);
-    expect(await page.isHidden('#panels')).toBeTruthy();
+    expect(await page.isHidden('#panels')).toBe(true);
     await shoot('locked');
     await unlock(KEY);
     await shows('#link-state', /live/);
   });
 
-  await t.test('it draws one page of routes, and pages through the rest', async () => {
+  it('draws one page of routes, and pages through the rest', async () => {
     await shows('#routes-count', /^1–20 of 10,00\d$/);
     expect(await page.evaluate(() => document.querySelectorAll('*').length)).toBeLessThan(1500);
     await shoot('first');
@@ -112,13 +124,13 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await search('no such thing', /No route found/);
   });
 
-  await t.test('it shows sync, upstream health and rejected records', async () => {
+  it('shows sync, upstream health and rejected records', async () => {
     await shows('#sync', /websocket\s+connected[^]*routes file\s+loaded/);
     await shows('#upstreams', new RegExp(`^${spare.url}\\s+down`));
     await shows('#problems', /selector legacy \(local\)\s+rejected/);
   });
 
-  await t.test('markup in a name or a condition stays text', async () => {
+  it('markup in a name or a condition stays text', async () => {
     await search('<script>', /^1–1 of 1$/);
     expect((await page.innerText('#route-rows th')).trim()).toBe(SCRIPT);
     await explain('/markup/1', 'x-note: <b>bold</b>');
@@ -127,7 +139,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     expect(await page.evaluate(() => window.ran)).toBeUndefined();
   });
 
-  await t.test('secrets are masked', async () => {
+  it('secrets are masked', async () => {
     await search('keyAuth', /^1–1 of 1$/);
     await shows('#route-rows', /keyAuth/);
     await page.click('#route-rows summary');
@@ -135,7 +147,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await shoot('masked');
   });
 
-  await t.test('the explain form shows the winner, a near miss and the URL, or what is wrong', async () => {
+  it('the explain form shows the winner, a near miss and the URL, or what is wrong', async () => {
     await explain('shop', '');
     await shows('#explanation', /must be a path/);
     await explain('/shop/1?color=red', 'x-tier: silver');
@@ -144,12 +156,12 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     expect(shop.seen).toHaveLength(0);
   });
 
-  await t.test('the charts follow the traffic', async () => {
+  it('the charts follow the traffic', async () => {
     await search('shop', /^1–2 of 2$/);
-    const figures = () => page.locator('.figures b').allInnerTexts();
     await until(async () => {
-      const shown = await figures();
-      expect(shown.length === 5 && shown.every((text) => parseFloat(text) > 0), shown.join()).toBeTruthy();
+      const figures = await page.locator('.figures b').allInnerTexts();
+      expect(figures).toHaveLength(5);
+      for (const figure of figures) expect(parseFloat(figure)).toBeGreaterThan(0);
     }, 60_000);
     if (process.env.CONSOLE_SCREENSHOTS) await delay(Math.max(0, startedAt + 105_000 - Date.now()));
     expect(await page.locator('.chart .curve').count()).toBeGreaterThanOrEqual(5);
@@ -160,7 +172,7 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await shoot('console');
   });
 
-  await t.test('it fits a phone', async () => {
+  it('fits a phone', async () => {
     await page.setViewportSize({ width: 380, height: 800 });
     await page.emulateMedia({ colorScheme: 'dark' });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);
@@ -168,16 +180,15 @@ test('the console in Chromium, with 10,000 routes', { timeout: 600_000 }, async 
     await shoot('phone');
   });
 
-  await t.test('it got no secret, called no other host, stored nothing and raised no error', async () => {
+  it('got no secret, called no other host, stored nothing and raised no error', async () => {
     expect((await Promise.all(bodies)).join()).not.toMatch(/hunter2/);
-    expect(urls.filter((url) => !url.startsWith(`${origin}/yugate/`) || url.includes(KEY))).toStrictEqual([]);
-    expect(await page.evaluate(() => window.localStorage.length + window.sessionStorage.length + document.cookie)).toBe(
-      '0',
-    );
+    expect(urls.filter((url) => !url.startsWith(`${gateway.url}/yugate/`) || url.includes(KEY))).toStrictEqual([]);
+    const stored = await page.evaluate(() => [localStorage.length, sessionStorage.length, document.cookie]);
+    expect(stored).toStrictEqual([0, 0, '']);
     expect(errors).toStrictEqual([]);
   });
 
-  await t.test('it says so when the gateway is gone', async () => {
+  it('says so when the gateway is gone', async () => {
     await gateway.stop();
     await shows('#link-state', /does not answer/);
   });

@@ -1,10 +1,12 @@
 // Installs the last commit as users would. Each install has a node_modules of its own, and needs the npm registry.
+import { createHash } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { createHash } from 'node:crypto';
-import { launch, ROOT, tempFolder, untilServing } from '../support/gateway.js';
-import { LOOPBACK, request, startUpstream, unusedPort } from '../support/net.js';
+import { clientOf, launch, ROOT, tempFolder, untilServing } from '../support/gateway.js';
+import { LOOPBACK, startUpstream, unusedPort } from '../support/net.js';
+
+jest.setTimeout(15 * 60_000);
 
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline'];
 
@@ -30,9 +32,9 @@ async function installAndProxy(source) {
   const project = tempFolder({ 'package.json': { name: 'site', private: true } });
   await run(project, 'npm', 'install', ...QUIET, source);
   const command = join(project, 'node_modules/.bin/yugate');
-  expect(existsSync(join(project, 'node_modules/yugate/src'))).toBeFalsy();
-  expect(existsSync(join(project, 'node_modules/yugate/dist/index.d.ts'))).toBeTruthy();
-  expect(existsSync(join(project, 'node_modules/typescript'))).toBeFalsy();
+  expect(existsSync(join(project, 'node_modules/yugate/src'))).toBe(false);
+  expect(existsSync(join(project, 'node_modules/yugate/dist/index.d.ts'))).toBe(true);
+  expect(existsSync(join(project, 'node_modules/typescript'))).toBe(false);
 
   const starter = tempFolder();
   await run(starter, command, 'init');
@@ -52,29 +54,33 @@ async function installAndProxy(source) {
     },
     'routes.yml': { routes: [{ name: 'shop', path: '/shop/**', upstreams: [upstream.url] }] },
   });
-  expect(await run(site, command, 'explain', 'GET', '/shop/1', '--config', 'application.yml')).toMatch(
-    new RegExp(upstream.url),
-  );
+  expect(await run(site, command, 'explain', 'GET', '/shop/1', '--config', 'application.yml')).toContain(upstream.url);
+
   const gateway = launch(command, ['--config', 'application.yml'], { cwd: site, env });
   await untilServing(gateway, port);
-  expect((await request(port, '/shop/1')).text).toBe('from the upstream');
-  expect((await request(port, '/yugate/console')).text).toMatch(/<title>Yugate console/);
-  expect((await request(metricsPort, '/metrics')).text).toMatch(/^yugate_requests_total\{route="shop".* 1$/m);
+  const [{ http }, { http: exporter }] = [clientOf(port), clientOf(metricsPort)];
+  await http.get('/shop/1').expect(200, 'from the upstream');
+  await http.get('/yugate/console').expect(200, /<title>Yugate console/);
+  await exporter.get('/metrics').expect(200, /^yugate_requests_total\{route="shop".* 1$/m);
   expect(await gateway.stop('SIGTERM')).toBe(0);
 }
 
-test('the package', { timeout: 30 * 60_000 }, async () => {
-  const clone = tempFolder();
-  await run(clone, 'git', 'clone', '--quiet', ROOT, '.');
+describe('the package', () => {
+  let clone;
 
-  await t.test('npm pack gives a command that proxies', async () => {
+  beforeAll(async () => {
+    clone = tempFolder();
+    await run(clone, 'git', 'clone', '--quiet', ROOT, '.');
+  });
+
+  it('npm pack gives a command that proxies', async () => {
     await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIET);
     const packed = tempFolder();
     await run(clone, 'npm', 'pack', '--pack-destination', packed);
     await installAndProxy(join(packed, readdirSync(packed)[0]));
   });
 
-  await t.test('npm install from a git URL gives a command that proxies', () =>
-    installAndProxy(`git+${pathToFileURL(clone)}`),
-  );
+  it('npm install from a git URL gives a command that proxies', async () => {
+    await installAndProxy(`git+${pathToFileURL(clone)}`);
+  });
 });

@@ -1,40 +1,45 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { launch, tempFolder, untilServing } from '../support/gateway.js';
+import { clientOf, launch, tempFolder, untilServing } from '../support/gateway.js';
 import { startMeteredGateway } from '../support/metrics.js';
-import { LOOPBACK, request, startUpstream, until, unusedPort } from '../support/net.js';
+import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
 import { startSilentAdmin } from '../support/silent-admin.js';
 import { installDebianPackages } from './support/install.js';
 
 const NAME = 'sh"op\\\n店';
+const INSTALL_TIMEOUT_MS = 10 * 60_000;
 
 function promtool(text) {
   const { status, stdout, stderr } = spawnSync('promtool', ['check', 'metrics'], { input: text, encoding: 'utf8' });
   return { status, output: stdout + stderr };
 }
 
-test('Prometheus', async () => {
-  installDebianPackages('prometheus');
-  const admin = await startSilentAdmin();
-  const gateway = await startMeteredGateway({
-    settings: {
-      'shenyu.netty.http.workerCount': 2,
-      'shenyu.metrics.props.jvm_enabled': true,
-      'shenyu.sync.websocket.urls': admin.syncUrl,
-    },
-  });
-  await addRoute(gateway, '/shop/**', await startUpstream(), {}, { selector: { name: NAME } });
-  for (const path of ['/shop/1', '/shop/2', '/shop/"quoted"', '/nowhere']) await gateway.send(path);
-  await until(async () => (await gateway.scrape()).sum('yugate_sync_change_age_seconds'));
+describe('Prometheus', () => {
+  let gateway;
 
-  await t.test('promtool finds nothing, and would', async () => {
+  beforeAll(async () => {
+    installDebianPackages('prometheus');
+    const admin = await startSilentAdmin();
+    gateway = await startMeteredGateway({
+      settings: {
+        'shenyu.netty.http.workerCount': 2,
+        'shenyu.metrics.props.jvm_enabled': true,
+        'shenyu.sync.websocket.urls': admin.syncUrl,
+      },
+    });
+    await addRoute(gateway, '/shop/**', await startUpstream(), {}, { selector: { name: NAME } });
+    for (const path of ['/shop/1', '/shop/2', '/shop/"quoted"', '/nowhere']) await gateway.sendRaw(path);
+    await until(async () => (await gateway.scrape()).sum('yugate_sync_change_age_seconds'));
+  }, INSTALL_TIMEOUT_MS);
+
+  it('promtool finds no fault in the metrics, though it finds one that is put there', async () => {
     const { text } = await gateway.scrape();
     expect(promtool(text)).toStrictEqual({ status: 0, output: '' });
     expect(promtool(text.replaceAll('yugate_requests_total', 'yugate_requests')).status).not.toBe(0);
   });
 
-  await t.test('a real server scrapes every sample and answers queries', async () => {
+  it('a real server scrapes every sample and answers queries', async () => {
     const target = { targets: [`${LOOPBACK}:${gateway.metricsPort}`] };
     const job = { job_name: 'yugate', scrape_interval: '2s', static_configs: [target] };
     const dir = tempFolder({ 'prometheus.yml': { scrape_configs: [job] } });
@@ -46,8 +51,8 @@ test('Prometheus', async () => {
     ]);
     await untilServing(prometheus, port, '/-/ready');
     async function query(text) {
-      const { json } = await request(port, `/api/v1/query?${new URLSearchParams({ query: text })}`);
-      return Number(json.data.result[0].value[1]);
+      const { body } = await clientOf(port).http.get('/api/v1/query').query({ query: text }).expect(200);
+      return Number(body.data.result[0].value[1]);
     }
 
     await until(async () => expect(await query('up')).toBe(1), 60_000);
@@ -59,6 +64,5 @@ test('Prometheus', async () => {
       await query('histogram_quantile(0.9, sum by (le) (yugate_request_duration_seconds_bucket))'),
     ).toBeGreaterThan(0);
     expect(await query('count({job="yugate", __name__!~"up|scrape_.*"})')).toBe(await query('scrape_samples_scraped'));
-    await prometheus.stop();
   });
 });
