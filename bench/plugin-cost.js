@@ -6,7 +6,7 @@ import { emptyRecordSet, parseRecord } from '#dist/core/model/parse-record.js';
 import { checkRecords } from '#dist/core/routing/check-records.js';
 import { runChain } from '#dist/core/routing/plugin-chain.js';
 import { builtInPlugins } from '#dist/plugins/built-in.js';
-import { JWT_SECRET, signJwt } from '../test/support/plugin-scene.js';
+import { JWT_SECRET, signJwt } from '../test/support/signing.js';
 import { uri } from '../test/support/routes.js';
 
 const ROUNDS = 7;

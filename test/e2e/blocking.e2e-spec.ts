@@ -1,8 +1,8 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pluginText, simple, startWithExtensions } from '../support/extensions.js';
-import { rawClient, startUpstream, until } from '../support/net.js';
-import { addRoute, usePlugin } from '../support/routes.js';
+import { pluginText, simple, startWithExtensions } from '#test/support/extensions.js';
+import { rawClient, startUpstream, until } from '#test/support/net.js';
+import { addRoute, usePlugin } from '#test/support/routes.js';
 
 const THREAD = 'import { isMainThread, threadId } from "node:worker_threads";';
 
@@ -50,39 +50,45 @@ export default ${pluginText(
 const around = (name, order, code) =>
   `export default { name: '${name}', order: ${order}, global: true, onRequest(x) { ${code} } };`;
 
-test('a blocking extension on a fixed pool', async () => {
-  const upstream = await startUpstream();
-  const settings = {
-    'shenyu.scheduler.enabled': true,
-    'shenyu.scheduler.threads': 1,
-    'yugate.extensions.abandonAfterMs': 100,
-    'yugate.extensions.maxBlockingRequests': 2,
-  };
-  const files = {
-    'blocker.js': BLOCKER,
-    'before.js': around('before', 1, `x.attributes.set('in', 'given').set('call', () => 'kept');`),
-    'after.js': around(
-      'after',
-      40,
-      `x.headers.set('x-after', x.attributes.get('out') + ' ' + x.attributes.get('call')());`,
-    ),
-  };
-  const gateway = await startWithExtensions(files, { settings });
-  const { answer, send, logged } = gateway;
-  await addRoute(gateway, '/**', upstream);
-  await usePlugin(gateway, 'blocker', '/b/**', { end: '!' }, { config: { word: 'conf' } });
+describe('a blocking extension on a fixed pool', () => {
+  let gateway, upstream, http, answer, logged;
+
+  beforeAll(async () => {
+    upstream = await startUpstream();
+    const settings = {
+      'shenyu.scheduler.enabled': true,
+      'shenyu.scheduler.threads': 1,
+      'yugate.extensions.abandonAfterMs': 100,
+      'yugate.extensions.maxBlockingRequests': 2,
+    };
+    const files = {
+      'blocker.js': BLOCKER,
+      'before.js': around('before', 1, `x.attributes.set('in', 'given').set('call', () => 'kept');`),
+      'after.js': around(
+        'after',
+        40,
+        `x.headers.set('x-after', x.attributes.get('out') + ' ' + x.attributes.get('call')());`,
+      ),
+    };
+    gateway = await startWithExtensions(files, { settings });
+    ({ http, answer, logged } = gateway);
+    await addRoute(gateway, '/**', upstream);
+    await usePlugin(gateway, 'blocker', '/b/**', { end: '!' }, { config: { word: 'conf' } });
+  });
+
+  /** A request for `path` spins until `open` is called. */
   const gateOf = (name) => {
     const file = join(gateway.dir, name);
-    const started = () => until(() => expect(existsSync(`${file}.started`)).toBeTruthy(), 60_000);
+    const started = () => until(() => expect(existsSync(`${file}.started`)).toBe(true), 60_000);
     return { path: `/b/spin?file=${encodeURIComponent(file)}`, started, open: () => writeFileSync(file, '') };
   };
 
-  await t.test('other routes are served while it spins, and a full queue refuses at once', async () => {
+  it('other routes are served while it spins, and a full queue refuses at once', async () => {
     const gate = gateOf('first');
     let isDone = false;
     const spinning = answer(gate.path).finally(() => (isDone = true));
     await gate.started();
-    for (let i = 0; i < 20; i++) expect(await answer('/other')).toBe('A');
+    for (let i = 0; i < 20; i++) await http.get('/other').expect(200, 'A');
     const more = [answer('/b/thread'), answer('/b/thread')];
     expect(await Promise.race(more)).toBe(503);
     expect(isDone).toBe(false);
@@ -91,58 +97,59 @@ test('a blocking extension on a fixed pool', async () => {
     expect((await Promise.all(more)).filter((reply) => reply === 503)).toHaveLength(1);
   });
 
-  await t.test('its edits reach later plugins and the upstream', async () => {
-    await send('/b/edit?q=1', { body: 'héllo', headers: { cookie: 'c=crumb', 'x-drop': '1' } });
+  it('its edits reach later plugins and the upstream', async () => {
+    await http.post('/b/edit?q=1').set({ cookie: 'c=crumb', 'x-drop': '1' }).type('text').send('héllo').expect(200);
     const { url, text, headers } = upstream.seen.at(-1);
-    expect([url, text, headers['x-drop']]).toStrictEqual(['/moved?q=2', 'HÉLLO!', undefined]);
+    expect(url).toBe('/moved?q=2');
+    expect(text).toBe('HÉLLO!');
+    expect(headers).not.toHaveProperty('x-drop');
     expect(headers['x-seen']).toBe('POST,crumb,conf,given,false');
     expect(headers['x-after']).toBe('from the thread kept');
   });
 
-  await t.test('it has the log, settings, limits and tasks', async () => {
-    expect(await answer('/b/context')).toBe('[1,true,false,2]');
+  it('has the log, settings, limits and tasks', async () => {
+    await http.get('/b/context').expect(200, '[1,true,false,2]');
     await until(() => expect(logged('said on a thread')).toBe(1));
   });
 
-  await t.test('its errors keep their meaning, and fail one request', async () => {
-    const { status, json, headers } = await send('/b/refuse');
-    expect([status, json, headers['x-why']]).toStrictEqual([418, { code: 4180, message: 'teapot' }, 'tea']);
+  it('its errors keep their meaning, and fail one request', async () => {
+    await http.get('/b/refuse').expect(418, { code: 4180, message: 'teapot' }).expect('x-why', 'tea');
     for (const action of ['throw', 'hook', 'exit']) expect(await answer(`/b/${action}`), action).toBe(500);
-    await until(() => expect(logged('onHead is not available to a blocking extension')).toBeTruthy());
-    expect(await answer('/b/thread')).toMatch(/^[1-9]/);
+    await until(() => expect(logged('onHead is not available to a blocking extension')).toBeGreaterThan(0));
+    await http.get('/b/thread').expect(200, /^[1-9]/);
   });
 
-  await t.test('a thread that spins on after its client has left is ended', async () => {
+  it('a thread that spins on after its client has left is ended', async () => {
     const gate = gateOf('never');
     const client = rawClient(gateway.port, `GET ${gate.path} HTTP/1.1\r\nHost: a\r\n\r\n`);
     await gate.started();
     client.socket.resetAndDestroy();
-    expect(await answer('/b/thread')).toMatch(/^[1-9]/);
+    await http.get('/b/thread').expect(200, /^[1-9]/);
     await until(() => expect(logged('Ended a thread')).toBe(1));
   });
 
-  await t.test('a reload reaches the thread, and disposes of its instance too', async () => {
+  it('a reload reaches the thread, and disposes of its instance too', async () => {
     await gateway.deploy({ 'blocker.js': BLOCKER.replace('String(threadId)', '"new"') });
-    expect(await answer('/b/thread')).toBe('new');
+    await http.get('/b/thread').expect(200, 'new');
     await until(() => expect([logged('disposed on the loop'), logged('disposed on the thread')]).toStrictEqual([1, 1]));
     expect(await gateway.stop('SIGTERM')).toBe(0);
   });
 });
 
-test('where a blocking extension runs', async () => {
+describe('where a blocking extension runs', () => {
   const files = { 'where.js': simple('where', 'isMainThread', { head: THREAD, rest: 'blocking: true' }) };
 
-  await t.test('on an elastic pool, which starts with the first request', async () => {
+  it('on an elastic pool, which starts with the first request', async () => {
     const settings = { 'shenyu.scheduler.enabled': true, 'shenyu.scheduler.type': 'elastic' };
     const gateway = await startWithExtensions(files, { settings });
     expect(gateway.logged('Started the thread pool')).toBe(0);
-    expect(await gateway.answer('/where')).toBe('false');
+    await gateway.http.get('/where').expect(200, 'false');
     await until(() => expect(gateway.logged('Started the thread pool')).toBe(1));
   });
 
-  await t.test('on the event loop, with a warning, while the scheduler is off', async () => {
+  it('on the event loop, with a warning, while the scheduler is off', async () => {
     const gateway = await startWithExtensions(files);
-    expect(await gateway.answer('/where')).toBe('true');
+    await gateway.http.get('/where').expect(200, 'true');
     expect(gateway.logged('shenyu.scheduler.enabled is false')).toBe(1);
   });
 });

@@ -5,15 +5,16 @@ import { join } from 'node:path';
 import { WebSocket, WebSocketServer } from 'ws';
 import { parseDocument } from 'yaml';
 import { builtInPlugins } from '#src/plugins/built-in.js';
-import { ROOT, writeFiles } from '../support/gateway.js';
-import { LOOPBACK, startUpstream, until } from '../support/net.js';
-import { JWT_SECRET, rsaKeys, signJwt, signV2, startScene } from '../support/plugin-scene.js';
-import { clearRoutes } from '../support/routes.js';
+import { ROOT, writeFiles } from '#test/support/gateway.js';
+import { LOOPBACK, startUpstream, until } from '#test/support/net.js';
+import { startScene } from '#test/support/plugin-scene.js';
+import { clearRoutes } from '#test/support/routes.js';
+import { JWT_SECRET, rsaKeys, signJwt, signV2 } from '#test/support/signing.js';
 
 const page = readFileSync(join(ROOT, 'docs/plugins.md'), 'utf8');
 const EXAMPLES = new Map([...page.matchAll(/^### (\w+)\n\n```yaml\n(.*?)^```/gms)].map(([, ...entry]) => entry));
 
-const keys = await rsaKeys();
+const keys = rsaKeys();
 const env = {
   JWT_SECRET,
   API_KEY: 'k-1',
@@ -24,38 +25,36 @@ const env = {
 };
 const USER = '{"user":{"id":7,"phone":"12345678"}}';
 
-async function assertGuarded({ forwarded, refused }, headers, path = '/shop/items') {
-  expect((await refused(path))[1]).toBe(401);
-  return forwarded(path, { headers });
+/** The request is refused without `headers` and passes with them. Gives what the upstream saw. */
+async function expectGuarded({ http, forwarded, refused }, headers, path = '/shop/items') {
+  expect(await refused(http.get(path))).toMatchObject({ code: 401 });
+  return forwarded(http.get(path).set(headers));
 }
 
 /** At least `allowed` requests pass, since the budget refills while they are sent; then one gets 429. */
-async function firstRefusal({ forwarded, send }, allowed) {
-  for (let i = 0; i < allowed; i++) await forwarded('/api/x');
-  return until(async () => {
-    const response = await send('/api/x');
-    expect(response.status).toBe(429);
-    return response;
-  });
+async function firstRefusal({ http, forwarded }, allowed) {
+  for (let i = 0; i < allowed; i++) await forwarded(http.get('/api/x'));
+  return until(() => http.get('/api/x').expect(429));
 }
 
 /** What the page says of each example. */
 const CHECKS = {
-  async waf({ forwarded, refused }) {
-    await forwarded('/shop/items');
-    expect((await refused('/shop/admin/users'))[0]).toBe(403);
+  async waf({ http, forwarded, refused }) {
+    await forwarded(http.get('/shop/items'));
+    await refused(http.get('/shop/admin/users').expect(403));
   },
   async jwt(scene) {
-    const { headers } = await assertGuarded(scene, { authorization: `Bearer ${signJwt({ user: { id: 7 } })}` });
+    const { headers } = await expectGuarded(scene, { authorization: `Bearer ${signJwt({ user: { id: 7 } })}` });
     expect(headers['x-user']).toBe('7');
   },
-  keyAuth: (scene) => assertGuarded(scene, { 'x-api-key': 'k-1' }),
-  basicAuth: (scene) => assertGuarded(scene, { authorization: 'Basic dXNlcjpwYXNzd29yZA==' }),
+  keyAuth: (scene) => expectGuarded(scene, { 'x-api-key': 'k-1' }),
+  basicAuth: (scene) => expectGuarded(scene, { authorization: 'Basic dXNlcjpwYXNzd29yZA==' }),
   async sign(scene) {
     const signed = (path) => signV2(path, { appKey: 'mobile', secret: 's-1' });
-    const { headers } = await assertGuarded(scene, signed('/shop/orders/1'), '/shop/orders/1');
+    const { headers } = await expectGuarded(scene, signed('/shop/orders/1'), '/shop/orders/1');
     expect(headers.appparam).toBe('tenant-7');
-    expect((await scene.refused('/shop/items', { headers: signed('/shop/items') }))[1]).toBe(401);
+    const { code } = await scene.refused(scene.http.get('/shop/items').set(signed('/shop/items')));
+    expect(code).toBe(401);
   },
   async divide({ answer }) {
     const answers = [await answer('/shop/1'), await answer('/shop/2'), await answer('/shop/3')];
@@ -64,82 +63,89 @@ const CHECKS = {
   async websocket({ upstream, port }) {
     new WebSocketServer({ server: upstream.server }).on('connection', (socket, { url }) => socket.send(url));
     const client = new WebSocket(`ws://${LOOPBACK}:${port}/chat/room`);
-    expect(String((await once(client, 'message'))[0])).toBe('/chat/room');
+    const [message] = await once(client, 'message');
+    expect(String(message)).toBe('/chat/room');
     client.close();
   },
-  contextPath: async ({ forwarded }) => expect((await forwarded('/shop/items')).url).toBe('/v2/items'),
-  rewrite: async ({ forwarded }) => expect((await forwarded('/shop/old/a?b=1')).url).toBe('/catalog/a?b=1'),
-  async redirect({ send }) {
-    const { status, headers } = await send('/old-shop/a');
-    expect([status, headers.location]).toStrictEqual([301, 'https://shop.example.com/']);
+  async contextPath({ http, forwarded }) {
+    expect(await forwarded(http.get('/shop/items'))).toHaveProperty('url', '/v2/items');
   },
-  async request({ forwarded }) {
-    const { url, headers } = await forwarded('/shop?q=a', { headers: { 'x-debug': '1', cookie: 'tracker=1; id=2' } });
-    const edited = [url, headers['x-source'], headers['x-debug'], headers.cookie];
-    expect(edited).toStrictEqual(['/shop?search=a', 'gateway', undefined, 'id=2']);
+  async rewrite({ http, forwarded }) {
+    expect(await forwarded(http.get('/shop/old/a?b=1'))).toHaveProperty('url', '/catalog/a?b=1');
   },
-  async modifyResponse({ send, reply }) {
+  redirect: ({ http }) => http.get('/old-shop/a').expect(301).expect('location', 'https://shop.example.com/'),
+  async request({ http, forwarded }) {
+    const { url, headers } = await forwarded(http.get('/shop?q=a').set({ 'x-debug': '1', cookie: 'tracker=1; id=2' }));
+    expect(url).toBe('/shop?search=a');
+    expect(headers).toMatchObject({ 'x-source': 'gateway', cookie: 'id=2' });
+    expect(headers).not.toHaveProperty('x-debug');
+  },
+  async modifyResponse({ http, reply }) {
     reply(USER);
-    const { json, headers } = await send('/shop/me');
-    expect([json, headers['cache-control']]).toStrictEqual([{ user: { id: 7 }, source: 'gateway' }, 'no-store']);
+    await http
+      .get('/shop/me')
+      .expect(200, { user: { id: 7 }, source: 'gateway' })
+      .expect('cache-control', 'no-store');
   },
-  async paramMapping({ forwarded }) {
-    const { json } = await forwarded('/shop/cart', { json: { qty: 2, debug: true } });
+  async paramMapping({ http, forwarded }) {
+    const { json } = await forwarded(http.post('/shop/cart').send({ qty: 2, debug: true }));
     expect(json).toStrictEqual({ quantity: 2, source: 'gateway' });
   },
-  async mock({ send }) {
-    expect((await send('/users/1?lang=fr')).text).toMatch(/^\{"id":\d\d?,"email":"\w+@[\w.]+","lang":"fr"}$/);
+  mock: ({ http }) => http.get('/users/1?lang=fr').expect(/^\{"id":\d\d?,"email":"\w+@[\w.]+","lang":"fr"}$/),
+  async generalContext({ http, forwarded, refused }) {
+    await forwarded(http.get('/orders/list'));
+    const { message } = await refused(http.get('/orders/find'));
+    expect(message).toMatch(/dubbo/);
   },
-  async generalContext({ forwarded, refused }) {
-    await forwarded('/orders/list');
-    expect((await refused('/orders/find'))[2]).toMatch(/dubbo/);
-  },
-  async cryptorRequest({ forwarded }) {
-    const { json } = await forwarded('/shop/pay', { json: { card: { number: keys.encrypt('4111') } } });
+  async cryptorRequest({ http, forwarded }) {
+    const { json } = await forwarded(http.post('/shop/pay').send({ card: { number: keys.encrypt('4111') } }));
     expect(json.card.number).toBe('4111');
   },
-  async cryptorResponse({ send, reply }) {
+  async cryptorResponse({ http, reply }) {
     reply(USER);
-    expect(keys.decrypt((await send('/shop/me')).json.user.phone)).toBe('12345678');
+    const { body } = await http.get('/shop/me').expect(200);
+    expect(keys.decrypt(body.user.phone)).toBe('12345678');
   },
-  async loggingConsole({ send, reply, output }) {
+  async loggingConsole({ http, reply, output }) {
     reply(USER);
-    await send('/shop/me');
+    await http.get('/shop/me').expect(200);
     await until(() => expect(output()).toMatch(/Request Uri.*phone.{5}12\*{4}78/));
   },
   async rateLimiter(scene) {
-    const refusal = await firstRefusal(scene, 3);
-    expect(Number(refusal.headers['retry-after'])).toBeGreaterThan(0);
+    const { headers } = await firstRefusal(scene, 3);
+    expect(Number(headers['retry-after'])).toBeGreaterThan(0);
   },
   resilience4j: (scene) => firstRefusal(scene, 2),
   sentinel: (scene) => firstRefusal(scene, 1),
-  async hystrix({ respondWith, send }) {
+  async hystrix({ http, respondWith }) {
     respondWith(() => {});
-    const { status, json } = await send('/api/slow');
-    expect([status, json.code]).toStrictEqual([504, -104]);
+    const { body } = await http.get('/api/slow').expect(504);
+    expect(body.code).toBe(-104);
   },
-  async cache({ forwarded, reply, answer }) {
-    await forwarded('/api/x');
+  async cache({ http, forwarded, reply }) {
+    await forwarded(http.get('/api/x'));
     reply('changed');
-    expect(await answer('/api/x')).toBe('A');
+    await http.get('/api/x').expect(200, 'A');
   },
-  springCloud: async ({ answer }) => expect(await answer('/orders/1')).toBe('B'),
+  springCloud: ({ http }) => http.get('/orders/1').expect(200, 'B'),
 };
 
-test('every built-in plugin has an example, and every example a check', () => {
-  const names = builtInPlugins().map(({ name }) => name);
-  expect([...EXAMPLES.keys()].sort()).toStrictEqual(names.sort());
-  expect(Object.keys(CHECKS).sort()).toStrictEqual(names);
-  expect(page.match(/^```yaml$/gm)).toHaveLength(EXAMPLES.size);
-});
+describe('docs/plugins.md', () => {
+  let scene, second;
 
-test('the examples work', async () => {
-  const second = await startUpstream('B');
-  const instance = { app: 'ORDERS', status: 'UP', hostName: LOOPBACK, port: { $: second.port } };
-  const registry = JSON.stringify({ applications: { application: [{ instance: [instance] }] } });
-  const eureka = await startUpstream(registry);
-  const settings = { 'eureka.client.enabled': true, 'eureka.client.serviceUrl.defaultZone': eureka.url };
-  const scene = await startScene({ settings, routes: { routes: [] }, env });
+  beforeAll(async () => {
+    second = await startUpstream('B');
+    const instance = { app: 'ORDERS', status: 'UP', hostName: LOOPBACK, port: { $: second.port } };
+    const registry = JSON.stringify({ applications: { application: [{ instance: [instance] }] } });
+    const eureka = await startUpstream(registry);
+    const settings = { 'eureka.client.enabled': true, 'eureka.client.serviceUrl.defaultZone': eureka.url };
+    scene = await startScene({ settings, routes: { routes: [] }, env });
+  });
+
+  beforeEach(async () => {
+    await scene.reset();
+    await clearRoutes(scene).expect(200);
+  });
 
   /** A route of its own tells when the file has been loaded. */
   async function load(name, text) {
@@ -151,12 +157,16 @@ test('the examples work', async () => {
     await until(async () => expect(await scene.answer(`/loaded/${name}`), scene.output()).toBe('B'));
   }
 
-  for (const [name, text] of EXAMPLES) {
-    await scene.test(name, async () => {
-      await clearRoutes(scene);
-      await load(name, text);
-      await CHECKS[name](scene);
-      expect(JSON.stringify(await scene.status())).not.toMatch(/"(warnings|rejected)":\[[^\]]/);
-    });
-  }
+  it('every built-in plugin has an example, and every example a check', () => {
+    const names = builtInPlugins().map(({ name }) => name);
+    expect([...EXAMPLES.keys()].sort()).toStrictEqual(names.sort());
+    expect(Object.keys(CHECKS).sort()).toStrictEqual(names);
+    expect(page.match(/^```yaml$/gm)).toHaveLength(EXAMPLES.size);
+  });
+
+  it.each([...EXAMPLES])('the example of %s works', async (name, text) => {
+    await load(name, text);
+    await CHECKS[name](scene);
+    expect(JSON.stringify(await scene.status())).not.toMatch(/"(warnings|rejected)":\[[^\]]/);
+  });
 });

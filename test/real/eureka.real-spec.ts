@@ -1,15 +1,25 @@
-import { addService, untilServedBy } from '../support/capacity.js';
-import { startGateway } from '../support/gateway.js';
-import { LOOPBACK, request, startUpstream, until } from '../support/net.js';
+import supertest from 'supertest';
+import { addService, untilServedBy } from '#test/support/capacity.js';
+import { startGateway } from '#test/support/gateway.js';
+import { LOOPBACK, startUpstream, until } from '#test/support/net.js';
 import { startEureka } from './support/eureka.js';
 
-test('springCloud follows a real Eureka', async () => {
-  const eureka = await startEureka();
-  const call = async (path, options) => {
-    const { status, text } = await request(eureka.port, `/eureka/apps/ORDERS${path}`, options);
-    expect(status, `${status} ${text}`).toBeLessThan(300);
-  };
-  const register = async (name) => {
+/** The first run fetches and compiles the server. */
+const BUILD_TIMEOUT_MS = 900_000;
+
+describe('springCloud, with a real Eureka', () => {
+  let eureka, registry, gateway, orders;
+
+  beforeAll(async () => {
+    eureka = await startEureka();
+    registry = supertest(`${eureka.url}apps`);
+    gateway = await startGateway({
+      settings: { 'eureka.client.serviceUrl.defaultZone': eureka.url, 'shenyu.ribbon.serverListRefreshInterval': 200 },
+    });
+    orders = await addService(gateway, { serviceId: 'orders' });
+  }, BUILD_TIMEOUT_MS);
+
+  async function register(name) {
     const { port } = await startUpstream(name);
     const instance = {
       instanceId: name,
@@ -22,21 +32,23 @@ test('springCloud follows a real Eureka', async () => {
       leaseInfo: { durationInSecs: 3600 },
       dataCenterInfo: { '@class': 'com.netflix.appinfo.InstanceInfo$DefaultDataCenterInfo', name: 'MyOwn' },
     };
-    await call('', { json: { instance } });
-  };
-  const gateway = await startGateway({
-    settings: { 'eureka.client.serviceUrl.defaultZone': eureka.url, 'shenyu.ribbon.serverListRefreshInterval': 200 },
-  });
-  const orders = await addService(gateway, { serviceId: 'orders' });
+    await registry.post('/ORDERS').send({ instance }).expect(204);
+  }
 
-  await untilServedBy(gateway, orders, [-109]);
-  for (const name of ['A', 'B', 'C']) await register(name);
-  await untilServedBy(gateway, orders, ['A', 'B', 'C']);
-  await call('/A/status?value=OUT_OF_SERVICE', { method: 'PUT' });
-  await untilServedBy(gateway, orders, ['B', 'C']);
-  await call('/B', { method: 'DELETE' });
-  await untilServedBy(gateway, orders, ['C']);
-  await eureka.stop();
-  await until(() => expect(gateway.output()).toMatch(/Eureka failed/));
-  await untilServedBy(gateway, orders, ['C']);
+  it('follows instances as they come and go, and keeps the last list when the registry stops', async () => {
+    await untilServedBy(gateway, orders, [-109]);
+
+    for (const name of ['A', 'B', 'C']) await register(name);
+    await untilServedBy(gateway, orders, ['A', 'B', 'C']);
+
+    await registry.put('/ORDERS/A/status').query({ value: 'OUT_OF_SERVICE' }).expect(200);
+    await untilServedBy(gateway, orders, ['B', 'C']);
+
+    await registry.delete('/ORDERS/B').expect(200);
+    await untilServedBy(gateway, orders, ['C']);
+
+    await eureka.stop();
+    await until(() => expect(gateway.output()).toMatch(/Eureka failed/));
+    await untilServedBy(gateway, orders, ['C']);
+  });
 });

@@ -44,7 +44,7 @@ export async function startScene({ gateways: count = 1, workers = 1, settings } 
   };
   /** Sends `total` requests at once, to the gateways in turn, and counts each status. */
   const burst = async (path, total) => {
-    const replies = await Promise.all(Array.from({ length: total }, (_, i) => gateways[i % count].send(path)));
+    const replies = await Promise.all(Array.from({ length: total }, (_, i) => gateways[i % count].http.get(path)));
     return replies.reduce((tally, { status }) => ({ ...tally, [status]: (tally[status] ?? 0) + 1 }), {});
   };
   return { upstream, gateways, gateway: gateways[0], apply, burst };
@@ -60,52 +60,64 @@ export async function checkSlots({ upstream, burst }, prefix, size, refusal = 42
   await until(async () => expect(await burst(`${prefix}/x`, size)).toStrictEqual({ 200: size }));
 }
 
-/** The four algorithms of rateLimiter, wherever `config` has them counted. */
-export async function checkRateLimiter(scene, config) {
-  const { gateway, upstream, burst } = scene;
-  const limit = (handle) => scene.apply('rateLimiter', { replenishRate: TRICKLE, ...handle }, { config });
+/** Declares the tests of rateLimiter's four algorithms. `setting()` gives the `scene`, and the plugin's `config` if any. */
+export function describeRateLimiter(setting) {
+  describe('rateLimiter', () => {
+    let scene, config;
+    const limit = (handle) => scene.apply('rateLimiter', { replenishRate: TRICKLE, ...handle }, { config });
 
-  for (const algorithmName of ['tokenBucket', 'leakyBucket', 'slidingWindow']) {
-    await t.test(`${algorithmName} admits one budget, and says when to come back`, async () => {
-      const prefix = await limit({ algorithmName, burstCapacity: 7 });
-      expect(await burst(`${prefix}/x`, 30)).toStrictEqual({ 200: 7, 429: 23 });
-      expect(upstream.callsTo(prefix)).toBe(7);
-      const { json, headers } = await gateway.send(`${prefix}/x`);
-      expect(json).toStrictEqual({ code: 429, message: 'You have been restricted, please try again later!' });
-      const early = (algorithmName === 'slidingWindow' ? 7000 : 1000) - Number(headers['retry-after']);
-      expect(early >= 0 && early < 120, headers['retry-after']).toBeTruthy();
+    beforeAll(() => {
+      ({ scene, config } = setting());
     });
 
-    await t.test(`${algorithmName} refills, also when the rate is above twice the capacity`, async () => {
-      const prefix = await limit({ algorithmName, replenishRate: 3, burstCapacity: 1 });
-      await until(async () => expect((await burst(`${prefix}/x`, 4))[429]).toBeTruthy());
-      await until(async () => expect((await gateway.send(`${prefix}/x`)).status).toBe(200));
+    describe.each([
+      ['tokenBucket', 1000],
+      ['leakyBucket', 1000],
+      ['slidingWindow', 7000],
+    ])('%s', (algorithmName, waitSeconds) => {
+      it('admits one budget, and says when to come back', async () => {
+        const prefix = await limit({ algorithmName, burstCapacity: 7 });
+        expect(await scene.burst(`${prefix}/x`, 30)).toStrictEqual({ 200: 7, 429: 23 });
+        expect(scene.upstream.callsTo(prefix)).toBe(7);
+
+        const { headers } = await scene.gateway.http
+          .get(`${prefix}/x`)
+          .expect(429, { code: 429, message: 'You have been restricted, please try again later!' });
+        expect(Number(headers['retry-after'])).toBeLessThanOrEqual(waitSeconds);
+        expect(Number(headers['retry-after'])).toBeGreaterThan(waitSeconds - 120);
+      });
+
+      it('refills, also when the rate is above twice the capacity', async () => {
+        const prefix = await limit({ algorithmName, replenishRate: 3, burstCapacity: 1 });
+        await until(async () => expect(await scene.burst(`${prefix}/x`, 4)).toHaveProperty('429'));
+        await until(() => scene.gateway.http.get(`${prefix}/x`).expect(200));
+      });
     });
-  }
 
-  await t.test('requestCount is the cost', async () => {
-    const prefix = await limit({ algorithmName: 'leakyBucket', burstCapacity: 7, requestCount: 3 });
-    expect(await burst(`${prefix}/x`, 5)).toStrictEqual({ 200: 2, 429: 3 });
-  });
+    it('requestCount is the cost', async () => {
+      const prefix = await limit({ algorithmName: 'leakyBucket', burstCapacity: 7, requestCount: 3 });
+      expect(await scene.burst(`${prefix}/x`, 5)).toStrictEqual({ 200: 2, 429: 3 });
+    });
 
-  await t.test('concurrent counts running requests', async () => {
-    await checkSlots(scene, await limit({ algorithmName: 'concurrent', burstCapacity: 3 }), 3);
-  });
+    it('concurrent counts running requests', async () => {
+      await checkSlots(scene, await limit({ algorithmName: 'concurrent', burstCapacity: 3 }), 3);
+    });
 
-  await t.test('each client has its own budget, which a forged header does not renew', async () => {
-    const keyResolverName = 'REMOTE_ADDRESS_KEY_RESOLVER';
-    const prefix = await limit({ algorithmName: 'tokenBucket', burstCapacity: 1, keyResolverName });
-    const statuses = [];
-    for (const client of ['192.0.2.1', '192.0.2.2', '192.0.2.1', '192.0.2.3, 192.0.2.1']) {
-      statuses.push((await gateway.send(`${prefix}/x`, { headers: { 'x-forwarded-for': client } })).status);
-    }
-    expect(statuses).toStrictEqual([200, 200, 429, 429]);
+    it('each client has its own budget, which a forged header does not renew', async () => {
+      const keyResolverName = 'REMOTE_ADDRESS_KEY_RESOLVER';
+      const prefix = await limit({ algorithmName: 'tokenBucket', burstCapacity: 1, keyResolverName });
+      const from = (client) => scene.gateway.http.get(`${prefix}/x`).set('x-forwarded-for', client);
+      await from('192.0.2.1').expect(200);
+      await from('192.0.2.2').expect(200);
+      await from('192.0.2.1').expect(429);
+      await from('192.0.2.3, 192.0.2.1').expect(429);
+    });
   });
 }
 
 export async function markSpringCloud(gateway, prefix) {
   const metadata = { id: prefix, path: `${prefix}/**`, rpcType: 'springCloud', enabled: true };
-  expect((await gateway.keyed('/shenyu/meta/saveOrUpdate', metadata)).status).toBe(200);
+  await gateway.keyed('/shenyu/meta/saveOrUpdate', metadata).expect(200);
 }
 
 /** Gives a prefix whose requests go to the service. */

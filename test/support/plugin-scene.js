@@ -1,85 +1,46 @@
-// One gateway and one upstream for many cases of a plugin.
-import assert from 'node:assert/strict';
-import { createHash, createHmac, generateKeyPairSync } from 'node:crypto';
+// One gateway and one upstream for many tests of a plugin.
 import { startGateway } from './gateway.js';
 import { startUpstream } from './net.js';
 import { addRoute, clearRoutes, usePlugin } from './routes.js';
 
-export const JWT_SECRET = 'a-secret-of-sixty-four-bytes-so-that-hs512-can-be-used-with-it-!';
+const answerA = (_request, response) => response.end('A');
 
-/** `scene.test` runs a case with nothing installed but a route from `/api/**` to the upstream, which answers `A`. */
+/**
+ * A gateway with helpers for its plugins. Call `reset` before each test.
+ * `forwarded` and `refused` take a call that has not been awaited, made with `http` or `sendRaw`.
+ */
 export async function startScene(options) {
-  const answerA = (_request, response) => response.end('A');
   let respond = answerA;
   const upstream = await startUpstream('A', { respond: (...exchange) => respond(...exchange) });
   const gateway = await startGateway(options);
   return {
     ...gateway,
     upstream,
+    /** Leaves nothing installed but a route from `/api/**` to the upstream, which answers `A`. */
+    async reset() {
+      respond = answerA;
+      await clearRoutes(gateway).expect(200);
+      await addRoute(gateway, '/api/**', upstream);
+    },
     use: (plugin, handle, { match = '/api/**', ...records } = {}) => usePlugin(gateway, plugin, match, handle, records),
     respondWith: (responder) => (respond = responder),
     reply(body, headers = { 'content-type': 'application/json' }, status = 200) {
       respond = (_request, response) => response.writeHead(status, headers).end(body);
     },
-    /** Sends a request that must get through, and gives what the upstream saw. */
-    async forwarded(path, request) {
+    /** Expects the call to get through, and gives what the upstream saw. */
+    async forwarded(call) {
       const before = upstream.seen.length;
-      const { text } = await gateway.sendRaw(path, request);
-      assert.equal(upstream.seen.length, before + 1, `${path} was answered with ${text}`);
+      const { text } = await call;
+      expect(upstream.seen.length - before, `the gateway answered ${text}`).toBe(1);
       return upstream.seen.at(-1);
     },
-    /** Sends a request that must not get through, and gives `[status, code, message]`. */
-    async refused(path, request) {
+    /** Expects the call not to get through, and gives `{ status, code, message }`. */
+    async refused(call) {
       const before = upstream.seen.length;
-      const { status, json } = await gateway.sendRaw(path, request);
-      assert.equal(upstream.seen.length, before, `${path} reached the upstream`);
-      return [status, json?.code, json?.message];
+      const { status, body, json = body } = await call;
+      const reached = upstream.seen.slice(before).map(({ url }) => url);
+      expect(reached, 'the upstream was called').toStrictEqual([]);
+      return { status, code: json?.code, message: json?.message };
     },
-    test: (name, run) =>
-      t.test(name, async () => {
-        respond = answerA;
-        await clearRoutes(gateway);
-        await addRoute(gateway, '/api/**', upstream);
-        await run();
-      }),
-  };
-}
-
-/** `claims` is an object, or JSON text. */
-export function signJwt(claims, { secret = JWT_SECRET, alg = 'HS256' } = {}) {
-  const encode = (part) => Buffer.from(typeof part === 'string' ? part : JSON.stringify(part)).toString('base64url');
-  const signed = `${encode({ alg, typ: 'JWT' })}.${encode(claims)}`;
-  return `${signed}.${createHmac(`sha${alg.slice(2)}`, secret)
-    .update(signed)
-    .digest('base64url')}`;
-}
-
-/** The headers of the sign plugin's version 1.0.0. `before` and `after` are the signed pairs around the fixed three. */
-export function signV1(path, { appKey = 'K1', secret = 'S1', timestamp = Date.now(), before = '', after = '' } = {}) {
-  const text = `${before}path${path}timestamp${timestamp}version1.0.0${after}${secret}`;
-  return { appKey, timestamp, version: '1.0.0', sign: createHash('md5').update(text).digest('hex').toUpperCase() };
-}
-
-/** The headers of version 2.0.0 over `text`: the path, the decoded query, and perhaps the body. */
-export function signV2(text, { alg = 'HS256', appKey = 'K1', secret = 'S1', timestamp = String(Date.now()) } = {}) {
-  const parameters = Buffer.from(JSON.stringify({ alg, appKey, timestamp })).toString('base64');
-  const digest =
-    alg === 'MD5'
-      ? createHash('md5').update(parameters + text + secret)
-      : createHmac({ HMD5: 'md5', HS512: 'sha512' }[alg] ?? 'sha256', secret).update(parameters + text);
-  return { version: '2.0.0', 'ShenYu-Authorization': `${parameters}.${digest.digest('hex').toUpperCase()}` };
-}
-
-/** Keys as the cryptor plugins take them, and a cipher that shares no code with theirs. */
-export async function rsaKeys() {
-  const { default: forge } = await import('node-forge');
-  const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 1024 });
-  const own = forge.pki.privateKeyFromPem(privateKey.export({ type: 'pkcs8', format: 'pem' }));
-  const bytesOf = (text, encoding) => Buffer.from(text, encoding).toString('latin1');
-  return {
-    encryptKey: publicKey.export({ type: 'spki', format: 'der' }).toString('base64'),
-    decryptKey: privateKey.export({ type: 'pkcs8', format: 'der' }).toString('base64'),
-    encrypt: (text) => btoa(forge.pki.setRsaPublicKey(own.n, own.e).encrypt(bytesOf(text))),
-    decrypt: (base64) => Buffer.from(own.decrypt(bytesOf(base64, 'base64')), 'latin1').toString(),
   };
 }
