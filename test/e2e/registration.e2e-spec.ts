@@ -1,6 +1,6 @@
 import { startGateway } from '../support/gateway.js';
 import { LOOPBACK, startUpstream, until } from '../support/net.js';
-import { checkRegistration } from '../support/registration.js';
+import { itKeepsItsRegistration } from '../support/registration.js';
 
 /** A stand-in for the three calls of Consul's agent API that registration makes. */
 async function startConsulAgent(token) {
@@ -20,35 +20,6 @@ async function startConsulAgent(token) {
   return { ...(await startUpstream('consul', { respond })), services };
 }
 
-test('registration in a stand-in for Consul, under the prefix shenyu.instance', async () => {
-  const server = await startConsulAgent('acl-secret');
-  const gateway = await checkRegistration({
-    type: 'consul',
-    prefix: 'shenyu.instance',
-    server,
-    props: { checkTtl: 1, token: 'acl-secret', tags: 'edge,eu' },
-    read(name, address) {
-      const service = server.services.get(`${name}-${address}`);
-      return service?.passingUntil > Date.now() ? service.Meta.nodeData : undefined;
-    },
-    remove: (name, address) => server.services.delete(`${name}-${address}`),
-  });
-  expect(server.services.size).toBe(0);
-  const { Meta, ...service } = server.seen[0].json;
-  expect(Object.keys(Meta)).toStrictEqual(['nodeData']);
-  const ID = `edge-${LOOPBACK}:${gateway.port}`;
-  const expected = {
-    ID,
-    Name: 'edge',
-    Address: LOOPBACK,
-    Port: gateway.port,
-    Tags: ['edge', 'eu'],
-    Check: { TTL: '1s' },
-  };
-  expect(service).toStrictEqual(expected);
-  expect(gateway.output()).not.toMatch(/acl-secret/);
-});
-
 /** A stand-in for admin's login and, unless it is `old`, its heartbeat route. */
 async function startAdmin({ old = false } = {}) {
   const admin = { token: 'first', beats: [] };
@@ -67,23 +38,70 @@ const heartbeatTo = (...admins) => ({
   'shenyu.heartbeat.props': { username: 'admin', password: 'pass word' },
 });
 
-test('the heartbeat', async () => {
-  const [old, admin, idle] = [await startAdmin({ old: true }), await startAdmin(), await startAdmin()];
-  const silent = {
-    'it is turned off': { 'shenyu.heartbeat.enabled': false },
-    'websocket sync carries it': { 'shenyu.sync.websocket.urls': `ws://${idle.address}/websocket` },
-    'HTTP sync carries it': { 'shenyu.sync.http.url': idle.url },
-  };
-  for (const settings of Object.values(silent)) await startGateway({ settings: { ...heartbeatTo(idle), ...settings } });
-  const aes = {
-    'shenyu.heartbeat.props.aes-secret-key': 'k'.repeat(16),
-    'shenyu.heartbeat.props.aes-secret-iv': 'i'.repeat(16),
-  };
-  const gateway = await startGateway({
-    settings: { ...heartbeatTo(old, admin), ...aes, 'shenyu.namespace': 'ns-1' },
+describe('registration in a stand-in for Consul, under the prefix shenyu.instance', () => {
+  let server;
+
+  beforeAll(async () => {
+    server = await startConsulAgent('acl-secret');
   });
 
-  await t.test('describes the gateway, after a login with the encrypted password', async () => {
+  const getGateway = itKeepsItsRegistration({
+    type: 'consul',
+    prefix: 'shenyu.instance',
+    getServer: () => server,
+    props: { checkTtl: 1, token: 'acl-secret', tags: 'edge,eu' },
+    read(name, address) {
+      const service = server.services.get(`${name}-${address}`);
+      return service?.passingUntil > Date.now() ? service.Meta.nodeData : undefined;
+    },
+    remove: (name, address) => server.services.delete(`${name}-${address}`),
+  });
+
+  it('leaves no service behind', () => {
+    expect(server.services.size).toBe(0);
+  });
+
+  it('describes its service, tags and check to Consul', () => {
+    const { port } = getGateway();
+    const { Meta, ...service } = server.seen[0].json;
+    expect(Object.keys(Meta)).toStrictEqual(['nodeData']);
+    const ID = `edge-${LOOPBACK}:${port}`;
+    const expected = {
+      ID,
+      Name: 'edge',
+      Address: LOOPBACK,
+      Port: port,
+      Tags: ['edge', 'eu'],
+      Check: { TTL: '1s' },
+    };
+    expect(service).toStrictEqual(expected);
+  });
+
+  it('never logs the token', () => {
+    expect(getGateway().output()).not.toMatch(/acl-secret/);
+  });
+});
+
+describe('the heartbeat', () => {
+  let old, admin, idle, gateway;
+
+  beforeAll(async () => {
+    [old, admin, idle] = [await startAdmin({ old: true }), await startAdmin(), await startAdmin()];
+    // These start first, so that they have had the time of several beats when the last test looks.
+    const silent = [
+      { 'shenyu.heartbeat.enabled': false },
+      { 'shenyu.sync.websocket.urls': `ws://${idle.address}/websocket` },
+      { 'shenyu.sync.http.url': idle.url },
+    ];
+    for (const settings of silent) await startGateway({ settings: { ...heartbeatTo(idle), ...settings } });
+    const aes = {
+      'shenyu.heartbeat.props.aes-secret-key': 'k'.repeat(16),
+      'shenyu.heartbeat.props.aes-secret-iv': 'i'.repeat(16),
+    };
+    gateway = await startGateway({ settings: { ...heartbeatTo(old, admin), ...aes, 'shenyu.namespace': 'ns-1' } });
+  });
+
+  it('describes the gateway, after a login with the encrypted password', async () => {
     await until(() => expect(admin.beats.length).toBeGreaterThan(0));
     const [{ url, json }] = admin.beats;
     const { instanceInfo, ...rest } = json;
@@ -94,18 +112,18 @@ test('the heartbeat', async () => {
     expect(admin.seen[0].url).toMatch(/userName=admin&password=[\w%]+%3D%3D$/);
   });
 
-  await t.test('goes on after its token is refused', async () => {
+  it('goes on after its token is refused', async () => {
     admin.token = 'second';
     const before = admin.beats.length;
     await until(() => expect(admin.beats.length).toBeGreaterThan(before));
   });
 
-  await t.test('to an admin that takes none is retried, and logged once', async () => {
+  it('to an admin that takes none is retried, and logged once', async () => {
     await until(() => expect(old.beats.length).toBeGreaterThanOrEqual(3));
     expect(gateway.output().split(`the heartbeat to ${old.address} failed`)).toHaveLength(2);
   });
 
-  await t.test(`is not sent when ${Object.keys(silent).join(', or ')}`, () => {
+  it('is not sent when it is turned off, or when websocket or HTTP sync carries it', () => {
     expect(idle.seen.filter(({ url }) => url === '/instance/beat')).toStrictEqual([]);
   });
 });

@@ -2,18 +2,24 @@
 import { startHttpAdmin, startWebsocketAdmin } from '../support/sync/admin.js';
 import { startApollo, startConsul } from '../support/sync/config-centres.js';
 import { flatPublisher, httpPublisher, pathPublisher, websocketPublisher } from '../support/sync/publishers.js';
-import { checkSource } from '../support/sync/source-contract.js';
+import { describeSourceContract } from '../support/sync/source-contract.js';
 
-const SOURCES = [
-  ['websocket', startWebsocketAdmin, websocketPublisher, { 'shenyu.netty.http.workerCount': 2 }],
-  ['http', startHttpAdmin, httpPublisher],
-  ['consul', startConsul, pathPublisher],
-  ['apollo', startApollo, flatPublisher],
-];
+describe.each([
+  {
+    name: 'websocket',
+    start: startWebsocketAdmin,
+    publisherFor: websocketPublisher,
+    extraSettings: { 'shenyu.netty.http.workerCount': 2 },
+  },
+  { name: 'http', start: startHttpAdmin, publisherFor: httpPublisher },
+  { name: 'consul', start: startConsul, publisherFor: pathPublisher },
+  { name: 'apollo', start: startApollo, publisherFor: flatPublisher },
+])('sync from $name', ({ name, start, publisherFor, extraSettings }) => {
+  let server;
 
-for (const [name, start, publisherFor, settings] of SOURCES) {
-  test(`sync from ${name}`, async () => {
-    const server = await start();
-    await checkSource(name, server, publisherFor(server), settings);
+  beforeAll(async () => {
+    server = await start();
   });
-}
+
+  describeSourceContract(name, { getServer: () => server, publisherFor, extraSettings });
+});

@@ -4,6 +4,9 @@ import { mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
+/** The timeout of a hook that may have to fetch or build its server first. */
+export const INSTALL_TIMEOUT_MS = 60 * 60_000;
+
 /** A folder outside the checkout for what takes long to fetch or build. */
 export function cacheFolder(name) {
   const dir = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'yugate', name);

@@ -10,7 +10,9 @@ import { SyncConfig } from '#src/modules/sync/sync.config.js';
 import { onCleanup } from '../cleanup.js';
 import { tempFolder } from '../gateway.js';
 import { until } from '../net.js';
-import { assertFields, QUICK } from './synced-gateway.js';
+import { SETTINGS } from './publishers.js';
+import { flatKeys, siteOf } from './records.js';
+import { expectFields, QUICK } from './synced-gateway.js';
 
 export const PORT = 9195;
 
@@ -56,8 +58,25 @@ export function follow(settings) {
   runner.start(PORT);
   return Object.assign(follower, {
     status: () => runner.health.status(),
-    reports: (expected) => until(() => assertFields(runner.health.status(), expected), 30_000),
+    reports: (expected) => until(() => expectFields(runner.health.status(), expected), 30_000),
     /** Waits until the source holds exactly these records of a group. */
     holds: (keys, group = 'SELECTOR') => until(() => expect(store.keys(group)).toStrictEqual(keys), 30_000),
   });
+}
+
+/** Follows `server` as `source`. The keys of `settings` are those under `shenyu.sync.<source>`. */
+export function followServer(source, server, settings = {}) {
+  const entries = Object.entries(settings).map(([key, value]) => [`shenyu.sync.${source}.${key}`, value]);
+  return follow({ ...SETTINGS[source]([server.address]), ...Object.fromEntries(entries) });
+}
+
+/** Checks the first read of a flat store, and one change after it. */
+export async function expectToFollow(source, server, settings) {
+  await server.write(flatKeys(siteOf('shop')));
+  const follower = followServer(source, server, settings);
+  await follower.holds(['shop']);
+  await server.write(flatKeys(siteOf('next')));
+  await follower.holds(['next']);
+  expect(follower.status().lastError).toBeUndefined();
+  return follower;
 }

@@ -72,7 +72,6 @@ function storePublisher(server, keysOf, removesFirst) {
         await server.write(Object.fromEntries(entries));
       }
     },
-    removesFirst,
     async spoil() {
       const [[key]] = where((key) => /[./]rule[./]divide[./]keep.keep-r$/.test(key));
       await server.write({ [key]: (current[key] = '{"handle":"hunter2') });

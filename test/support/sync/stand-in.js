@@ -1,7 +1,7 @@
 // What the stand-ins for control-plane servers share.
 import { EventEmitter, once } from 'node:events';
 import http from 'node:http';
-import { serve } from '../net.js';
+import { listen, serve } from '../net.js';
 
 /**
  * An HTTP server that can be stopped and started again on its port. `answer(call)` gives `{ status, headers, body }`,
@@ -25,19 +25,16 @@ export async function startStandIn(answer, onUpgrade) {
     const { status = 200, headers, body = '' } = await answer(call);
     response.writeHead(status, headers).end(typeof body === 'string' ? body : JSON.stringify(body));
   };
-  const listen = (port) => {
-    const server = http.createServer(handle);
-    return serve(onUpgrade ? server.on('upgrade', onUpgrade) : server, port);
-  };
-  let running = await listen();
-  const { port, address, url } = running;
+  const server = http.createServer(handle);
+  if (onUpgrade) server.on('upgrade', onUpgrade);
+  const { port, address, url, stop } = await serve(server);
   return {
     port,
     address,
     url,
     calls,
     changed: () => changes.emit('change'),
-    stop: async () => running.stop(),
-    start: async () => void (running = await listen(port)),
+    stop: async () => stop(),
+    start: async () => void (await listen(server, port)),
   };
 }

@@ -1,5 +1,4 @@
 // A gateway that follows a sync source, and what tests ask of it.
-import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { startGateway } from '../gateway.js';
 import { until } from '../net.js';
@@ -15,10 +14,10 @@ export const QUICK = {
 };
 
 /** A regular expression stands for text that it matches. */
-export function assertFields(actual, expected) {
-  for (const [name, value] of Object.entries(expected)) {
-    (value instanceof RegExp ? assert.match : assert.deepEqual)(actual[name], value);
-  }
+export function expectFields(actual, expected) {
+  const matcherFor = (value) => (value instanceof RegExp ? expect.stringMatching(value) : value);
+  const fields = Object.entries(expected).map(([name, value]) => [name, matcherFor(value)]);
+  expect(actual).toMatchObject(Object.fromEntries(fields));
 }
 
 export async function startSyncedGateway(settings, options = {}) {
@@ -29,17 +28,21 @@ export async function startSyncedGateway(settings, options = {}) {
   const answers = async (paths) =>
     Object.fromEntries(await Promise.all(paths.map(async (path) => [path, await gateway.answer(path)])));
   const eventually = (check) =>
-    until(check, LIMIT_MS).catch((error) => (t.diagnostic(gateway.output().slice(-2000)), Promise.reject(error)));
+    until(check, LIMIT_MS).catch((cause) => {
+      throw new Error(`It never came true. The gateway's last output:\n${gateway.output().slice(-2000)}`, { cause });
+    });
   const source = async (index = 0) => (await gateway.status()).sync[index];
+  const isReady = async () => (await gateway.http.get('/actuator/health/readiness')).status === 200;
   return {
     ...gateway,
     source,
     eventually,
-    isReady: async () => (await gateway.send('/actuator/health/readiness')).status === 200,
+    isReady,
+    becomesReady: () => eventually(async () => expect(await isReady()).toBe(true)),
     /** Waits until each path gets its answer. */
     serves: (expected) => eventually(async () => expect(await answers(Object.keys(expected))).toStrictEqual(expected)),
     /** Waits until the source's status has these fields. */
-    reports: (expected, index) => eventually(async () => assertFields(await source(index), expected)),
+    reports: (expected, index) => eventually(async () => expectFields(await source(index), expected)),
     /** Runs `work` while three clients keep asking, and fails if any answer differs. */
     async keepsServing(expected, work) {
       let isDone = false;
