@@ -14,29 +14,6 @@ const fitsSchema = new Ajv({ allowUnionTypes: true, allowMatchingProperties: tru
   JSON.parse(readFileSync(join(ROOT, 'schemas/application.schema.json'))),
 );
 
-test('there are samples', () => expect(SAMPLES.length).toBeGreaterThanOrEqual(4));
-
-for (const name of SAMPLES) {
-  test(`${name} loads as it is, and however it is saved`, async () => {
-    const file = join(SHARED, 'samples', name);
-    const { code, output } = await runCommand(['validate', '--config', file]);
-    expect(code, output).toBe(0);
-    expect(output).not.toMatch(/unknown key/);
-
-    const text = readFileSync(file, 'utf8');
-    expect(fitsSchema(parse(text)), JSON.stringify(fitsSchema.errors)).toBeTruthy();
-    const savings = {
-      'windows.yml': `\uFEFF${text.replaceAll('\n', '\r\n')}`,
-      'utf16.yml': Buffer.from(`\uFEFF${text}`, 'utf16le'),
-      'gbk.yml': Buffer.concat([Buffer.from('2320cdf8b9d80a', 'hex'), Buffer.from(text)]),
-    };
-    const dir = tempFolder(savings);
-    const valuesOf = (file) => configTree(loadConfig({ file, env: {} }));
-    for (const saving of Object.keys(savings))
-      expect(valuesOf(join(dir, saving)), saving).toStrictEqual(valuesOf(file));
-  });
-}
-
 // The prefix of each of the reference's tables, in order.
 const TABLES = `selectorMatchCache.cache selectorMatchCache.trie ruleMatchCache.cache ruleMatchCache.trie netty.http
   register register.props register.props httpclient httpclient.pool httpclient.proxy httpclient.ssl file cross exclude
@@ -78,21 +55,6 @@ const boundWith = (entries) => restoreConfig({ file: join(ROOT, 'application.yml
 const usualValue = (config, key) => key.split('.').reduce((branch, step) => branch?.[step], configTree(config));
 const leafFor = (key) => knownKeys().find(({ spellings, info }) => info.type !== 'section' && spellings.includes(key));
 
-test('every key of the property reference is bound to a class, with its type', () => {
-  const rows = [...referenceRows(), { key: 'server.port', type: 'int' }, { key: 'server.address', type: 'String' }];
-  expect(rows.length).toBeGreaterThan(150);
-  for (const { key, type } of rows) {
-    const known = leafFor(key);
-    expect(known, `${key} is not declared`).toBeTruthy();
-    const before = usualValue(boundWith([]), known.key);
-    const byKind = { boolean: !before, integer: 77, size: 77, duration: 77, text: 'x', list: ['x'] };
-    const value = byKind[known.info.type] ?? known.info.values.find((each) => each !== before) ?? before;
-    expect(usualValue(boundWith([{ key, text: String(value), where: 'test' }]), known.key), key).toStrictEqual(value);
-    if (/^boolean$/i.test(type)) expect(typeof value, key).toBe('boolean');
-    if (/^(int|Integer|Long)$/.test(type)) expect(typeof value, key).toBe('number');
-  }
-});
-
 // Keys that stay unset where the reference gives a default: they act only when set, have no effect, or are required.
 const UNSET = `cross.allowCredentials register.serverLists httpclient.readTimeout httpclient.writeTimeout
   httpclient.readerIdleTime httpclient.writerIdleTime httpclient.allIdleTime httpclient.ssl.closeNotifyFlushTimeout
@@ -100,13 +62,55 @@ const UNSET = `cross.allowCredentials register.serverLists httpclient.readTimeou
   /\s+/,
 );
 
-test("the reference's defaults hold", () => {
-  const config = boundWith([]);
-  for (const { key, initial } of referenceRows()) {
-    const [, stated] = /^"?(\d+(?=L?"?$)|[\w*:-]+(?="?$))/.exec(initial) ?? [];
-    // Some rows lack the cell, so that the next one stands in its place.
-    if (stated === undefined || stated === 'False' || /^(null|no|-+)$/i.test(stated)) continue;
-    const value = usualValue(config, leafFor(key).key);
-    expect(String(value ?? ''), key).toBe(UNSET.includes(key.replace('shenyu.', '')) ? '' : stated);
-  }
+describe("ShenYu's sample files", () => {
+  it('are there', () => {
+    expect(SAMPLES.length).toBeGreaterThanOrEqual(4);
+  });
+
+  it.each(SAMPLES)('%s loads as it is, and however it is saved', async (name) => {
+    const file = join(SHARED, 'samples', name);
+    const { code, output } = await runCommand(['validate', '--config', file]);
+    expect(code, output).toBe(0);
+    expect(output).not.toMatch(/unknown key/);
+
+    const text = readFileSync(file, 'utf8');
+    expect(fitsSchema(parse(text)), JSON.stringify(fitsSchema.errors)).toBe(true);
+    const savings = {
+      'windows.yml': `\uFEFF${text.replaceAll('\n', '\r\n')}`,
+      'utf16.yml': Buffer.from(`\uFEFF${text}`, 'utf16le'),
+      'gbk.yml': Buffer.concat([Buffer.from('2320cdf8b9d80a', 'hex'), Buffer.from(text)]),
+    };
+    const dir = tempFolder(savings);
+    const valuesOf = (file) => configTree(loadConfig({ file, env: {} }));
+    for (const saving of Object.keys(savings))
+      expect(valuesOf(join(dir, saving)), saving).toStrictEqual(valuesOf(file));
+  });
+});
+
+describe("ShenYu's property reference", () => {
+  it('every key is bound to a class, with its type', () => {
+    const rows = [...referenceRows(), { key: 'server.port', type: 'int' }, { key: 'server.address', type: 'String' }];
+    expect(rows.length).toBeGreaterThan(150);
+    for (const { key, type } of rows) {
+      const known = leafFor(key);
+      expect(known, `${key} is not declared`).toBeTruthy();
+      const before = usualValue(boundWith([]), known.key);
+      const byKind = { boolean: !before, integer: 77, size: 77, duration: 77, text: 'x', list: ['x'] };
+      const value = byKind[known.info.type] ?? known.info.values.find((each) => each !== before) ?? before;
+      expect(usualValue(boundWith([{ key, text: String(value), where: 'test' }]), known.key), key).toStrictEqual(value);
+      if (/^boolean$/i.test(type)) expect(typeof value, key).toBe('boolean');
+      if (/^(int|Integer|Long)$/.test(type)) expect(typeof value, key).toBe('number');
+    }
+  });
+
+  it('its defaults hold', () => {
+    const config = boundWith([]);
+    for (const { key, initial } of referenceRows()) {
+      const [, stated] = /^"?(\d+(?=L?"?$)|[\w*:-]+(?="?$))/.exec(initial) ?? [];
+      // Some rows lack the cell, so that the next one stands in its place.
+      if (stated === undefined || stated === 'False' || /^(null|no|-+)$/i.test(stated)) continue;
+      const value = usualValue(config, leafFor(key).key);
+      expect(String(value ?? ''), key).toBe(UNSET.includes(key.replace('shenyu.', '')) ? '' : stated);
+    }
+  });
 });

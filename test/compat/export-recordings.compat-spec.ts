@@ -8,8 +8,8 @@ import { startGateway, writeFiles } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';
 import { readRecording } from '../support/recordings.js';
 
-for (const version of ['2.6.1', '2.7.1']) {
-  test(`each state of admin ${version} survives an export`, async () => {
+describe('an export of recorded configuration', () => {
+  it.each(['2.6.1', '2.7.1'])('keeps each state of admin %s', async (version) => {
     const echo = (name) => startUpstream(name, { respond: ({ url }, response) => response.end(`${name} ${url}`) });
     const { steps } = readRecording(version, await echo('A'), await echo('B'));
     const held = {};
@@ -21,16 +21,16 @@ for (const version of ['2.6.1', '2.7.1']) {
     const env = Object.fromEntries(exports.flatMap(({ variables }) => variables.map((name) => [name, 'user:secret'])));
     const gateway = await startGateway({ routes: 'routes: []', env, settings: { 'yugate.routes.pollMs': 20 } });
 
-    for (const [index, { name, expect }] of steps.entries()) {
+    for (const [index, { name, expect: answers }] of steps.entries()) {
       const before = (await gateway.status()).routesFile.loadedAt;
       writeFiles(gateway.dir, { 'routes.yml': stringify(toLongForm(exports[index].records)) });
       const { errors, warnings } = await until(async () => {
         const { routesFile } = await gateway.status();
-        expect(routesFile.loadedAt !== before || routesFile.state === 'stale').toBeTruthy();
+        expect(routesFile.loadedAt !== before || routesFile.state === 'stale').toBe(true);
         return routesFile;
       });
       expect({ errors, warnings }, name).toStrictEqual({ errors: [], warnings: [] });
-      for (const [path, answer] of Object.entries(expect)) expect(await gateway.answer(path), name).toBe(answer);
+      for (const [path, answer] of Object.entries(answers)) expect(await gateway.answer(path), name).toBe(answer);
     }
   });
-}
+});

@@ -1,16 +1,18 @@
 // Replays what real admins published through all seven sources.
 import { setTimeout as delay } from 'node:timers/promises';
 import { startEtcd } from '../real/support/etcd.js';
+import { INSTALL_TIMEOUT_MS } from '../real/support/install.js';
 import { startNacos } from '../real/support/nacos.js';
 import { startZooKeeper } from '../real/support/zookeeper.js';
 import { startUpstream } from '../support/net.js';
-import { readRecording } from '../support/recordings.js';
+import { readRecording, stepNames } from '../support/recordings.js';
 import { startHttpAdmin, startWebsocketAdmin } from '../support/sync/admin.js';
 import { startApollo, startConsul } from '../support/sync/config-centres.js';
 import { SETTINGS } from '../support/sync/publishers.js';
 import { startSyncedGateway } from '../support/sync/synced-gateway.js';
 
 const SETTLE_MS = 200;
+const TIMING = { 'yugate.sync.settleMs': SETTLE_MS, 'yugate.sync.silenceMs': 30_000 };
 
 const store = (start, field) => async () => {
   const server = await start();
@@ -41,37 +43,49 @@ const PLAYERS = {
   apollo: store(startApollo, 'nacos'),
 };
 
-for (const version of ['2.6.1', '2.7.1']) {
-  for (const [source, startPlayer] of Object.entries(PLAYERS)) {
-    test(`admin ${version} through ${source}`, async () => {
-      const echo = (name) => startUpstream(name, { respond: ({ url }, response) => response.end(`${name} ${url}`) });
-      const recording = readRecording(version, await echo('A'), await echo('B'));
-      const { server, play } = await startPlayer(recording);
-      const timing = { 'yugate.sync.settleMs': SETTLE_MS, 'yugate.sync.silenceMs': 30_000 };
-      const start = async () => {
-        const gateway = await startSyncedGateway({
-          ...SETTINGS[source]([server.address]),
-          ...server.settings,
-          ...timing,
-        });
-        await gateway.eventually(async () => expect(await gateway.isReady()).toBeTruthy());
-        return gateway;
-      };
+const startEcho = (name) => startUpstream(name, { respond: ({ url }, response) => response.end(`${name} ${url}`) });
 
-      let gateway;
-      for (const step of recording.steps) {
-        await play(step);
-        gateway ??= await start();
-        // Some steps expect no change, which must still be so once they have been applied.
-        await delay(2 * SETTLE_MS);
-        await t.test(step.name, () => gateway.serves(step.expect));
-      }
-      const fresh = await start();
-      await t.test('a gateway started afterwards', () => fresh.serves(recording.steps.at(-1).expect));
-      for (const each of [gateway, fresh]) {
-        const { rejected, sync } = await each.status();
-        expect({ rejected, lastError: sync[0].lastError }).toStrictEqual({ rejected: [], lastError: undefined });
-      }
-    });
-  }
+async function expectNoFaults(gateway) {
+  const { rejected, sync } = await gateway.status();
+  expect({ rejected, lastError: sync[0].lastError }).toStrictEqual({ rejected: [], lastError: undefined });
 }
+
+describe.each(['2.6.1', '2.7.1'])('admin %s', (version) => {
+  describe.each(Object.keys(PLAYERS))('through %s', (source) => {
+    let steps, server, play, gateway;
+
+    async function startReadyGateway() {
+      const started = await startSyncedGateway({
+        ...SETTINGS[source]([server.address]),
+        ...server.settings,
+        ...TIMING,
+      });
+      await started.becomesReady();
+      return started;
+    }
+
+    beforeAll(async () => {
+      const recording = readRecording(version, await startEcho('A'), await startEcho('B'));
+      steps = recording.steps;
+      ({ server, play } = await PLAYERS[source](recording));
+      // The first step is what the gateway finds when it starts.
+      await play(steps[0]);
+      gateway = await startReadyGateway();
+    }, INSTALL_TIMEOUT_MS);
+
+    it.each(stepNames(version).map((name, index) => [name, index]))('%s', async (_, index) => {
+      if (index > 0) await play(steps[index]);
+      // Some steps expect no change, which must still be so once they have been applied.
+      await delay(2 * SETTLE_MS);
+      await gateway.serves(steps[index].expect);
+    });
+
+    it('a gateway started afterwards serves the last state', async () => {
+      const fresh = await startReadyGateway();
+      await fresh.serves(steps.at(-1).expect);
+      await expectNoFaults(fresh);
+    });
+
+    it('the gateway that followed every step has rejected nothing and met no error', () => expectNoFaults(gateway));
+  });
+});

@@ -2,56 +2,60 @@ import zookeeper from 'node-zookeeper-client';
 import { createHash } from 'node:crypto';
 import { startGateway } from '../support/gateway.js';
 import { until, unusedPort } from '../support/net.js';
-import { checkRegistration, instancePath } from '../support/registration.js';
+import { instancePath, itKeepsItsRegistration } from '../support/registration.js';
 import { startEtcd } from './support/etcd.js';
+import { INSTALL_TIMEOUT_MS } from './support/install.js';
 import { startZooKeeper } from './support/zookeeper.js';
-
-const REGISTRIES = {
-  zookeeper: { start: startZooKeeper, props: { sessionTimeout: 2000 }, lasting: { sessionTimeout: 60_000 } },
-  etcd: { start: startEtcd, props: { etcdTTL: 2, etcdTimeout: 2000 }, lasting: { etcdTTL: 600 } },
-};
 
 const startRegistered = (registerType, serverLists, props) =>
   startGateway({ settings: { 'shenyu.register': { enabled: true, registerType, serverLists, props } } });
 const untilRegistered = (gateway) =>
   until(async () => expect((await gateway.status()).registration.state).toBe('registered'), 60_000);
 
-for (const [type, { start, props, lasting }] of Object.entries(REGISTRIES)) {
-  test(`registration in ${type}`, async () => {
-    const server = await start();
-    const read = (name, address) => server.get(instancePath(name, address));
-    const remove = (name, address) => server.write({ [instancePath(name, address)]: null });
-    await checkRegistration({ type, server, props, read, remove });
+describe.each([
+  { type: 'zookeeper', start: startZooKeeper, props: { sessionTimeout: 2000 }, lasting: { sessionTimeout: 60_000 } },
+  { type: 'etcd', start: startEtcd, props: { etcdTTL: 2, etcdTimeout: 2000 }, lasting: { etcdTTL: 600 } },
+])('registration in $type', ({ type, start, props, lasting }) => {
+  let server;
 
-    await t.test('a successor at the same address keeps the entry, and its own exit removes it at once', async () => {
-      const fixed = { ...lasting, host: '127.0.0.9', port: 80, baseSleepTime: 50 };
-      const gateways = [];
-      for (const serverLists of [server.address, `127.0.0.1:${await unusedPort()},${server.address}`]) {
-        gateways.push(await startRegistered(type, serverLists, fixed));
-        await untilRegistered(gateways.at(-1));
-      }
-      expect(await gateways[0].stop('SIGTERM')).toBe(0);
-      expect(JSON.parse(await read('shenyu-gateway', '127.0.0.9:80')).port).toBe(80);
-      expect((await gateways[1].status()).registration.state).toBe('registered');
-      expect(await gateways[1].stop('SIGTERM')).toBe(0);
-      expect(await read('shenyu-gateway', '127.0.0.9:80')).toBeUndefined();
-    });
+  const read = (name, address) => server.get(instancePath(name, address));
+  const remove = (name, address) => server.write({ [instancePath(name, address)]: null });
 
-    await t.test('it is registered after the server restarts, and lapses once the gateway is killed', async () => {
-      const gateway = await startRegistered(type, server.address, { ...props, maxSleepTime: 500 });
-      const entry = () => read('shenyu-gateway', `127.0.0.1:${gateway.port}`);
-      await untilRegistered(gateway);
-      await server.stop('SIGKILL');
-      await until(async () => expect((await gateway.status()).registration.state).toBe('registering'));
-      await server.start();
-      await untilRegistered(gateway);
-      expect(await entry()).toBeTruthy();
-      await gateway.stop();
-      await until(async () => expect(await entry()).toBeUndefined(), 60_000);
-    });
+  beforeAll(async () => {
+    server = await start();
+  }, INSTALL_TIMEOUT_MS);
 
-    if (type !== 'zookeeper') return;
-    await t.test('a digest opens a protected parent', async () => {
+  itKeepsItsRegistration({ type, getServer: () => server, props, read, remove });
+
+  it('a successor at the same address keeps the entry, and its own exit removes it at once', async () => {
+    const fixed = { ...lasting, host: '127.0.0.9', port: 80, baseSleepTime: 50 };
+    const gateways = [];
+    for (const serverLists of [server.address, `127.0.0.1:${await unusedPort()},${server.address}`]) {
+      gateways.push(await startRegistered(type, serverLists, fixed));
+      await untilRegistered(gateways.at(-1));
+    }
+    expect(await gateways[0].stop('SIGTERM')).toBe(0);
+    expect(JSON.parse(await read('shenyu-gateway', '127.0.0.9:80')).port).toBe(80);
+    expect((await gateways[1].status()).registration.state).toBe('registered');
+    expect(await gateways[1].stop('SIGTERM')).toBe(0);
+    expect(await read('shenyu-gateway', '127.0.0.9:80')).toBeUndefined();
+  });
+
+  it('is registered after the server restarts, and lapses once the gateway is killed', async () => {
+    const gateway = await startRegistered(type, server.address, { ...props, maxSleepTime: 500 });
+    const entry = () => read('shenyu-gateway', `127.0.0.1:${gateway.port}`);
+    await untilRegistered(gateway);
+    await server.stop('SIGKILL');
+    await until(async () => expect((await gateway.status()).registration.state).toBe('registering'));
+    await server.start();
+    await untilRegistered(gateway);
+    expect(await entry()).toBeTruthy();
+    await gateway.stop();
+    await until(async () => expect(await entry()).toBeUndefined(), 60_000);
+  });
+
+  if (type === 'zookeeper') {
+    it('a digest opens a protected parent', async () => {
       const digest = 'gateway:open-sesame';
       const id = new zookeeper.Id('digest', `gateway:${createHash('sha1').update(digest).digest('base64')}`);
       const acls = [new zookeeper.ACL(zookeeper.Permission.ALL, id)];
@@ -64,5 +68,5 @@ for (const [type, { start, props, lasting }] of Object.entries(REGISTRIES)) {
       await untilRegistered(gateway);
       expect(gateway.output()).not.toMatch(/open-sesame/);
     });
-  });
-}
+  }
+});

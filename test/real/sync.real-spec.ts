@@ -3,19 +3,25 @@ import { startLink } from '../support/link.js';
 import { startUpstream } from '../support/net.js';
 import { flatPublisher, pathPublisher, SETTINGS } from '../support/sync/publishers.js';
 import { flatKeys, NAMESPACE, pathKeys, PLUGINS, route } from '../support/sync/records.js';
-import { checkSource } from '../support/sync/source-contract.js';
+import { describeSourceContract } from '../support/sync/source-contract.js';
 import { NO_SELECTOR, startSyncedGateway } from '../support/sync/synced-gateway.js';
 import { startEtcd } from './support/etcd.js';
+import { INSTALL_TIMEOUT_MS } from './support/install.js';
 import { startNacos } from './support/nacos.js';
 import { startZooKeeper } from './support/zookeeper.js';
 
 const NO_PLUGIN = -106;
 
-test('sync from etcd', async () => {
-  const etcd = await startEtcd();
-  await checkSource('etcd', etcd, pathPublisher(etcd));
+describe('sync from etcd', () => {
+  let etcd;
 
-  await t.test('holds what etcd holds when the history that it missed was compacted', async () => {
+  beforeAll(async () => {
+    etcd = await startEtcd();
+  }, INSTALL_TIMEOUT_MS);
+
+  describeSourceContract('etcd', { getServer: () => etcd, publisherFor: pathPublisher });
+
+  it('holds what etcd holds when the history that it missed was compacted', async () => {
     const [a, link] = [await startUpstream(), await startLink(etcd.port)];
     const keys = (site) => pathKeys(site, '/team/shenyu/');
     await etcd.write(keys([...PLUGINS, ...route('old', a)]));
@@ -30,38 +36,40 @@ test('sync from etcd', async () => {
   });
 });
 
-test('sync from ZooKeeper', async () => {
-  const server = await startZooKeeper();
-  const a = await startUpstream();
-  await checkSource('zookeeper', server, pathPublisher(server));
+describe('sync from ZooKeeper', () => {
+  let server, a;
 
-  await t.test(
-    'follows a tree under a chroot and namespace that appears later, and whole subtrees that go',
-    async () => {
-      const settings = {
-        'shenyu.sync.zookeeper.url': `${server.address}/site`,
-        'shenyu.sync.zookeeper.namespace': 'edge',
-      };
-      const gateway = await startSyncedGateway(settings);
-      await gateway.reports({ state: 'connected', lastError: /holds no plugins/ });
-      expect(await gateway.isReady()).toBe(false);
+  beforeAll(async () => {
+    server = await startZooKeeper();
+    a = await startUpstream();
+  }, INSTALL_TIMEOUT_MS);
 
-      const root = `/site/edge/${NAMESPACE}/shenyu/`;
-      const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
-      const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
-      const metadataCount = async () => (await gateway.status()).routes.zookeeper.META_DATA;
-      for (let round = 0; round < 2; round++) {
-        await server.write(pathKeys(site, root));
-        await gateway.serves({ '/shop/1': 'A' });
-        await gateway.eventually(async () => expect(await metadataCount()).toBe(2));
-        await server.write({ '/site': null });
-        await gateway.serves({ '/shop/1': NO_PLUGIN });
-        await gateway.eventually(async () => expect(await metadataCount()).toBe(0));
-      }
-    },
-  );
+  describeSourceContract('zookeeper', { getServer: () => server, publisherFor: pathPublisher });
 
-  await t.test('reads guarded nodes only with the digest', async () => {
+  it('follows a tree under a chroot and namespace that appears later, and whole subtrees that go', async () => {
+    const settings = {
+      'shenyu.sync.zookeeper.url': `${server.address}/site`,
+      'shenyu.sync.zookeeper.namespace': 'edge',
+    };
+    const gateway = await startSyncedGateway(settings);
+    await gateway.reports({ state: 'connected', lastError: /holds no plugins/ });
+    expect(await gateway.isReady()).toBe(false);
+
+    const root = `/site/edge/${NAMESPACE}/shenyu/`;
+    const meta = (id, path) => ['META_DATA', { id, path, rpcType: 'http', enabled: true }];
+    const site = [...PLUGINS, ...route('shop', a), meta('m1', '/shop'), meta('m2', '/shop/order/**')];
+    const metadataCount = async () => (await gateway.status()).routes.zookeeper.META_DATA;
+    for (let round = 0; round < 2; round++) {
+      await server.write(pathKeys(site, root));
+      await gateway.serves({ '/shop/1': 'A' });
+      await gateway.eventually(async () => expect(await metadataCount()).toBe(2));
+      await server.write({ '/site': null });
+      await gateway.serves({ '/shop/1': NO_PLUGIN });
+      await gateway.eventually(async () => expect(await metadataCount()).toBe(0));
+    }
+  });
+
+  it('reads guarded nodes only with the digest', async () => {
     const keys = pathKeys([...PLUGINS, ...route('shop', a)], '/guarded/shenyu/');
     await server.write(keys);
     const lock = async ({ client, call }) => {
@@ -75,7 +83,7 @@ test('sync from ZooKeeper', async () => {
     await gateway.serves({ '/shop/1': 'A' });
   });
 
-  await t.test('gives up on a silent server within two thirds of sessionTimeout', async () => {
+  it('gives up on a silent server within two thirds of sessionTimeout', async () => {
     const link = await startLink(server.port);
     const gateway = await startSyncedGateway({
       ...SETTINGS.zookeeper([link.address]),
@@ -88,11 +96,16 @@ test('sync from ZooKeeper', async () => {
   });
 });
 
-test('sync from Nacos, played by r-nacos', async () => {
-  const nacos = await startNacos('team');
-  await checkSource('nacos', nacos, flatPublisher(nacos), nacos.settings);
+describe('sync from Nacos, played by r-nacos', () => {
+  let nacos;
 
-  await t.test('watches more keys than one poll takes', async () => {
+  beforeAll(async () => {
+    nacos = await startNacos('team');
+  }, INSTALL_TIMEOUT_MS);
+
+  describeSourceContract('nacos', { getServer: () => nacos, publisherFor: flatPublisher });
+
+  it('watches more keys than one poll takes', async () => {
     const a = await startUpstream();
     const names = Array.from({ length: 3100 }, (_, index) => `key${index}`);
     await nacos.write({
