@@ -1,0 +1,4 @@
+import { CASES } from './cases/index.js';
+import { describeConformance } from './suite.js';
+
+describeConformance(CASES, { strategy: 'netty', workers: 1 });
