@@ -1,0 +1,242 @@
+// Persistence, pipelining and closing on the client's side.
+import {
+  BIG,
+  body,
+  chunk,
+  CHUNKED,
+  chunks,
+  close,
+  CLOSE,
+  echo,
+  get,
+  got,
+  halfClose,
+  LAST,
+  ok,
+  pause,
+  peerClosed,
+  peerGot,
+  post,
+  replies,
+  req,
+  req10,
+  res,
+  reset,
+  says,
+} from '../kit.js';
+
+const one = (name, rule, client, expect, upstream) => ({ name, rule, client: [client].flat(), expect, upstream });
+const all = (...texts) => ({ replies: texts.map((text) => says(text)) });
+const SLOW = [body, pause(200), echo];
+const PATHS = Array.from({ length: 30 }, (_, i) => `/${i}`);
+const HALF_OPEN = { 'shenyu.netty.http.socketChannel.allowHalfClosure': true };
+
+export default [
+  one(
+    '30 requests in turn',
+    '9112 9.3',
+    PATHS.flatMap((path, i) => [get(path), replies(i + 1)]),
+    { ...all(...PATHS), closed: false },
+  ),
+  one('Connection: close', '9112 9.6 must', get('/a', [CLOSE]), {
+    replies: [says('/a', { headers: { connection: /close/i } })],
+    closed: true,
+  }),
+  one('close among other options', '9112 9.6 must', get('/a', ['Connection: TE, Close', 'TE: trailers']), {
+    ...all('/a'),
+    closed: true,
+  }),
+  one('HTTP/1.0 closes', '9112 9.3 must', req10('GET /a'), { ...all('/a'), closed: true }),
+  one(
+    'HTTP/1.0 with keep-alive',
+    '9112 9.3',
+    [req10('GET /a', ['Connection: keep-alive']), replies(1), req10('GET /b')],
+    [
+      { replies: [says('/a', { headers: { connection: /keep-alive/i } }), says('/b')] },
+      { replies: [says('/a', { headers: { connection: /close/i } })], closed: true },
+    ],
+  ),
+  one(
+    'HTTP/1.0 with keep-alive and no length closes',
+    '9112 6.3 must',
+    req10('GET /a', ['Connection: keep-alive']),
+    [{ ...all('abc'), closed: true }, { replies: [says('abc', { framing: 'length' })] }],
+    [[res('200 OK', [CHUNKED], chunks('abc'))]],
+  ),
+  one("the upstream's close is not the client's", '9110 7.6.1', [get(), replies(1), get('/b')], all('x', '/b'), [
+    [ok('x', [CLOSE]), close],
+  ]),
+  one(
+    'pipelined replies keep their order',
+    '9112 9.3.2 must',
+    get('/a') + get('/b') + get('/c'),
+    all('/a', '/b', '/c'),
+    { '/a': SLOW },
+  ),
+  one('30 pipelined requests', '9112 9.3.2 must', PATHS.map((path) => get(path)).join(''), all(...PATHS)),
+  one(
+    'pipelined bodies',
+    '9112 9.3.2 must',
+    post('/a', 'one') + req('POST /b', [CHUNKED], chunks('two')) + get('/c'),
+    all('/a', '/b', '/c'),
+  ),
+  one('a pipelined HEAD', '9112 9.3.2 must', get('/a') + req('HEAD /b') + get('/c'), all('/a', '', '/c')),
+  one(
+    'a large reply pipelined behind a slow one',
+    '9112 9.3.2 must',
+    get('/a') + get('/b') + get('/c'),
+    all('/a', BIG, BIG),
+    { '/a': SLOW, '/b': [ok(BIG)], '/c': [res('200 OK', [CHUNKED], chunks(BIG, 9999))] },
+  ),
+  one(
+    'a large body pipelined behind a slow reply',
+    '9112 9.3.2 must',
+    get('/a') + post('/b', BIG),
+    { ...all('/a', '/b'), requests: [{}, {}] },
+    { '/a': SLOW },
+  ),
+  one(
+    'a large body pipelined behind a large reply that waits',
+    '9112 9.3.2 must',
+    [get('/a') + get('/b'), pause(100), post('/c', BIG)],
+    all('/a', BIG, '/c'),
+    { '/a': SLOW, '/b': [ok(BIG)] },
+  ),
+  one(
+    'a pipelined 100 waits its turn',
+    '9112 9.3.2 must',
+    [get('/a') + req('POST /b', ['Content-Length: 1', 'Expect: 100-continue']), got(' 100 '), 'x'],
+    { replies: [says('/a', { interim: '' }), says('/b', { interim: '100' })] },
+    { '/a': SLOW },
+  ),
+  one(
+    'pipelined unsafe requests run one at a time',
+    '9112 9.3.2',
+    post('/a', 'x') + req('DELETE /a') + get('/b'),
+    { ...all('/a', '/a', '/b'), overlap: 1 },
+    { '/a': SLOW },
+  ),
+  one('an empty line after a body', '9112 2.2 should', `${post('/a', 'x')}\r\n${get('/b')}`, all('/a', '/b')),
+  one('an empty line after a body with close', '9112 2.2 should', `${post('/a', 'x', [CLOSE])}\r\n`, {
+    ...all('/a'),
+    closed: true,
+  }),
+  one(
+    'a request after one with close is not served, but that one is',
+    '9112 9.6 must',
+    get('/a', [CLOSE]) + get('/b'),
+    { ...all('/a'), requests: [{ target: '/a' }], closed: true },
+  ),
+  one(
+    'bytes past the length of an HTTP/1.0 body do not cost the reply',
+    '9112 9.6',
+    `${req10('POST /a', ['Content-Length: 3'], 'abc')}d`,
+    { ...all('/a'), closed: true },
+  ),
+  one(
+    'a bad request does not cost the reply before it',
+    '9112 9.3.2 must',
+    [post('/a', 'x'), peerGot('POST'), 'NONSENSE\0\r\n\r\n'],
+    [
+      { replies: [says('/a'), { status: 400 }], closed: true },
+      { ...all('/a'), closed: true },
+    ],
+    { '/a': SLOW },
+  ),
+  one('a bad request after a finished one gets 400', '9112 2.2 should', [get('/a'), replies(1), 'NONSENSE\0\r\n\r\n'], {
+    replies: [says('/a'), { status: 400 }],
+    closed: true,
+  }),
+  one(
+    'a bad request after a finished POST gets 400',
+    '9112 2.2 should',
+    [post('/a', 'x'), replies(1), get('/b', ['X-A : 1'])],
+    { replies: [says('/a'), { status: 400 }], closed: true },
+  ),
+  one(
+    'nothing is served after a refused framing',
+    '9112 6.3 must',
+    req('POST /a', ['Transfer-Encoding: other']) + get('/b'),
+    { replies: [{}], requests: [], closed: true },
+  ),
+  one(
+    'a failed pipelined request keeps its place',
+    '9112 9.3.2 must',
+    get('/a') + get('/b'),
+    { replies: [says('/a'), { status: 502 }] },
+    { '/a': SLOW, '/b': [close] },
+  ),
+  one(
+    'a broken pipelined reply does not cost the one before it',
+    '9112 9.3.2 must',
+    get('/a') + get('/b'),
+    [{ ...all('/a'), cut: true }, { replies: [says('/a'), { status: 502 }] }],
+    { '/a': SLOW, '/b': [res('200 OK', ['Content-Length: 9'], 'HALF'), close] },
+  ),
+  one(
+    'a client that resets while it waits frees the upstream',
+    'practice',
+    [get(), peerGot('GET'), reset],
+    { upstreamClosed: true },
+    [[]],
+  ),
+  one(
+    'a client that closes while it waits frees the upstream',
+    'practice',
+    [get(), peerGot('GET'), close],
+    { upstreamClosed: true },
+    [[]],
+  ),
+  one(
+    'a client that leaves a stream frees the upstream',
+    'practice',
+    [get(), got('ONE'), close],
+    { upstreamClosed: true, cut: true },
+    [[res('200 OK', [CHUNKED], chunk('ONE'))]],
+  ),
+  one(
+    'a client that leaves a pipeline frees every upstream',
+    'practice',
+    [get('/a') + get('/b'), peerGot('GET /a'), pause(), reset, peerClosed],
+    {},
+    [[], []],
+  ),
+  one(
+    'a half-close gets the reply or nothing',
+    '9112 9.6',
+    [get(), halfClose],
+    [
+      { ...all('/a'), closed: true },
+      { replies: [], closed: true },
+    ],
+  ),
+  one('a close inside a head', '9112 8', ['GET /a HTTP/1.1\r\nHost: gw', halfClose], { requests: [], closed: true }),
+  ...[
+    one(
+      'a half-close is answered when allowed',
+      '9112 9.6',
+      [get(), halfClose],
+      { ...all('/a'), closed: true },
+      { '/a': SLOW },
+    ),
+    one('a half-close after a large body is answered when allowed', '9112 9.6', [post('/a', BIG), halfClose], {
+      ...all('/a'),
+      requests: [{ body: BIG }],
+      closed: true,
+    }),
+    one(
+      'a half-close after a pipeline is answered when allowed',
+      '9112 9.6',
+      [get('/a') + get('/b'), halfClose],
+      { ...all('/a', '/b'), closed: true },
+      { '/a': SLOW },
+    ),
+    one(
+      'a half-close during a stream is answered when allowed',
+      '9112 9.6',
+      [get(), got('ONE'), halfClose],
+      { ...all('ONE'), closed: true },
+      [[res('200 OK', [CHUNKED], chunk('ONE')), pause(200), LAST]],
+    ),
+  ].map((spec) => ({ ...spec, settings: HALF_OPEN })),
+];
