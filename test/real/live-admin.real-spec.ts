@@ -1,6 +1,6 @@
 // Runs when SHENYU_ADMIN_URL names a shenyu-admin on this machine that may be changed. docs/sync.md has the details.
 import { onCleanup } from '../support/cleanup.js';
-import { describeIf } from '../support/jest/conditions.js';
+import { describeIf, itIf } from '../support/jest/conditions.js';
 import { startLink } from '../support/link.js';
 import { request, startUpstream, until } from '../support/net.js';
 import { logInToAdmin } from '../support/sync/live-admin.js';
@@ -9,6 +9,7 @@ import { NO_SELECTOR, QUICK, startSyncedGateway } from '../support/sync/synced-g
 
 const {
   SHENYU_ADMIN_URL,
+  SHENYU_ADMIN_VERSION: version = '2.7',
   SHENYU_ADMIN_USER: username = 'admin',
   SHENYU_ADMIN_PASSWORD: password = '123456',
 } = process.env;
@@ -91,8 +92,8 @@ describeIf(SHENYU_ADMIN_URL).each(['websocket', 'http'])('a live admin over %s',
       await gateway.serves({ [pathOf('last')]: 'B' });
     }));
 
-  it('admin lists the gateway, unless it is 2.6.1, which has no list', async () => {
-    if (!admin.hasNamespaces) return;
+  // Admin 2.6 has no list of instances.
+  itIf(!version.startsWith('2.6'))('admin lists the gateway', async () => {
     const isOurs = ({ instancePort }) => instancePort === String(gateway.port);
     await until(async () => expect((await admin.instances()).find(isOurs)?.instanceState).toBe(ONLINE), 90_000);
   });

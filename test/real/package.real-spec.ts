@@ -65,19 +65,51 @@ async function installAndProxy(source) {
   expect(await gateway.stop('SIGTERM')).toBe(0);
 }
 
+/** Starts an application on that major version of Nest, which hosts the gateway. */
+async function startInNest(major, source) {
+  const port = await unusedPort();
+  const cwd = tempFolder({
+    'package.json': { name: 'host', private: true, type: 'module' },
+    'application.yml': { server: { address: LOOPBACK, port }, 'shenyu.health.enabled': true },
+    'main.js': `
+      import { NestFactory } from '@nestjs/core';
+      import { YugateModule } from 'yugate';
+      const imports = [YugateModule.forRoot({ config: 'application.yml' })];
+      await NestFactory.createApplicationContext({ module: class AppModule {}, imports });`,
+  });
+  const nest = ['common', 'core', 'platform-express'].map((name) => `@nestjs/${name}@${major}`);
+  await run(cwd, 'npm', 'install', ...QUIET, ...nest, 'reflect-metadata', 'rxjs');
+  await run(cwd, 'npm', 'install', ...QUIET, source);
+  return { port, ...launch(process.execPath, ['main.js'], { cwd, env }) };
+}
+
 describe('the package', () => {
   let clone;
+  let tarball;
 
   beforeAll(async () => {
     clone = tempFolder();
     await run(clone, 'git', 'clone', '--quiet', ROOT, '.');
-  });
-
-  it('npm pack gives a command that proxies', async () => {
     await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIET);
     const packed = tempFolder();
     await run(clone, 'npm', 'pack', '--pack-destination', packed);
-    await installAndProxy(join(packed, readdirSync(packed)[0]));
+    tarball = join(packed, readdirSync(packed)[0]);
+  });
+
+  it('npm pack gives a command that proxies', async () => {
+    await installAndProxy(tarball);
+  });
+
+  it('runs inside a Nest 12 application', async () => {
+    const host = await startInNest(12, tarball);
+    await untilServing(host, host.port);
+    await clientOf(host.port).http.get('/actuator/health').expect(200, { status: 'UP' });
+  });
+
+  it('stops a Nest 11 application with a message that names both versions', async () => {
+    const host = await startInNest(11, tarball);
+    expect(await host.exited).toBe(1);
+    expect(host.output()).toMatch(/Yugate runs on NestJS 12\.[\d.]+, but .* application's NestJS 11\./);
   });
 
   it('npm install from a git URL gives a command that proxies', async () => {

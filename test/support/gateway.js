@@ -9,7 +9,8 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import supertest from 'supertest';
 import { onCleanup } from './cleanup.js';
-import { LOOPBACK, open, request, until, unusedPort } from './net.js';
+import { LOOPBACK, open, request, until } from './net.js';
+import { reservePort } from './ports.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/main.js');
@@ -121,7 +122,7 @@ export function clientOf(port) {
  * `settings` are dotted keys (undefined drops a default), `routes` is the routes file, and `files` lie beside the config.
  */
 export async function startGateway({ settings, routes, files, env, args = [], nodeArgs = [], port, dir } = {}) {
-  port ??= await unusedPort();
+  port ??= await reservePort();
   dir ??= tempFolder();
   const config = {
     ...DEFAULTS,

@@ -7,23 +7,23 @@ import { onCleanup } from './cleanup.js';
 import { tempFolder } from './gateway.js';
 
 /**
- * Gives `{ app, logged, status }`, and closes the application with the test. `settings` are dotted keys, and `files`
+ * Gives `{ app, config, dir, logged, status }`, and closes the application with the test. `settings` are dotted keys, and `files`
  * lie beside the config file. With `http`, the module's controllers are served too, for supertest.
  */
-export async function bootModule(module, settings = {}, { files, http = false, bus = new SingleProcessBus() } = {}) {
+export async function bootModule(module, settings = {}, { files, http = false } = {}) {
   const dir = tempFolder({ 'application.yml': settings, ...files });
   const config = loadConfig({ file: join(dir, 'application.yml'), env: {} });
   const logged = [];
   const write = (level) => (message, fields) => logged.push({ level, message, ...fields });
   const testingModule = await Test.createTestingModule({
-    imports: [ConfigModule.forRoot(config), RuntimeModule.forRoot(bus), module],
+    imports: [ConfigModule.forRoot(config), RuntimeModule.forRoot(new SingleProcessBus()), module],
   })
     .overrideProvider(Log)
     .useValue({ debug() {}, info: write('info'), warn: write('warn'), error: write('error') })
     .compile();
   const app = await (http ? testingModule.createNestApplication() : testingModule).init();
   onCleanup(() => app.close());
-  return { app, dir, logged, status: () => app.get(StatusBoard).read() };
+  return { app, config, dir, logged, status: () => app.get(StatusBoard).read() };
 }
 
 /** The changes that send `/**` to one upstream, for `RecordStore.apply`. */

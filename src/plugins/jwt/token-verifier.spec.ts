@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { JWT_SECRET, signJwt } from '#test/support/plugin-scene.js';
+import { JWT_SECRET, signJwt } from '#test/support/signing.js';
 import { isInForce, TokenVerifier } from './token-verifier.js';
 
 const newVerifier = () => new TokenVerifier(Buffer.from(JWT_SECRET));

@@ -4,7 +4,7 @@ import { keyOf } from '#src/core/model/parse-record.js';
 import { OriginMerger } from '#src/core/routing/origin-merger.js';
 import { loadConfig } from '#src/modules/config/load-config.js';
 import { NamespaceConfig } from '#src/modules/config/shared/namespace.config.js';
-import { configuredSources } from '#src/modules/sync/sync-sources.service.js';
+import { SyncSources } from '#src/modules/sync/sync-sources.service.js';
 import { SourceRunner } from '#src/modules/sync/source-runner.js';
 import { SyncConfig } from '#src/modules/sync/sync.config.js';
 import { onCleanup } from '../cleanup.js';
@@ -45,7 +45,8 @@ export function follow(settings) {
   const lines = [];
   const write = (line) => lines.push(line);
   const follower = { store, lines, alerts: [], isReady: false };
-  const runner = new SourceRunner(configuredSources(config)[0], {
+  const groups = Reflect.getMetadata('design:paramtypes', SyncSources).map((group) => config.get(group));
+  const runner = new SourceRunner(new SyncSources(...groups).configured[0], {
     store,
     namespace: config.get(NamespaceConfig).namespace,
     timing: config.get(SyncConfig),

@@ -1,5 +1,7 @@
+import { bootModule } from '#test/support/nest.js';
 import { configFrom } from '#test/support/sync/follower.js';
-import { configuredSources } from './configured-sources.js';
+import { SyncSourcesModule } from './sync-sources.module.js';
+import { SyncSources } from './sync-sources.service.js';
 
 describe('the settings of the sync sources', () => {
   it.each([
@@ -16,10 +18,10 @@ describe('the settings of the sync sources', () => {
     expect(load).not.toThrow('hunter2');
   });
 
-  it('only an address turns a source on, and Polaris is reported', () => {
+  it('only an address turns a source on, and Polaris is reported', async () => {
     const sync = { websocket: { allowOrigin: 'ws://a' }, etcd: { url: '127.0.0.1' }, polaris: { url: '127.0.0.1:1' } };
-    const config = configFrom({ shenyu: { sync } });
-    const names = configuredSources(config).map(({ name }) => name);
+    const { app, config } = await bootModule(SyncSourcesModule, { shenyu: { sync } });
+    const names = app.get(SyncSources).configured.map(({ name }) => name);
     expect(names).toStrictEqual(['etcd']);
     expect(config.warnings.join()).toMatch(/polaris.url.*is not supported/);
   });
