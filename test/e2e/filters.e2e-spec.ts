@@ -6,9 +6,11 @@ import { rawClient, startUpstream, until } from '../support/net.js';
 import { addRoute, uri } from '../support/routes.js';
 
 const MIB = 2 ** 20;
-const TEXT = 'compressible '.repeat(100);
 
-/** The upstream answers with the status, headers and body that the request's `x-reply` describes. */
+/** The header that tells the upstream which status, headers and body to answer with, and whether to stay `open`. */
+const replying = (reply) => ({ 'x-reply': JSON.stringify(reply) });
+
+/** Sends `/a/b` to an upstream that answers `B`, and the rest to one that obeys `replying` or else answers `A`. */
 async function routed(settings) {
   const streams = [];
   const respond = ({ headers: sent }, response) => {
@@ -21,232 +23,286 @@ async function routed(settings) {
   const gateway = await startGateway({ settings });
   await addRoute(gateway, '/**', upstream);
   await addRoute(gateway, [uri('/a/b', '=')], await startUpstream('B'), {}, { selector: { sort: 1 } });
-  const withReply = (reply, headers) => ({ ...headers, 'x-reply': JSON.stringify(reply) });
-  const ask = (headers, reply = {}, method) => gateway.send('/x', { method, headers: withReply(reply, headers) });
-  return { upstream, gateway, ask, withReply, streams };
+  return { upstream, gateway, streams };
 }
 
-const corsOf = ({ distinct }) =>
+/** The `Access-Control-` headers by the rest of their names. Node joins the values of a repeated one with `, `. */
+const corsOf = (headers) =>
   Object.fromEntries(
-    Object.entries(distinct).flatMap(([name, values]) =>
-      name.startsWith('access-control-') ? [[name.slice(15), values]] : [],
-    ),
+    Object.entries(headers)
+      .filter(([name]) => name.startsWith('access-control-'))
+      .map(([name, value]) => [name.slice('access-control-'.length), value]),
   );
 
-test('filters that are on', async () => {
-  const { upstream, gateway, ask, withReply, streams } = await routed({
-    ...under('shenyu.cross', {
-      enabled: true,
-      allowedHeaders: 'x-a, token',
-      allowedMethods: 'GET, PUT',
-      allowedExpose: 'x-b',
-      maxAge: 60,
-    }),
-    ...under('shenyu.cross.allowedOrigin', {
-      ...{ spacer: '-', domain: 'shop.test', prefixes: ['a', 'b'] },
-      ...{ origins: ['bare.test', 'https://full.test'], originRegex: 'http://r\\d\\.test' },
-    }),
-    ...under('shenyu.file', { enabled: true, maxSize: 1 }),
-    ...under('shenyu.exclude', { enabled: true, paths: ['/favicon.ico', '/private/**'] }),
-    ...under('shenyu.fallback', {
-      enabled: true,
-      paths: ['/fallback/hystrix', '/fallback/sentinel', '/fallback/other'],
-    }),
-    ...under('server.compression', {
-      enabled: true,
-      minResponseSize: '1KB',
-      mimeTypes: 'text/*,application/json',
-      excludedUserAgents: 'Old.*',
-    }),
-    'shenyu.health.paths': ['/actuator'],
-    'shenyu.switchConfig.collapseSlashes': true,
-  });
-  const origin = 'http://a-shop.test';
+describe('filters that are on', () => {
+  let upstream, gateway, streams;
 
-  await t.test('cross: each form of origin', async () => {
-    const allowed = [origin, 'http://b-shop.test', 'http://bare.test', 'https://full.test', 'http://r1.test'];
-    const others = ['http://c-shop.test', 'https://bare.test', 'http://full.test', 'http://r1.test.example', 'null'];
-    for (const origin of [...allowed, ...others]) {
-      const { text, headers } = await ask({ origin });
-      expect([text, headers['access-control-allow-origin']]).toStrictEqual([
-        'A',
-        allowed.includes(origin) ? origin : undefined,
-      ]);
-    }
+  beforeAll(async () => {
+    ({ upstream, gateway, streams } = await routed({
+      ...under('shenyu.cross', {
+        enabled: true,
+        allowedHeaders: 'x-a, token',
+        allowedMethods: 'GET, PUT',
+        allowedExpose: 'x-b',
+        maxAge: 60,
+      }),
+      ...under('shenyu.cross.allowedOrigin', {
+        spacer: '-',
+        domain: 'shop.test',
+        prefixes: ['a', 'b'],
+        origins: ['bare.test', 'https://full.test'],
+        originRegex: 'http://r\\d\\.test',
+      }),
+      ...under('shenyu.file', { enabled: true, maxSize: 1 }),
+      ...under('shenyu.exclude', { enabled: true, paths: ['/favicon.ico', '/private/**'] }),
+      ...under('shenyu.fallback', {
+        enabled: true,
+        paths: ['/fallback/hystrix', '/fallback/sentinel', '/fallback/other'],
+      }),
+      ...under('server.compression', {
+        enabled: true,
+        minResponseSize: '1KB',
+        mimeTypes: 'text/*,application/json',
+        excludedUserAgents: 'Old.*',
+      }),
+      'shenyu.health.paths': ['/actuator'],
+      'shenyu.switchConfig.collapseSlashes': true,
+    }));
   });
 
-  await t.test('cross: a preflight is answered here', async () => {
-    const before = upstream.seen.length;
-    const {
-      'allow-headers': [names],
-      ...rest
-    } = corsOf(await ask({ origin }, {}, 'OPTIONS'));
-    expect(rest).toStrictEqual({
-      ...{ 'allow-origin': [origin], 'allow-methods': ['GET,PUT'], 'expose-headers': ['x-b'] },
-      ...{ 'max-age': ['60'], 'allow-credentials': ['true'] },
-    });
-    expect(names).toMatch(/^x-requested-with,.*,token,username,client,ShenYu-Authorization,x-a$/);
-    expect(upstream.seen).toHaveLength(before);
+  beforeEach(() => {
+    upstream.seen.length = 0;
   });
 
-  await t.test("cross: one of each header beside the upstream's, and Vary keeps its values", async () => {
-    const headers = { 'access-control-allow-origin': ['*', '*'], 'access-control-max-age': '5', vary: 'Cookie' };
-    const response = await ask({ origin }, { headers });
-    const cors = corsOf(response);
-    expect(Object.values(cors).map(({ length }) => length)).toStrictEqual([1, 1, 1, 1, 1, 1]);
-    expect([cors['allow-origin'], cors['max-age'], response.headers.vary]).toStrictEqual([
-      ['*'],
-      ['5'],
-      'Cookie, Origin',
-    ]);
-    expect((await ask({})).headers.vary).toBe('Origin');
-  });
+  describe('cross', () => {
+    const origin = 'http://a-shop.test';
 
-  await t.test("cross: the gateway's own answers have the headers, but not the local API's", async () => {
-    const allowOrigin = async (path) => corsOf(await gateway.send(path, { headers: { origin } }))['allow-origin'];
-    for (const path of ['/actuator/health', '/favicon.ico', '/fallback/hystrix'])
-      expect(await allowOrigin(path)).toStrictEqual([origin]);
-    expect(await allowOrigin('/shenyu/cleanAll')).toBeUndefined();
-  });
-
-  await t.test('file: a multipart body is refused as soon as it passes the limit', async () => {
-    const type = 'Content-Type: multipart/form-data; boundary=b';
-    const declared = rawClient(
-      gateway.port,
-      head('POST /up', type, `Content-Length: ${MIB + 1}`, 'Expect: 100-continue'),
+    it.each([origin, 'http://b-shop.test', 'http://bare.test', 'https://full.test', 'http://r1.test'])(
+      'allows the origin %s',
+      async (origin) => {
+        await gateway.http.get('/x').set({ origin }).expect('access-control-allow-origin', origin).expect(200, 'A');
+      },
     );
-    const unended =
-      head('POST /up', type, 'Transfer-Encoding: chunked') + `${(MIB + 1).toString(16)}\r\n${'a'.repeat(MIB + 1)}\r\n`;
-    for (const client of [declared, rawClient(gateway.port, unended)]) {
-      await until(() => expect(client.text).toMatch(/^HTTP\/1.1 400 [^]*"code":403,"message":"Payload too large!"/));
-    }
-    expect(upstream.seen.some(({ url }) => url === '/up')).toBeFalsy();
+
+    it.each(['http://c-shop.test', 'https://bare.test', 'http://full.test', 'http://r1.test.example', 'null'])(
+      'does not allow the origin %s',
+      async (origin) => {
+        const { headers } = await gateway.http.get('/x').set({ origin }).expect(200, 'A');
+
+        expect(headers['access-control-allow-origin']).toBeUndefined();
+      },
+    );
+
+    it('answers a preflight itself', async () => {
+      const { headers } = await gateway.http.options('/x').set({ origin });
+
+      expect(corsOf(headers)).toStrictEqual({
+        'allow-origin': origin,
+        'allow-methods': 'GET,PUT',
+        'allow-headers': expect.stringMatching(/^x-requested-with,.*,token,username,client,ShenYu-Authorization,x-a$/),
+        'expose-headers': 'x-b',
+        'max-age': '60',
+        'allow-credentials': 'true',
+      });
+      expect(upstream.seen).toHaveLength(0);
+    });
+
+    it("leaves one of each header beside the upstream's, and Vary keeps its values", async () => {
+      const own = { 'access-control-allow-origin': ['*', '*'], 'access-control-max-age': '5', vary: 'Cookie' };
+
+      const { headers, distinct } = await gateway.sendRaw('/x', { headers: { origin, ...replying({ headers: own }) } });
+
+      expect(Object.values(corsOf(distinct)).map(({ length }) => length)).toStrictEqual([1, 1, 1, 1, 1, 1]);
+      expect(corsOf(headers)).toMatchObject({ 'allow-origin': '*', 'max-age': '5' });
+      expect(headers.vary).toBe('Cookie, Origin');
+    });
+
+    it('varies by origin even when the request has none', async () => {
+      await gateway.http.get('/x').expect('vary', 'Origin');
+    });
+
+    it.each(['/actuator/health', '/favicon.ico', '/fallback/hystrix'])(
+      "covers the gateway's own answer to %s",
+      async (path) => {
+        await gateway.http.get(path).set({ origin }).expect('access-control-allow-origin', origin);
+      },
+    );
+
+    it('does not cover the local API', async () => {
+      const { headers } = await gateway.http.get('/shenyu/cleanAll').set({ origin });
+
+      expect(headers['access-control-allow-origin']).toBeUndefined();
+    });
   });
 
-  await t.test('file: one at the limit, an empty one and any other type pass', async () => {
-    const headers = { 'content-type': 'multipart/form-data; boundary=b' };
+  describe('file', () => {
+    const type = 'multipart/form-data; boundary=b';
+    const upload = (...headers) => head('POST /up', `Content-Type: ${type}`, ...headers);
+    const headers = { 'content-type': type };
     const full = Buffer.alloc(MIB);
-    for (const options of [
-      { headers, body: full },
-      { headers, body: [full] },
-      { headers, body: '' },
-      { body: [full, full] },
-    ]) {
-      expect(await gateway.answer('/up', options)).toBe('A');
-    }
+
+    it.each([
+      ['its declared length', upload(`Content-Length: ${MIB + 1}`, 'Expect: 100-continue')],
+      ['a chunk', upload('Transfer-Encoding: chunked') + `${(MIB + 1).toString(16)}\r\n${'a'.repeat(MIB + 1)}\r\n`],
+    ])('refuses a multipart body as soon as %s passes the limit', async (_, bytes) => {
+      const client = rawClient(gateway.port, bytes);
+
+      await until(() => expect(client.text).toMatch(/^HTTP\/1.1 400 [^]*"code":403,"message":"Payload too large!"/));
+      expect(upstream.seen).toHaveLength(0);
+    });
+
+    it.each([
+      ['a multipart body at the limit', { headers, body: full }],
+      ['a chunked one at the limit', { headers, body: [full] }],
+      ['an empty one', { headers, body: '' }],
+      ['a larger body of another type', { body: [full, full] }],
+    ])('passes %s', async (_, request) => {
+      expect(await gateway.answer('/up', request)).toBe('A');
+    });
   });
 
-  await t.test('exclude: an empty 200, in any spelling', async () => {
-    for (const path of [
-      '/favicon.ico',
-      '/private/a/b',
-      '/x/../private/a',
-      '/%70rivate/a',
-      '/private;x/a',
-      '/private%2Fa',
-    ]) {
-      const { status, text } = await gateway.send(path);
-      expect([path, status, text]).toStrictEqual([path, 200, '']);
-    }
-    expect(await gateway.answer('/privately')).toBe('A');
+  describe('exclude', () => {
+    it.each(['/favicon.ico', '/private/a/b', '/x/../private/a', '/%70rivate/a', '/private;x/a', '/private%2Fa'])(
+      'answers %s with an empty 200',
+      async (path) => {
+        expect(await gateway.sendRaw(path)).toMatchObject({ status: 200, text: '' });
+      },
+    );
+
+    it('passes a path that only begins alike', async () => {
+      await gateway.http.get('/privately').expect(200, 'A');
+    });
   });
 
-  await t.test('fallback: only the listed paths', async () => {
-    const { status, json } = await gateway.send('/fallback/sentinel', { method: 'POST' });
-    expect([status, json.code]).toStrictEqual([200, 429]);
-    expect(json.message).toMatch(/^SentinelPlugin fallback success/);
+  it('fallback answers only the listed paths', async () => {
+    const { body } = await gateway.http.post('/fallback/sentinel').expect(200);
+
+    expect(body).toMatchObject({ code: 429, message: expect.stringMatching(/^SentinelPlugin fallback success/) });
     expect(await gateway.answer('/fallback/other')).toBe(404);
-    expect(await gateway.answer('/fallback/resilience4j')).toBe('A');
+    await gateway.http.get('/fallback/resilience4j').expect(200, 'A');
   });
 
-  await t.test('health: the listed prefixes', async () => {
+  it('health answers only the listed prefixes', async () => {
     for (const path of ['', '/liveness', '/readiness']) {
-      expect((await gateway.send(`/actuator/health${path}`)).json).toStrictEqual({ status: 'UP' });
+      await gateway.http.get(`/actuator/health${path}`).expect(200, { status: 'UP' });
     }
     expect(await gateway.answer('/actuatorX')).toBe(404);
-    expect(await gateway.answer('/health_check')).toBe('A');
+    await gateway.http.get('/health_check').expect(200, 'A');
   });
 
-  await t.test('collapseSlashes acts before matching, and keeps the query', async () => {
+  it('collapseSlashes acts before matching, and keeps the query', async () => {
     expect(await gateway.answer('/a//b')).toBe('B');
-    await gateway.send('//x///y?c=//d');
+
+    await gateway.sendRaw('//x///y?c=//d');
     expect(upstream.seen.at(-1).url).toBe('/x/y?c=//d');
   });
 
-  const gzip = { 'accept-encoding': 'br, gzip;q=0.5' };
-  const page = (headers, more) => ({
-    body: TEXT,
-    headers: { 'content-type': 'text/html; charset=utf-8', ...headers },
-    ...more,
-  });
+  describe('compression', () => {
+    const TEXT = 'compressible '.repeat(100);
+    const gzip = { 'accept-encoding': 'br, gzip;q=0.5' };
+    const page = (headers, more) => ({
+      body: TEXT,
+      headers: { 'content-type': 'text/html; charset=utf-8', ...headers },
+      ...more,
+    });
+    const ask = (headers, reply, method) =>
+      gateway.sendRaw('/x', { method, headers: { ...headers, ...replying(reply) } });
 
-  await t.test('compression: gzip, with Vary and a weak ETag', async () => {
-    const { body, headers } = await ask(gzip, page({ etag: '"1"' }));
-    expect(gunzipSync(body).toString()).toBe(TEXT);
-    expect([headers['content-encoding'], headers.etag, headers.vary]).toStrictEqual([
-      'gzip',
-      'W/"1"',
-      'Accept-Encoding, Origin',
-    ]);
-  });
+    it('gives gzip, with Vary and a weak ETag', async () => {
+      const { body, headers } = await ask(gzip, page({ etag: '"1"' }));
 
-  await t.test('compression: what is left alone', async () => {
-    for (const [headers, reply] of [
-      [{}, page()],
-      [{ 'accept-encoding': 'gzip;q=0, *' }, page()],
-      [{ ...gzip, 'user-agent': 'OldBrowser' }, page()],
-      [gzip, page({}, { body: TEXT.slice(0, 1023) })],
-      [gzip, page({}, { status: 206 })],
-      [gzip, page({ 'content-type': 'image/png' })],
-      [gzip, page({ 'content-encoding': 'br' })],
-      [gzip, page({ 'cache-control': 'public, no-transform' })],
-    ]) {
-      expect((await ask(headers, reply)).text).toBe(reply.body);
-    }
-    expect((await ask(gzip, page(), 'HEAD')).headers['content-encoding']).toBeUndefined();
-  });
+      expect(gunzipSync(body).toString()).toBe(TEXT);
+      expect(headers).toMatchObject({ 'content-encoding': 'gzip', etag: 'W/"1"', vary: 'Accept-Encoding, Origin' });
+    });
 
-  await t.test('compression: a stream still arrives piece by piece', async () => {
-    const response = await gateway.open('/x', { headers: withReply(page({}, { body: 'first', open: true }), gzip) });
-    const plain = response.pipe(createGunzip());
-    expect(String((await once(plain, 'data'))[0])).toBe('first');
-    streams[0].end();
-    await once(plain, 'end');
+    it.each([
+      ['a client that names no coding', {}, page()],
+      ['a client that refuses gzip', { 'accept-encoding': 'gzip;q=0, *' }, page()],
+      ['an excluded user agent', { ...gzip, 'user-agent': 'OldBrowser' }, page()],
+      ['a body below the least size', gzip, page({}, { body: TEXT.slice(0, 1023) })],
+      ['partial content', gzip, page({}, { status: 206 })],
+      ['a type that is not listed', gzip, page({ 'content-type': 'image/png' })],
+      ['a body that has a coding', gzip, page({ 'content-encoding': 'br' })],
+      ['no-transform', gzip, page({ 'cache-control': 'public, no-transform' })],
+    ])('is left out for %s', async (_, headers, reply) => {
+      const { text } = await ask(headers, reply);
+
+      expect(text).toBe(reply.body);
+    });
+
+    it('is left out for HEAD', async () => {
+      const { headers } = await ask(gzip, page(), 'HEAD');
+
+      expect(headers['content-encoding']).toBeUndefined();
+    });
+
+    it('still lets a stream arrive piece by piece', async () => {
+      const headers = { ...gzip, ...replying(page({}, { body: 'first', open: true })) };
+      const plain = (await gateway.open('/x', { headers })).pipe(createGunzip());
+
+      const [piece] = await once(plain, 'data');
+
+      expect(String(piece)).toBe('first');
+      streams[0].end();
+      await once(plain, 'end');
+    });
   });
 });
 
-for (const [key, value, credentials] of [
-  ['allowedAnyOrigin', true, undefined],
-  ['allowedOrigin.origins', ['*'], true],
-]) {
-  test(`cross: ${key} allows any origin, with credentials only when asked`, async () => {
-    const { ask } = await routed(under('shenyu.cross', { enabled: true, [key]: value, allowCredentials: credentials }));
-    const cors = corsOf(await ask({ origin: 'http://any.test' }));
-    expect([cors['allow-origin'], cors['allow-credentials']]).toStrictEqual([
-      ['http://any.test'],
-      [String(credentials ?? false)],
-    ]);
-  });
-}
+describe('cross for any origin', () => {
+  it.each([
+    ['allowedAnyOrigin', true, undefined],
+    ['allowedOrigin.origins', ['*'], true],
+  ])('%s allows it, with credentials only when asked', async (key, value, allowCredentials) => {
+    const { gateway } = await routed(under('shenyu.cross', { enabled: true, [key]: value, allowCredentials }));
 
-test('filters that are off leave everything to the routes', async () => {
-  const { upstream, gateway, ask } = await routed({
-    ...{ 'shenyu.health.enabled': false, 'shenyu.file.maxSize': 0, 'shenyu.cross.allowedAnyOrigin': true },
-    ...{
+    await gateway.http
+      .get('/x')
+      .set('origin', 'http://any.test')
+      .expect('access-control-allow-origin', 'http://any.test')
+      .expect('access-control-allow-credentials', String(allowCredentials ?? false));
+  });
+});
+
+describe('filters that are off leave everything to the routes', () => {
+  let upstream, gateway;
+
+  beforeAll(async () => {
+    ({ upstream, gateway } = await routed({
+      'shenyu.health.enabled': false,
+      'shenyu.file.maxSize': 0,
+      'shenyu.cross.allowedAnyOrigin': true,
       'shenyu.exclude.paths': ['/x'],
       'shenyu.fallback.paths': ['/fallback/hystrix'],
       'server.compression.minResponseSize': 0,
-    },
+    }));
   });
-  for (const path of ['/x', '/fallback/hystrix', '/actuator/health', '/health_check']) {
-    expect([await gateway.answer(path), upstream.seen.at(-1).url]).toStrictEqual(['A', path]);
-  }
-  expect([await gateway.answer('/a/b'), await gateway.answer('/a//b')]).toStrictEqual(['B', 'A']);
-  expect(await gateway.answer('/x', { headers: { 'content-type': 'multipart/form-data' }, body: 'a' })).toBe('A');
-  const response = await ask(
-    { origin: 'http://any.test', 'accept-encoding': 'gzip' },
-    { headers: { 'content-type': 'text/html' } },
-    'OPTIONS',
-  );
-  expect([response.text, corsOf(response), response.headers.vary]).toStrictEqual(['A', {}, undefined]);
+
+  it.each(['/x', '/fallback/hystrix', '/actuator/health', '/health_check'])('%s is forwarded', async (path) => {
+    await gateway.http.get(path).expect(200, 'A');
+
+    expect(upstream.seen.at(-1).url).toBe(path);
+  });
+
+  it('slashes are not collapsed', async () => {
+    expect(await gateway.answer('/a/b')).toBe('B');
+    expect(await gateway.answer('/a//b')).toBe('A');
+  });
+
+  it('a multipart body has no limit', async () => {
+    await gateway.http.post('/x').type('multipart/form-data').send('a').expect(200, 'A');
+  });
+
+  it('a preflight is forwarded, and its answer gets neither CORS headers nor compression', async () => {
+    const reply = replying({ headers: { 'content-type': 'text/html' } });
+
+    const { text, headers } = await gateway.sendRaw('/x', {
+      method: 'OPTIONS',
+      headers: { origin: 'http://any.test', 'accept-encoding': 'gzip', ...reply },
+    });
+
+    expect(text).toBe('A');
+    expect(corsOf(headers)).toStrictEqual({});
+    expect(headers.vary).toBeUndefined();
+  });
 });

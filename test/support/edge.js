@@ -1,6 +1,5 @@
 // For tests of the listener and its workers.
 import assert from 'node:assert/strict';
-
 import { rawClient, startUpstream, until } from './net.js';
 
 export const TWO_WORKERS = { 'shenyu.netty.http.workerCount': 2 };
