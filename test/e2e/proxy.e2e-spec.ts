@@ -238,7 +238,7 @@ describe.each(['netty', 'webClient'])('the proxy under %s', (strategy) => {
       const upstream = await startUpstream('A', { respond });
       await route(upstream, { timeout, retry: 1 });
 
-      await gateway.http.get('/').expect(200, 'early, late');
+      await gateway.http.get('/').timeout(20_000).expect(200, 'early, late');
       expect(upstream.seen).toHaveLength(1);
     });
   });
