@@ -12,7 +12,7 @@ export function withTimeout<T, Late = undefined>(
   return new Promise((resolve, reject) => {
     let isSettled = false;
     const giveUp = () => {
-      if (!isSettled) resolve(Promise.resolve().then(onTimeout) as Promise<Late>);
+      if (!isSettled) resolve(Promise.resolve().then<Late>(onTimeout));
     };
     // A busy process runs its timers before it reads its sockets. The extra step lets it see an answer that has come.
     const timer = setTimeout(() => setImmediate(giveUp), Math.min(limitMs, LONGEST_TIMER_MS));
