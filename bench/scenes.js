@@ -8,7 +8,7 @@ const STRIDE = 7919;
 
 const PLAIN = { routes: 100 };
 const MANY = { routes: 10_000 };
-const YUGATE = ['yugate', 'yugate-webClient'];
+const YUGATE = ['yugate', 'yugate-webClient', 'baseline'];
 const COMPARED = [...YUGATE, 'nginx', 'caddy', 'shenyu'];
 
 function bearer(user) {
