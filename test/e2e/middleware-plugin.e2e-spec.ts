@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { Injectable, UnauthorizedException } from '@nestjs/common';
 import express from 'express';
 import { rateLimit } from 'express-rate-limit';
@@ -165,6 +166,16 @@ describe('middleware as a plugin', () => {
 
     await http.get('/with/a').expect(418, 'one two').expect('X-Pot', 'tea').expect('Content-Length', '7');
     expect(upstream.seen).toHaveLength(0);
+  });
+
+  it('answers with a stream, as a file server does', async () => {
+    const { http } = await startWith((_request, response) =>
+      Readable.from(['one', ' two']).pipe(response.type('text')),
+    );
+    await http
+      .get('/with/a')
+      .expect(200, 'one two')
+      .expect('Content-Type', /^text\/plain/);
   });
 
   it("cannot mislabel the upstream's body", async () => {

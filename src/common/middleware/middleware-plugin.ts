@@ -21,24 +21,27 @@ export interface MiddlewareOptions extends Pick<Plugin, 'name' | 'order' | 'role
 const hasUseMethod = (value: unknown): value is MiddlewareObject =>
   typeof (value as Partial<MiddlewareObject> | undefined)?.use === 'function';
 
-function functionOf({ name, use }: MiddlewareOptions): ConnectMiddleware {
+/** A class may also declare `use` as a property, which only its instances have. */
+const isClass = (use: object): use is new () => MiddlewareObject =>
+  hasUseMethod((use as { prototype?: unknown }).prototype) || /^class\b/.test(Function.prototype.toString.call(use));
+
+function functionOf(name: string, use: MiddlewareOptions['use']): ConnectMiddleware {
   const refuse = (reason: string) => new TypeError(`The middleware of the plugin ${name} ${reason}`);
   if (typeof use !== 'function') {
     if (!hasUseMethod(use)) throw refuse('must be a (req, res, next) function or a NestMiddleware');
     return use.use.bind(use);
   }
-  if (hasUseMethod(use.prototype)) {
+  if (isClass(use)) {
     if (use.length > 0) throw refuse('has dependencies, so give an instance of it, from a factory provider');
-    return functionOf({ name, order: 0, use: new (use as new () => MiddlewareObject)() });
+    return functionOf(name, new use());
   }
   if (use.length > 3) throw refuse('is an error handler, which a gateway never calls');
-  return use as ConnectMiddleware;
+  return use;
 }
 
 /** Makes a plugin that runs Connect, Express or Nest middleware for the requests that its selectors and rules match. */
-export function middlewarePlugin(options: MiddlewareOptions): Plugin {
-  const { name, order, role } = options;
-  const middleware = functionOf(options);
+export function middlewarePlugin({ name, order, role, use }: MiddlewareOptions): Plugin {
+  const middleware = functionOf(name, use);
   let run: (exchange: Exchange) => Promise<Outcome>;
   return {
     name,
