@@ -108,6 +108,7 @@ describe('the package', () => {
       'YugateGateway',
       'YugateModule',
       'definePlugin',
+      'middlewarePlugin',
     ];
     expect(JSON.parse(output())).toStrictEqual(names);
   });

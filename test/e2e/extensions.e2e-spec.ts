@@ -176,8 +176,8 @@ describe('extensions on one worker', () => {
   });
 
   it("the guide's first example works", async () => {
-    const [, text] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/extensions.md'), 'utf8'));
-    await deploy({ 'tenant.js': text });
+    const [, text] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/extensions.md'), 'utf8'));
+    await deploy({ 'tenant.ts': text });
     await usePlugin(gateway, 'tenant', '/up/tenant', { allow: ['acme'] });
     expect(await answer('/up/tenant')).toBe(403);
     await http.get('/up/tenant').set('x-tenant', 'acme').expect(200, 'A');
