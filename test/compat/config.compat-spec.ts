@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { parse } from 'yaml';
 import { knownKeys } from '#src/modules/config/binding/known-keys.js';
-import { configTree } from '#src/modules/config/config-tree.js';
-import { restoreConfig, loadConfig } from '#src/modules/config/load-config.js';
+import { loadConfig, restoreConfig } from '#src/modules/config/index.js';
 import { ROOT, runCommand, tempFolder } from '../support/gateway.js';
 
 const SHARED = join(ROOT, '../shared');
@@ -52,8 +51,13 @@ function referenceRows() {
 
 /** Binds without the checks that span keys, so that one key can be set alone. */
 const boundWith = (entries) => restoreConfig({ file: join(ROOT, 'application.yml'), sources: [entries], env: {} });
-const usualValue = (config, key) => key.split('.').reduce((branch, step) => branch?.[step], configTree(config));
-const leafFor = (key) => knownKeys().find(({ spellings, info }) => info.type !== 'section' && spellings.includes(key));
+const leaves = () => knownKeys().filter(({ info }) => info.type !== 'section');
+const leafFor = (key) => leaves().find(({ spellings }) => spellings.includes(key));
+
+function valuesOf(file) {
+  const config = loadConfig({ file, env: {} });
+  return Object.fromEntries(leaves().map(({ key }) => [key, config.setting(key)]));
+}
 
 // Keys that stay unset where the reference gives a default: they act only when set, have no effect, or are required.
 const UNSET = `cross.allowCredentials register.serverLists httpclient.readTimeout httpclient.writeTimeout
@@ -81,7 +85,6 @@ describe("ShenYu's sample files", () => {
       'gbk.yml': Buffer.concat([Buffer.from('2320cdf8b9d80a', 'hex'), Buffer.from(text)]),
     };
     const dir = tempFolder(savings);
-    const valuesOf = (file) => configTree(loadConfig({ file, env: {} }));
     for (const saving of Object.keys(savings))
       expect(valuesOf(join(dir, saving)), saving).toStrictEqual(valuesOf(file));
   });
@@ -94,10 +97,10 @@ describe("ShenYu's property reference", () => {
     for (const { key, type } of rows) {
       const known = leafFor(key);
       expect(known, `${key} is not declared`).toBeTruthy();
-      const before = usualValue(boundWith([]), known.key);
+      const before = boundWith([]).setting(known.key);
       const byKind = { boolean: !before, integer: 77, size: 77, duration: 77, text: 'x', list: ['x'] };
       const value = byKind[known.info.type] ?? known.info.values.find((each) => each !== before) ?? before;
-      expect(usualValue(boundWith([{ key, text: String(value), where: 'test' }]), known.key), key).toStrictEqual(value);
+      expect(boundWith([{ key, text: String(value), where: 'test' }]).setting(known.key), key).toStrictEqual(value);
       if (/^boolean$/i.test(type)) expect(typeof value, key).toBe('boolean');
       if (/^(int|Integer|Long)$/.test(type)) expect(typeof value, key).toBe('number');
     }
@@ -109,7 +112,7 @@ describe("ShenYu's property reference", () => {
       const [, stated] = /^"?(\d+(?=L?"?$)|[\w*:-]+(?="?$))/.exec(initial) ?? [];
       // Some rows lack the cell, so that the next one stands in its place.
       if (stated === undefined || stated === 'False' || /^(null|no|-+)$/i.test(stated)) continue;
-      const value = usualValue(config, leafFor(key).key);
+      const value = config.setting(leafFor(key).key);
       expect(String(value ?? ''), key).toBe(UNSET.includes(key.replace('shenyu.', '')) ? '' : stated);
     }
   });
