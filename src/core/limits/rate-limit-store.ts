@@ -43,7 +43,7 @@ export class RateLimitStore {
     return account.meter.take(budget, now);
   }
 
-  /** Two for each key that is added, so that the book shrinks after a crowd without a timer. */
+  /** Two for each key that is added, so that the store shrinks after a crowd without a timer. */
   private dropIdle(now: number): void {
     for (let i = 0; i < 2; i++) {
       const [oldest] = this.accounts.rvalues();

@@ -137,18 +137,18 @@ export class RecordCompiler {
   private compile<R extends PluginData | SelectorData | RuleData, V>(
     { record, fallback }: Stored<R>,
     previous: Unit<R, V> | undefined,
-    recipe: CompileInput<R, V>,
+    input: CompileInput<R, V>,
   ): Unit<R, V> {
     const { generations, problems } = this.shop;
-    const { group, key } = recipe;
+    const { group, key } = input;
     const isReusable = (version: R) => previous?.refusal === undefined && sameRecord(previous?.data, version);
     problems.clear(group, key);
     if (isReusable(record)) return { ...previous!, data: record };
 
-    const { unit, failure, isAnswer } = this.attempt(record, recipe);
+    const { unit, failure, isAnswer } = this.attempt(record, input);
     let result = unit;
     if (failure !== undefined && fallback && !isAnswer && this.plugin.role !== 'guard') {
-      const older = isReusable(fallback) ? previous! : this.attempt(fallback, recipe).unit;
+      const older = isReusable(fallback) ? previous! : this.attempt(fallback, input).unit;
       if (older.refusal === undefined) result = older;
       generations.retire(result === unit ? older.scope : unit.scope);
     }
@@ -159,17 +159,17 @@ export class RecordCompiler {
     return result;
   }
 
-  private attempt<R extends PluginData | SelectorData | RuleData, V>(data: R, recipe: CompileInput<R, V>) {
+  private attempt<R extends PluginData | SelectorData | RuleData, V>(data: R, input: CompileInput<R, V>) {
     const { generations, warnings } = this.shop;
-    const scope = generations.open(recipe.key);
+    const scope = generations.open(input.key);
     const backtracking = backtrackingCount();
-    const conditions = recipe.conditions(data);
+    const conditions = input.conditions(data);
     try {
       if (data.fault !== undefined) throw new FieldError(data.fault);
       if (conditions.fault) throw conditions.fault;
-      const value = recipe.value(data, scope);
-      if (backtrackingCount() === backtracking) warnings.clear(recipe.group, recipe.key);
-      else warnings.set(recipe.group, recipe.key, data.name, BACKTRACKS);
+      const value = input.value(data, scope);
+      if (backtrackingCount() === backtracking) warnings.clear(input.group, input.key);
+      else warnings.set(input.group, input.key, data.name, BACKTRACKS);
       return { unit: { data, value, refusal: undefined, scope, conditions } };
     } catch (error) {
       const isAnswer = error instanceof GatewayError && error !== conditions.fault;

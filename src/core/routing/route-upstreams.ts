@@ -15,7 +15,7 @@ export class RouteUpstreams {
 
   constructor(
     private readonly protocol: string,
-    private readonly book: EndpointRegistry,
+    private readonly registry: EndpointRegistry,
     private readonly problems: Findings,
   ) {}
 
@@ -28,7 +28,7 @@ export class RouteUpstreams {
     const specs = this.read(source, (error) =>
       this.problems.set('DISCOVER_UPSTREAM', selector.id, selector.name, messageOf(error)),
     );
-    const group = !specs && old ? old.group : this.book.group(this.inForce(specs ?? [], old?.group));
+    const group = !specs && old ? old.group : this.registry.group(this.inForce(specs ?? [], old?.group));
     if (old && old.group !== group) this.replaced.push(old.group);
     this.held.set(selector.id, { source, group });
     return group;

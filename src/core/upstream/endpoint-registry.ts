@@ -12,7 +12,7 @@ class Group implements UpstreamGroup {
 
   constructor(
     readonly all: readonly Upstream[],
-    private book: EndpointRegistry | undefined,
+    private registry: EndpointRegistry | undefined,
   ) {}
 
   live(): readonly Upstream[] {
@@ -29,8 +29,8 @@ class Group implements UpstreamGroup {
   }
 
   release(): void {
-    for (const upstream of this.all) this.book?.count(upstream, -1);
-    this.book = undefined;
+    for (const upstream of this.all) this.registry?.count(upstream, -1);
+    this.registry = undefined;
   }
 }
 

@@ -6,7 +6,10 @@ export const CONSOLE_PATH = '/yugate/console';
 
 const PAGE_FILE = /^\/yugate\/console(?:\/(?:[a-z]+\.(?:js|css|svg))?)?$/;
 
-/** The console's static files need no key, because a browser cannot send one for them. They are the same for every gateway and hold no data. */
+/**
+ * The console's static files need no key, because a browser cannot send one for them. They are the same for every
+ * gateway and hold no data.
+ */
 export const isPageFile = (path: string): boolean => path.startsWith(CONSOLE_PATH) && PAGE_FILE.test(path);
 
 const DUMP_NAMES = [
