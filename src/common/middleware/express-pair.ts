@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import express, { type Request, type Response } from 'express';
 import type { Exchange } from '../../core/exchange/exchange.js';
+import { withQuery } from '../../core/exchange/request-target.js';
 
 /**
  * It routes nothing. It only lends its prototypes, and its settings are what middleware reads through `req.app`.
@@ -28,7 +29,7 @@ export function createExpressPair(exchange: Exchange): { request: Request; respo
 
   const request = Object.setPrototypeOf(new IncomingMessage(socket as Socket), app.request) as Request;
   Object.assign(request, { method: exchange.method, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
-  request.originalUrl = pathWithQuery(exchange.path, exchange.rawQuery);
+  request.originalUrl = withQuery(exchange.path, exchange.rawQuery);
   Object.defineProperty(request, 'ip', { value: exchange.clientAddress, writable: true });
 
   const response = Object.setPrototypeOf(new ServerResponse(request), app.response) as Response;
@@ -41,6 +42,3 @@ export function createExpressPair(exchange: Exchange): { request: Request; respo
   for (const stream of [socket, request, response]) stream.on('error', ignore);
   return { request, response };
 }
-
-export const pathWithQuery = (path: string, query: string): string =>
-  query === '' ? path || '/' : `${path || '/'}?${query}`;

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { type HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
-import { pathWithQuery } from './express-pair.js';
+import { withQuery } from '../../core/exchange/request-target.js';
 
 const HEADER_BYTES = /^[\t\x20-\x7e\x80-\xff]*$/;
 
@@ -18,7 +18,7 @@ function headersOf(list: HeaderList): Record<string, string> {
 
 /** Shows `request` the exchange as it is now. The returned function copies back what has been edited since. */
 export function lendRequest(exchange: Exchange, request: IncomingMessage): () => void {
-  const url = pathWithQuery(exchange.forwardPath, exchange.query);
+  const url = withQuery(exchange.forwardPath || '/', exchange.query);
   const headers = headersOf(exchange.headers);
   Object.assign(request, { url, headers: { ...headers }, rawHeaders: [...exchange.headers.raw] });
 

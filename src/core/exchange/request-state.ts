@@ -6,7 +6,7 @@ import type { Directory } from '../routing/directory.js';
 import type { UpstreamPlan } from '../upstream/upstream.js';
 import type { EndHook, ErrorHook, Exchange, HeadHook, RequestBody, ResponseHook } from './exchange.js';
 import type { HeaderList } from './header-list.js';
-import type { RequestTarget } from './request-target.js';
+import { type RequestTarget, withQuery } from './request-target.js';
 import type { TrustedProxies } from './trusted-proxies.js';
 
 export interface RequestFacts {
@@ -130,7 +130,7 @@ export abstract class RequestState implements Exchange {
       if (leavesItsFolder(path)) throw badRequest('The rewritten path has a dot segment');
     }
     if (query !== this.rawQuery) query = sendable(query, /[^!-~]|#/g);
-    return query === '' ? collapseSlashes(path) : `${collapseSlashes(path)}?${query}`;
+    return withQuery(collapseSlashes(path), query);
   }
 
   onResponse(hook: ResponseHook): void {

@@ -12,6 +12,8 @@ export interface RequestTarget {
 
 const ABSOLUTE = /^https?:\/\/(?:[^/?#]*@)?([^/?#]+)/i;
 
+export const withQuery = (path: string, query: string): string => (query === '' ? path : `${path}?${query}`);
+
 export function parseTarget(url: string, collapsesSlashes: boolean): RequestTarget {
   const absolute = url.startsWith('/') ? null : ABSOLUTE.exec(url);
   const rest = absolute ? url.slice(absolute[0].length) : url;

@@ -3,6 +3,7 @@ import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError, toGatewayError } from '../../core/errors/gateway-error.js';
 import type { Answer, EndHook, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { type RequestFacts, RequestState } from '../../core/exchange/request-state.js';
+import { withQuery } from '../../core/exchange/request-target.js';
 import type { Lease } from '../../core/routing/generations.js';
 import { ClientResponse } from './client-response.js';
 import type { Framing } from './hop-headers.js';
@@ -132,7 +133,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   private sendInternally(path: string): void {
     const { request, client } = this;
     if (this.headHooks) applyHeadHooks(client.raw, this.headHooks);
-    request.url = this.rawQuery === '' ? path : `${path}?${this.rawQuery}`;
+    request.url = withQuery(path, this.rawQuery);
     this.body.drop();
     if (!this.lease) this.sendContinue();
     this.settled = true;

@@ -1,12 +1,13 @@
 import type { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Answer, Exchange } from '../../../core/exchange/exchange.js';
+import { withQuery } from '../../../core/exchange/request-target.js';
 
 /** What a request gets in place of a plugin's direct error. */
 export type Fallback = (exchange: Exchange, direct: GatewayError) => Answer;
 
 const INTERNAL = 'fallback:';
 
-const targetOf = ({ rawPath, rawQuery }: Exchange): string => (rawQuery ? `${rawPath}?${rawQuery}` : rawPath);
+const targetOf = ({ rawPath, rawQuery }: Exchange): string => withQuery(rawPath, rawQuery);
 
 /** Undefined for a blank URI. A request for the fallback itself gets the direct error, or it would loop. */
 export function compileFallback(text: string): Fallback | undefined {
