@@ -2,10 +2,9 @@
 import { Agent } from 'node:http';
 import { onCleanup } from '../support/cleanup.js';
 import { rawClient } from '../support/net.js';
-import { addRoute, uri, usePlugin } from '../support/routes.js';
+import { addRoute, embed, uri, usePlugin } from '../support/routes.js';
 import { upstream } from './kit.js';
 
-const embed = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
 const entryOf = ({ address, protocol, weight, status }) => ({ upstreamUrl: address, protocol, weight, status });
 let lastId = 1000;
 

@@ -1,7 +1,6 @@
 import { groupBySettings } from '../support/case-tables.js';
 import { startGateway } from '../support/gateway.js';
 import { describeIf, HAS_TWO_CPUS } from '../support/jest/conditions.js';
-import { reservePort } from '../support/ports.js';
 import { clearRoutes } from '../support/routes.js';
 import { Scene } from './scene.js';
 
@@ -17,7 +16,7 @@ function describeGroup({ title, settings, cases }) {
     let gateway;
 
     beforeAll(async () => {
-      gateway = await startGateway({ settings, port: await reservePort() });
+      gateway = await startGateway({ settings });
     });
 
     beforeEach(() => clearRoutes(gateway).expect(200));

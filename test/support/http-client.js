@@ -6,6 +6,7 @@ import { createPooledClient, withWatchers } from '#src/modules/http-client/creat
 import { Dialer } from '#src/modules/http-client/dial/dialer.js';
 import { HttpClientConfig, UpstreamLimitsConfig } from '#src/modules/http-client/http-client.config.js';
 import { onCleanup } from './cleanup.js';
+import { expectFields } from './expect-fields.js';
 import { serve } from './net.js';
 
 export const STRATEGIES = ['netty', 'webClient'];
@@ -67,10 +68,5 @@ export function startRawUpstream(respond) {
 
 export const OK = 'HTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok';
 
-/** Compares the fields that `expected` names. A RegExp is matched. */
-export function assertHeard(heard, expected) {
-  for (const [name, value] of Object.entries(expected)) {
-    if (value instanceof RegExp) expect(heard[name] ?? '').toMatch(value);
-    else expect(heard[name], `${name} is ${JSON.stringify(heard[name])} (${heard.message})`).toStrictEqual(value);
-  }
-}
+/** `expectFields`, with the call's own error message beside any difference. */
+export const assertHeard = (heard, expected) => expectFields(heard, expected, heard.message);

@@ -10,7 +10,8 @@ async function save(gateway, path, record) {
   assert.equal(status, 200, text);
 }
 
-const embed = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
+/** A record's `config` or `handle`, which is JSON in a string. */
+export const embed = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
 
 /**
  * Enables `pluginName` with one selector and one rule. `match` is an Ant pattern or a list of conditions.

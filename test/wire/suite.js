@@ -1,6 +1,5 @@
 import { groupBySettings } from '../support/case-tables.js';
 import { startGateway } from '../support/gateway.js';
-import { reservePort } from '../support/ports.js';
 import { CASES } from './cases/index.js';
 import { markKnown } from './known.js';
 import { Play } from './play.js';
@@ -27,7 +26,7 @@ function describeGroup({ title, settings, cases }) {
       const plays = cases.filter(({ skip }) => !skip).map((spec, index) => new Play(spec, `c${index}`));
       const routes = [];
       for (const play of plays) routes.push(await play.startUpstreams());
-      gateway = await startGateway({ settings, routes: { version: 1, routes }, port: await reservePort() });
+      gateway = await startGateway({ settings, routes: { version: 1, routes } });
       failures = await runAll(plays, gateway.port);
     }, RUN_LIMIT_MS);
 

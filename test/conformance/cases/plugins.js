@@ -1,20 +1,15 @@
-import { createHash, createHmac } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { until } from '../../support/net.js';
+import { signJwt, signV1, signV2 } from '../../support/signing.js';
 import { expectError, uri, when } from '../kit.js';
 
 const SECRET = 'a-test-secret-of-at-least-thirty-two-bytes';
 const FORBIDDEN = ' You are forbidden to visit';
 const base64url = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
-const md5 = (text) => createHash('md5').update(text).digest('hex').toUpperCase();
 const nowSeconds = () => Math.floor(Date.now() / 1000);
 const replyJson = (json) => (_request, response) =>
   response.setHeader('content-type', 'application/json').end(JSON.stringify(json));
-
-function jwt(claims, secret = SECRET) {
-  const signed = `${base64url({ alg: 'HS256', typ: 'JWT' })}.${base64url(claims)}`;
-  return `${signed}.${createHmac('sha256', secret).update(signed).digest('base64url')}`;
-}
+const jwt = (claims, secret = SECRET) => signJwt(claims, { secret });
 
 /** A case with upstream A behind `/api/**` and one plugin in front of it. */
 const using = (plugin, name, handle, run, { config, sort, respond, ...extra } = {}) => ({
@@ -41,24 +36,6 @@ const rewrite = (regex, replace, path, expected, extra) =>
 
 const addApp = (scene, app = {}) =>
   scene.local('/auth/saveOrUpdate', { appKey: 'K1', appSecret: 'S1', enabled: true, open: false, ...app });
-function signV1(path, { timestamp = Date.now(), appKey = 'K1', secret = 'S1', before = '' } = {}) {
-  return {
-    appKey,
-    timestamp,
-    version: '1.0.0',
-    sign: md5(`${before}path${path}timestamp${timestamp}version1.0.0${secret}`),
-  };
-}
-function signV2(text) {
-  const parameters = Buffer.from(
-    JSON.stringify({ alg: 'HS256', appKey: 'K1', timestamp: String(Date.now()) }),
-  ).toString('base64');
-  const signature = createHmac('sha256', 'S1')
-    .update(parameters + text)
-    .digest('hex')
-    .toUpperCase();
-  return { version: '2.0.0', 'ShenYu-Authorization': `${parameters}.${signature}` };
-}
 const NO_EDITS = { header: {}, parameter: {}, cookie: {} };
 
 export default [

@@ -8,11 +8,12 @@ import { SyncSources } from '#src/modules/sync/sync-sources.service.js';
 import { SourceRunner } from '#src/modules/sync/source-runner.js';
 import { SyncConfig } from '#src/modules/sync/sync.config.js';
 import { onCleanup } from '../cleanup.js';
+import { expectFields } from '../expect-fields.js';
 import { tempFolder } from '../gateway.js';
 import { until } from '../net.js';
 import { SETTINGS } from './publishers.js';
 import { flatKeys, siteOf } from './records.js';
-import { expectFields, QUICK } from './synced-gateway.js';
+import { QUICK } from './synced-gateway.js';
 
 export const PORT = 9195;
 

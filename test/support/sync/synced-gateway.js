@@ -1,5 +1,6 @@
 // A gateway that follows a sync source, and what tests ask of it.
 import { setTimeout as delay } from 'node:timers/promises';
+import { expectFields } from '../expect-fields.js';
 import { startGateway } from '../gateway.js';
 import { until } from '../net.js';
 
@@ -12,13 +13,6 @@ export const QUICK = {
   'yugate.sync.retryMaxMs': 200,
   'yugate.sync.settleMs': 500,
 };
-
-/** A regular expression stands for text that it matches. */
-export function expectFields(actual, expected) {
-  const matcherFor = (value) => (value instanceof RegExp ? expect.stringMatching(value) : value);
-  const fields = Object.entries(expected).map(([name, value]) => [name, matcherFor(value)]);
-  expect(actual).toMatchObject(Object.fromEntries(fields));
-}
 
 export async function startSyncedGateway(settings, options = {}) {
   const gateway = await startGateway({
