@@ -1,4 +1,5 @@
 import { boot } from './boot.js';
+import { standardOutput } from './common/process/standard-output.js';
 import { logStrayErrors } from './common/process/stray-errors.js';
 import { messageOf } from './core/errors/gateway-error.js';
 import { restoreConfig } from './modules/config/index.js';
@@ -30,7 +31,11 @@ export async function runWorker(): Promise<void> {
     bus.onConnection = (handle) => listener.accept(socketFrom(handle, channels));
     bus.onWorker(PING, () => {});
     bus.onWorker(ANNOUNCE_CLOSE, () => listener.announceClose());
-    bus.onWorker(DRAIN, (timeoutMs) => listener.drain(timeoutMs).then(() => app.close()));
+    bus.onWorker(DRAIN, async (timeoutMs) => {
+      await listener.drain(timeoutMs);
+      // The primary kills this process once it has the answer.
+      await app.close().finally(() => standardOutput.flushed());
+    });
     bus.tellPrimary(BOOTED, undefined);
   } catch (error) {
     bus.tellPrimary(FAILED, messageOf(error));

@@ -1,5 +1,6 @@
 // The gateway itself is imported only when it starts, so that importing 'yugate' for `definePlugin` stays cheap.
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
+import { standardOutput } from './common/process/standard-output.js';
 import type { Plugin } from './core/plugin/plugin.js';
 import { assertOneNest } from './nest-version.js';
 
@@ -38,5 +39,7 @@ export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
     const { running } = this;
     this.running = undefined;
     await running?.close();
+    // After its shutdown hooks, Nest ends the process with the signal that it got.
+    await standardOutput.flushed();
   }
 }

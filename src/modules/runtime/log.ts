@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { pino } from 'pino';
+import { standardOutput } from '../../common/process/standard-output.js';
 import { printable } from '../../common/text/printable.js';
 import type { LogFields, Logger } from '../../core/plugin/logger.js';
 import { LogConfig } from './log.config.js';
@@ -8,24 +9,27 @@ import { LogConfig } from './log.config.js';
 function asText(line: string): string {
   const { time, level, msg, pid: _pid, ...fields } = JSON.parse(line) as Record<string, string>;
   const rest = Object.entries(fields).map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
-  const text = `${time} ${level?.toUpperCase().padEnd(5)} ${msg}${rest.join('')}`;
+  const text = `${time} ${String(level).toUpperCase().padEnd(5)} ${msg}${rest.join('')}`;
   return `${printable(text)}\n`;
 }
+
+/** A worker's own output is a pipe to the primary, so it is the primary's that decides what `auto` means. */
+export const TERMINAL_ARGUMENT = '--yugate-logs-to-terminal';
+export const logsToTerminal = (): boolean => process.stdout.isTTY || process.argv.includes(TERMINAL_ARGUMENT);
 
 @Injectable()
 export class Log implements Logger {
   private readonly pino: pino.Logger;
 
   constructor(config: LogConfig) {
-    const text = config.format === 'text' || (config.format === 'auto' && process.stdout.isTTY);
-    const output = pino.destination({ dest: 1, sync: true });
+    const text = config.format === 'text' || (config.format === 'auto' && logsToTerminal());
     const options: pino.LoggerOptions = {
       level: config.level,
       base: { pid: process.pid },
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
     };
-    this.pino = pino(options, text ? { write: (line) => output.write(asText(line)) } : output);
+    this.pino = pino(options, { write: (line) => standardOutput.write(Buffer.from(text ? asText(line) : line)) });
   }
 
   debug(message: string, fields: LogFields = {}): void {

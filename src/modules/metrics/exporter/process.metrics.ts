@@ -25,6 +25,11 @@ export const WORKER_METRICS = [
     help: 'Lookups in an L1 cache.',
     ...reading('cacheLookups', ['cache', 'result']),
   }),
+  counter({
+    name: 'yugate_log_lines_dropped_total',
+    help: 'Log lines that were dropped because the output did not take them.',
+    ...reading('droppedLogLines'),
+  }),
 ];
 
 /** prom-client's default metrics have these names too, but they would cover the primary process alone. */

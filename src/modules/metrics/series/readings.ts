@@ -6,6 +6,7 @@ const KINDS = {
   poolConnections: 'sum',
   poolWaiting: 'sum',
   cacheLookups: 'counter',
+  droppedLogLines: 'counter',
   cpu: 'counter',
   userCpu: 'counter',
   systemCpu: 'counter',

@@ -1,4 +1,5 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { standardOutput } from '../../../common/process/standard-output.js';
 import { MatchStats } from '../../cache/index.js';
 import { HttpClient } from '../../http-client/index.js';
 import { RequestPipeline } from '../../proxy/index.js';
@@ -74,8 +75,11 @@ export class SeriesRecorder implements OnModuleDestroy {
   }
 
   private readings(): Reading[] {
-    const runtime = this.runtime?.read() ?? [];
-    if (!this.bus.isWorker) return runtime;
-    return [...poolReadings(this.client), ...cacheReadings(this.matchStats), ...runtime];
+    const own: Reading[] = [
+      { key: 'droppedLogLines', value: standardOutput.droppedLines },
+      ...(this.runtime?.read() ?? []),
+    ];
+    if (!this.bus.isWorker) return own;
+    return [...poolReadings(this.client), ...cacheReadings(this.matchStats), ...own];
   }
 }

@@ -1,6 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { relayLines } from '../../../common/process/relay-lines.js';
+import { standardOutput } from '../../../common/process/standard-output.js';
 import { messageOf } from '../../../core/errors/gateway-error.js';
 import type { ConfigSnapshot } from '../../config/index.js';
+import { logsToTerminal, TERMINAL_ARGUMENT } from '../log.js';
 import { Peer, PeerGoneError } from './peer.js';
 import type { PrimaryBus } from './primary-bus.js';
 import { BOOTED, FAILED, HELLO, PING } from './topics.js';
@@ -33,14 +36,17 @@ export class WorkerProcess {
     private readonly id: number,
     private readonly setup: WorkerSetup,
   ) {
-    const child = fork(setup.entry, { serialization: 'advanced', stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
+    const args = logsToTerminal() ? [TERMINAL_ARGUMENT] : [];
+    const child = fork(setup.entry, args, { serialization: 'advanced', stdio: ['ignore', 'pipe', 'inherit', 'ipc'] });
+    // A child that could not be started may have no output.
+    if (child.stdout) relayLines(child.stdout, standardOutput);
     this.child = child;
     this.peer = new Peer(child, (name, payload) => this.serve(name, payload));
     this.watchdog = setTimeout(() => this.kill(`it did not start within ${START_LIMIT_MS} ms`), START_LIMIT_MS);
     this.ready = new Promise((resolve) => (this.markReady = resolve));
     this.ended = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(error.message));
-      // Not 'close', which never comes if a socket was on its way. The last messages are read in the same turn.
+      // Not 'close', which never comes if a socket was on its way. The last messages and lines are read in this turn.
       child.on('exit', (code, signal) => setImmediate(resolve, signal ?? `exit code ${code}`));
     }).then((reason) => {
       clearTimeout(this.watchdog);
