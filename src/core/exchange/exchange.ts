@@ -25,7 +25,8 @@ export interface Body {
   /**
    * Collects the whole body and undoes its `Content-Encoding` (gzip, deflate, br). The original bytes are still what
    * is sent on, unless `replace` is called. Past `yugate.limits.bodyBytes`, before or after decompression, it rejects
-   * with a `GatewayError`: 413 for a request, 502 for a response. It may be called more than once.
+   * with a `GatewayError`: 413 for a request, 502 for a response. When `yugate.limits.bufferedBytes` has no room for
+   * it, the error is a 503. It may be called more than once.
    */
   read(): Promise<Buffer>;
   /** Sends these bytes instead, with a new `Content-Length` and no `Content-Encoding`. */
@@ -43,7 +44,16 @@ export interface RequestBody extends Body {
   limit(bytes: number, error: GatewayError): void;
 }
 
+/** A copy of a streaming body. It counts against `yugate.limits.bufferedBytes` until the request ends. */
+export interface BodyCopy {
+  add(chunk: Buffer): void;
+  /** All that was added, or undefined if the copy was given up. */
+  bytes(): Buffer | undefined;
+}
+
 export interface ResponseBody extends Body {
+  /** An empty copy, to be fed from a tap or a transform. It is given up past `maxBytes`, or when memory is short. */
+  startCopy(maxBytes: number): BodyCopy;
   /** Streams the body through `transform`, and drops `Content-Length`. It sees the bytes after every `tap`. */
   pipeThrough(transform: Duplex): void;
 }

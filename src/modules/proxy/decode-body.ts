@@ -1,36 +1,68 @@
-import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
-import type { GatewayError } from '../../core/errors/gateway-error.js';
+import type { Transform } from 'node:stream';
+import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
+import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
+import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
-
-type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+import type { BufferHold } from './buffers/buffer-budget.js';
+import { ChunkList } from './buffers/chunk-list.js';
 
 /** Each layer costs a pass over the body. */
 const MAX_CODINGS = 3;
-const [unwrapped, wrapped] = [promisify(inflateRaw), promisify(inflate)];
-const DECODERS = new Map<string, Decoder>([
-  ['gzip', promisify(gunzip)],
-  ['x-gzip', promisify(gunzip)],
-  ['br', promisify(brotliDecompress)],
+const DECODERS = new Map<string, (bytes: Buffer) => Transform>([
+  ['gzip', () => createGunzip()],
+  ['x-gzip', () => createGunzip()],
+  ['br', () => createBrotliDecompress({ chunkSize: 64 * 1024 })],
   // RFC 9110, 8.4.1.2: some senders leave the zlib wrapper out.
-  ['deflate', (bytes, options) => ((bytes[0]! & 0x0f) === 8 ? wrapped : unwrapped)(bytes, options)],
+  ['deflate', (bytes) => ((bytes[0]! & 0x0f) === 8 ? createInflate() : createInflateRaw())],
 ]);
+
+/** A few bytes of Brotli can fill a window of 16 MiB that the budget does not see, so only two are decoded at a time. */
+const brotliQueues: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
+
+function inBrotliQueue(decode: () => Promise<Buffer>): Promise<Buffer> {
+  const result = brotliQueues.shift()!.then(decode);
+  const ignore = () => {};
+  brotliQueues.push(result.then(ignore, ignore));
+  return result;
+}
 
 export interface BodyErrors {
   readonly tooLarge: GatewayError;
   readonly unreadable: GatewayError;
 }
 
+export interface Decoding {
+  readonly maxBytes: number;
+  readonly errors: BodyErrors;
+  /** Takes room in the budget for each decoded layer. */
+  readonly holder: { newHold(): BufferHold };
+}
+
+async function decodeLayer(decoder: Transform, bytes: Buffer, { maxBytes, errors, holder }: Decoding): Promise<Buffer> {
+  const hold = holder.newHold();
+  const output = new ChunkList();
+  try {
+    for await (const chunk of decoder.end(bytes)) {
+      output.push(chunk as Buffer);
+      if (output.length > maxBytes) throw errors.tooLarge;
+      if (!hold.tryHold(output.cost)) throw BUFFERS_FULL;
+    }
+    return output.join();
+  } catch (error) {
+    hold.release();
+    throw error instanceof GatewayError ? error : errors.unreadable;
+  }
+}
+
 /** Undoes `Content-Encoding`. */
-export async function decodeBody(bytes: Buffer, headers: HeaderList, maxBytes: number, errors: BodyErrors) {
+export async function decodeBody(bytes: Buffer, headers: HeaderList, decoding: Decoding): Promise<Buffer> {
   const listed = headers.getAll('content-encoding').join(',').toLowerCase().split(',');
   const codings = listed.map((name) => name.trim()).filter((name) => name !== '' && name !== 'identity');
   for (const coding of bytes.length === 0 ? [] : codings.reverse()) {
-    const decode = DECODERS.get(coding);
-    if (!decode || codings.length > MAX_CODINGS) throw errors.unreadable;
-    bytes = await decode(bytes, { maxOutputLength: Math.max(1, maxBytes) }).catch(({ code }: { code?: string }) => {
-      throw code === 'ERR_BUFFER_TOO_LARGE' ? errors.tooLarge : errors.unreadable;
-    });
+    const createDecoder = DECODERS.get(coding);
+    if (!createDecoder || codings.length > MAX_CODINGS) throw decoding.errors.unreadable;
+    const decode = () => decodeLayer(createDecoder(bytes), bytes, decoding);
+    bytes = await (coding === 'br' ? inBrotliQueue(decode) : decode());
   }
   return bytes;
 }

@@ -1,8 +1,12 @@
 import type { Duplex } from 'node:stream';
+import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
-import type { Answer, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
+import type { Answer, BodyCopy, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
 import type { UpstreamCall } from '../http-client/index.js';
+import { BudgetedCopy } from './buffers/budgeted-copy.js';
+import type { BufferHold } from './buffers/buffer-budget.js';
+import { ChunkList } from './buffers/chunk-list.js';
 import { decodeBody, toBuffer } from './decode-body.js';
 import type { BodySink, ResponseOutlet } from './open-exchange.js';
 
@@ -15,8 +19,9 @@ const ERRORS = {
 export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink {
   readonly body: ResponseBody = this;
   private readonly upstreamStatus: number;
-  private readonly queue: Buffer[] = [];
-  private queuedBytes = 0;
+  private readonly queue = new ChunkList();
+  /** The room of a body that is read or replaced. One that only waits for the hooks is paused, and takes none. */
+  private hold: BufferHold | undefined;
   private hasEnded = false;
   private collector: { resolve(): void; reject(error: unknown): void } | undefined;
   private decoded: Promise<Buffer> | undefined;
@@ -54,19 +59,25 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   read(): Promise<Buffer> {
-    const maxBytes = this.delivery.settings.limits.bodyBytes;
+    const { queue } = this;
+    const { exchange, settings } = this.delivery;
+    const maxBytes = settings.limits.bodyBytes;
     return (this.decoded ??= new Promise<void>((resolve, reject) => {
       if (this.out) return reject(new Error('a response body can be read only before it is sent'));
-      if (this.queuedBytes > maxBytes || (this.hasBody() && (this.length ?? 0) > maxBytes))
-        return reject(ERRORS.tooLarge);
+      const expectedBytes = Math.max(queue.length, this.hasBody() ? (this.length ?? 0) : 0);
+      if (expectedBytes > maxBytes) return reject(ERRORS.tooLarge);
+      const hold = (this.hold = exchange.newHold());
+      if (!hold.couldHold(expectedBytes) || !hold.tryHold(queue.cost)) return reject(BUFFERS_FULL);
       if (this.hasEnded) return resolve();
       this.collector = { resolve, reject };
       this.call.resume();
-    }).then(() => decodeBody(Buffer.concat(this.queue), this.headers, maxBytes, ERRORS)));
+    }).then(() => this.decode(maxBytes)));
   }
 
   replace(bytes: Uint8Array | string): void {
     this.replacement = toBuffer(bytes);
+    if (!this.collector) this.queue.drain();
+    (this.hold ??= this.delivery.exchange.newHold()).hold(this.replacement.length);
     this.decoded = Promise.resolve(this.replacement);
     this.length = this.replacement.length;
     this.headers.delete('content-encoding');
@@ -75,6 +86,10 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
 
   tap(listener: (chunk: Buffer) => void): void {
     this.taps.push(listener);
+  }
+
+  startCopy(maxBytes: number): BodyCopy {
+    return new BudgetedCopy(this.delivery.exchange.newHold(), maxBytes);
   }
 
   pipeThrough(transform: Duplex): void {
@@ -88,8 +103,8 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
       return this.out.write(chunk);
     }
     this.queue.push(chunk);
-    this.queuedBytes += chunk.length;
-    if (this.queuedBytes > this.delivery.settings.limits.bodyBytes) this.stopCollecting(ERRORS.tooLarge);
+    if (this.queue.length > this.delivery.settings.limits.bodyBytes) this.stopCollecting(ERRORS.tooLarge);
+    else if (this.collector && !this.hold!.tryHold(this.queue.cost)) this.stopCollecting(BUFFERS_FULL);
     return this.collector !== undefined;
   }
 
@@ -103,6 +118,19 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   discard(): void {
     this.stopCollecting(new Error('the request ended while its response was being read'));
     for (const transform of this.transforms) transform.destroy();
+  }
+
+  private async decode(maxBytes: number): Promise<Buffer> {
+    const original = this.queue.join();
+    const bytes = await decodeBody(original, this.headers, {
+      maxBytes,
+      errors: ERRORS,
+      holder: this.delivery.exchange,
+    });
+    if (bytes !== original) return bytes;
+    // A plugin may write into what it has read, and that must not change what is sent on.
+    this.hold!.hold(2 * bytes.length);
+    return Buffer.from(bytes);
   }
 
   private hasBody(): boolean {
@@ -123,7 +151,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
     delivery.sendHead(status, isSame ? this.statusText : undefined, this.headers.raw, length);
     this.out = transforms.length > 0 ? this.plumb() : delivery.client;
     if (replacement) call.abort();
-    const chunks = this.queue.splice(0);
+    const chunks = this.queue.drain();
     let hasRoom = true;
     for (const chunk of replacement ? [replacement] : chunks) if (chunk.length > 0) hasRoom = this.write(chunk);
     if (replacement || this.hasEnded) this.out.end();

@@ -1,8 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
+import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { badRequest, GatewayError } from '../../core/errors/gateway-error.js';
 import type { RequestBody } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
+import type { BufferHold } from './buffers/buffer-budget.js';
+import { ChunkList } from './buffers/chunk-list.js';
 import { decodeBody, toBuffer } from './decode-body.js';
 import type { Framing } from './hop-headers.js';
 import type { BodyLimitsConfig } from './proxy.config.js';
@@ -12,20 +15,21 @@ const ERRORS = {
   unreadable: badRequest('The request body does not match its Content-Encoding, or that is not gzip, deflate or br'),
 };
 const UNFINISHED = badRequest('The request ended before its body did');
-/** Counted for each kept chunk, so that a body sent a byte at a time cannot hold far more than its limit. */
-const CHUNK_OVERHEAD_BYTES = 64;
 const SMALL_BODY_BYTES = 128 * 1024;
-const GATHERER: Consumer = { push: () => true, destroy() {} };
+const GATHERER: Consumer = { needsAll: true, push: () => true, destroy() {} };
 
 export interface BodyOwner {
   readonly headers: HeaderList;
   /** Sends `100 Continue` if the client is waiting for that. */
   sendContinue(): void;
+  newHold(): BufferHold;
   answer(error: GatewayError): void;
   fail(error: unknown): void;
 }
 
 interface Consumer {
+  /** It works on the kept chunks and takes their room itself, so none may be dropped. */
+  readonly needsAll?: boolean;
   /** False asks for a pause. Null is the end. */
   push(chunk: Buffer | null): boolean;
   destroy(error?: GatewayError): void;
@@ -36,7 +40,14 @@ export class IncomingBody implements RequestBody {
   present: boolean;
   length: number | undefined;
   /** All that has arrived, until that is too much to keep or no retry can follow. */
-  private kept: Buffer[] | undefined = undefined;
+  private kept: ChunkList | undefined = undefined;
+  /** The room of `kept`, and later of `whole`. */
+  private ownHold: BufferHold | undefined = undefined;
+  /** An attempt has `kept` in one piece, which then stays in memory for as long as the response lasts. */
+  private isLent = false;
+  private mayKeep = true;
+  /** Why a read was given up part of the way through. What it had taken in is gone, so the body cannot be sent. */
+  private loss: GatewayError | undefined = undefined;
   private receivedBytes = 0;
   private state: 'unread' | 'arriving' | 'complete' | 'dropped' = 'unread';
   private consumer: Consumer | undefined = undefined;
@@ -61,6 +72,14 @@ export class IncomingBody implements RequestBody {
     return this.whole !== undefined || this.state === 'unread' || this.kept !== undefined;
   }
 
+  get isArriving(): boolean {
+    return this.state === 'arriving';
+  }
+
+  private get hold(): BufferHold {
+    return (this.ownHold ??= this.owner.newHold());
+  }
+
   limit(bytes: number, error: GatewayError): void {
     if (this.receivedBytes > bytes) this.owner.answer(error);
     else if (!this.cap || bytes < this.cap.bytes) this.cap = { bytes, error };
@@ -73,12 +92,14 @@ export class IncomingBody implements RequestBody {
   read(): Promise<Buffer> {
     const { owner, limits } = this;
     return (this.decoded ??= this.collect().then((bytes) =>
-      decodeBody(bytes, owner.headers, limits.bodyBytes, ERRORS),
+      decodeBody(bytes, owner.headers, { maxBytes: limits.bodyBytes, errors: ERRORS, holder: owner }),
     ));
   }
 
   replace(bytes: Uint8Array | string): void {
     const whole = (this.whole = toBuffer(bytes));
+    this.kept = undefined;
+    this.hold.hold(whole.length);
     this.decoded = Promise.resolve(whole);
     this.length = whole.length;
     this.present = whole.length > 0;
@@ -91,6 +112,9 @@ export class IncomingBody implements RequestBody {
     const { length = Infinity } = this;
     const fits = length <= Math.min(SMALL_BODY_BYTES, this.limits.replayBytes);
     if (!this.present || !fits || this.state !== 'unread' || this.whole || this.taps) return false;
+    // The room for what has not arrived is given back by `open`, in the next turn of the event loop.
+    this.mayKeep = this.hold.tryHoldCopy(length);
+    if (!this.mayKeep) return false;
     this.consumer = GATHERER;
     this.flow();
     return true;
@@ -104,11 +128,16 @@ export class IncomingBody implements RequestBody {
       this.taps = undefined;
       return this.whole;
     }
+    if (this.loss) throw this.loss;
     const { kept } = this;
-    if (this.state === 'complete' && kept) return kept.length === 1 ? kept[0]! : Buffer.concat(kept);
+    if (this.state === 'complete' && kept) {
+      this.isLent = true;
+      return kept.join();
+    }
+    if (kept && this.consumer === GATHERER) this.hold.tryHoldCopy(kept.length);
     const stream = new Readable({ read: () => this.consumer === stream && this.flow() });
     this.detach();
-    for (const chunk of kept ?? []) stream.push(chunk);
+    for (const chunk of kept?.chunks ?? []) stream.push(chunk);
     this.consumer = stream;
     return stream;
   }
@@ -121,6 +150,7 @@ export class IncomingBody implements RequestBody {
 
   /** There will be no other attempt. */
   stopKeeping(): void {
+    if (this.kept && !this.isLent) this.hold.release();
     this.kept = undefined;
   }
 
@@ -128,7 +158,7 @@ export class IncomingBody implements RequestBody {
   drop(): void {
     if (this.state !== 'arriving') return;
     this.state = 'dropped';
-    this.kept = undefined;
+    this.stopKeeping();
     this.consumer?.destroy();
     this.consumer = undefined;
     this.source.resume();
@@ -139,29 +169,38 @@ export class IncomingBody implements RequestBody {
     if (this.state !== 'unread') return Promise.reject(new Error('a request body can be read only before it is sent'));
     const maxBytes = this.limits.bodyBytes;
     if (this.length !== undefined && this.length > maxBytes) return Promise.reject(ERRORS.tooLarge);
+    // A declared length takes no room, or a client could hold the budget without sending anything.
+    if (!this.hold.couldHold(this.length ?? 0)) return Promise.reject(BUFFERS_FULL);
     return new Promise((resolve, reject) => {
-      const chunks: Buffer[] = [];
+      const giveUp = (error: GatewayError) => {
+        this.detach();
+        this.stopKeeping();
+        reject((this.loss = error));
+      };
       const push = (chunk: Buffer | null) => {
-        if (chunk) chunks.push(chunk);
-        if (this.receivedBytes > maxBytes) {
-          this.detach();
-          reject(ERRORS.tooLarge);
-        } else if (!chunk) {
-          this.length = (this.whole ??= Buffer.concat(chunks)).length;
-          this.kept = undefined;
-          resolve(this.whole);
-        }
+        const { kept } = this;
+        if (this.receivedBytes > maxBytes) giveUp(ERRORS.tooLarge);
+        else if (!chunk) resolve(this.keepWhole());
+        else if (kept && !this.hold.tryHold(kept.cost)) giveUp(BUFFERS_FULL);
         return true;
       };
-      this.consumer = { push, destroy: () => reject(UNFINISHED) };
+      this.consumer = { needsAll: true, push, destroy: () => reject(UNFINISHED) };
       this.flow();
     });
+  }
+
+  private keepWhole(): Buffer {
+    const whole = (this.whole ??= this.kept!.join());
+    this.kept = undefined;
+    this.length = whole.length;
+    this.hold.hold(whole.length);
+    return whole;
   }
 
   private flow(): void {
     if (this.state === 'unread') {
       this.state = 'arriving';
-      this.kept = [];
+      this.kept = new ChunkList();
       this.owner.sendContinue();
       this.source.on('data', (chunk: Buffer) => this.onChunk(chunk)).on('end', () => this.onComplete());
     }
@@ -173,10 +212,11 @@ export class IncomingBody implements RequestBody {
     this.receivedBytes += chunk.length;
     if (this.cap && this.receivedBytes > this.cap.bytes) return this.owner.answer(this.cap.error);
     const { kept, consumer } = this;
-    const hasRoom = this.receivedBytes + (kept?.length ?? 0) * CHUNK_OVERHEAD_BYTES <= this.limits.replayBytes;
-    // What is being gathered has not been sent anywhere yet.
-    if (kept && (hasRoom || consumer === GATHERER)) kept.push(chunk);
-    else this.kept = undefined;
+    kept?.push(chunk);
+    if (kept && !consumer?.needsAll) {
+      const fits = this.mayKeep && kept.length <= this.limits.replayBytes;
+      if (!fits || !this.hold.tryHoldCopy(kept.cost)) this.stopKeeping();
+    }
     if (consumer instanceof Readable) this.show(chunk);
     if (consumer?.push(chunk) !== true && this.state === 'arriving') this.source.pause();
   }

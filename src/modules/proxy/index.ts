@@ -1,3 +1,4 @@
+export type { BufferUsage } from './buffers/buffer-status.service.js';
 export { ENABLED_MIDDLEWARE, enabledMiddleware, FILTERS } from './middleware.js';
 export { ErrorsConfig, ForwardingConfig } from './proxy.config.js';
 export { ProxyModule } from './proxy.module.js';

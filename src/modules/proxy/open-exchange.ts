@@ -1,5 +1,6 @@
 import type { Answer } from '../../core/exchange/exchange.js';
 import type { RequestState } from '../../core/exchange/request-state.js';
+import type { BufferHold } from './buffers/buffer-budget.js';
 import type { ClientResponse } from './client-response.js';
 import type { IncomingBody } from './incoming-body.js';
 import type { ProxySettings } from './proxy-settings.js';
@@ -14,6 +15,8 @@ export interface OpenExchange extends RequestState {
   fail(error: unknown): void;
   /** The response's head is on its way, so no other answer is possible. */
   markSent(status: number): void;
+  /** Room in the worker's budget for one buffer. It is given back, at the latest, when the exchange ends. */
+  newHold(): BufferHold;
 }
 
 export interface BodySink {

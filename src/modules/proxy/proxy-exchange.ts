@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError, toGatewayError } from '../../core/errors/gateway-error.js';
 import type { Answer, EndHook, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { type RequestFacts, RequestState } from '../../core/exchange/request-state.js';
 import { withQuery } from '../../core/exchange/request-target.js';
 import type { Lease } from '../../core/routing/generations.js';
+import { BufferAccount, BufferHold, type BufferUser } from './buffers/buffer-budget.js';
 import { ClientResponse } from './client-response.js';
 import type { Framing } from './hop-headers.js';
 import { type BodyOwner, IncomingBody } from './incoming-body.js';
@@ -25,7 +27,7 @@ export interface ExchangeHost {
 }
 
 /** A request with its sockets, from its head to its end. */
-export class ProxyExchange extends RequestState implements OpenExchange, BodyOwner {
+export class ProxyExchange extends RequestState implements OpenExchange, BodyOwner, BufferUser {
   readonly body: IncomingBody;
   readonly client: ClientResponse;
   readonly clientKeepsAlive: boolean;
@@ -40,6 +42,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   private failed = false;
   private result: ExchangeResult | undefined = undefined;
   private endHooks: EndHook[] | undefined = undefined;
+  private buffers: BufferAccount | undefined = undefined;
 
   constructor(
     facts: RequestFacts,
@@ -59,6 +62,10 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     // A pipelined response that never gets the socket has no 'close' of its own.
     const socket = request.socket.setMaxListeners(0).on('close', finish);
     this.onEnd(() => socket.off('close', finish));
+  }
+
+  get waitsForClient(): boolean {
+    return this.body.isArriving || this.client.raw.writableLength > 0;
   }
 
   /** Sends the middleware's answer or, if there is none, calls the upstream that a plugin chose. */
@@ -121,6 +128,19 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.expectsContinue = false;
   }
 
+  newHold(): BufferHold {
+    this.buffers ??= new BufferAccount(this.host.settings.buffers, this);
+    if (this.result) this.buffers.close();
+    return new BufferHold(this.buffers);
+  }
+
+  evict(): void {
+    if (!this.settled) return this.fail(BUFFERS_FULL);
+    this.cut(BUFFERS_FULL);
+    // A pipelined response stays in memory until its connection closes.
+    this.request.socket.destroy();
+  }
+
   private send(answer: Answer): void {
     if (answer instanceof GatewayError) this.error = answer;
     if ('internalPath' in answer) return this.sendInternally(answer.internalPath);
@@ -141,7 +161,10 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   }
 
   private breakOff(error: GatewayError): void {
-    if (this.result || this.client.raw.writableEnded) return;
+    if (!this.result && !this.client.raw.writableEnded) this.cut(error);
+  }
+
+  private cut(error: GatewayError): void {
     this.error = error;
     this.failed = true;
     this.caller?.cancel();
@@ -155,6 +178,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.settled = true;
     caller?.cancel();
     this.body.drop();
+    this.buffers?.close();
     const result = (this.result = {
       status: this.status ?? (raw.headersSent ? raw.statusCode : CLIENT_LEFT),
       error: this.error,

@@ -3,6 +3,7 @@ import type { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
 import { SwitchConfig } from '../config/index.js';
 import { HttpClient, HttpClientConfig } from '../http-client/index.js';
 import { GatewayEvents } from '../runtime/index.js';
+import { BufferBudget } from './buffers/buffer-budget.js';
 import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig } from './proxy.config.js';
 
 /** What every request of this worker shares. */
@@ -17,6 +18,7 @@ export class ProxySettings {
     readonly errors: ErrorsConfig,
     readonly forwarding: ForwardingConfig,
     readonly limits: BodyLimitsConfig,
+    readonly buffers: BufferBudget,
     readonly duplicates: DuplicateHeaderConfig,
     readonly switches: SwitchConfig,
   ) {

@@ -2,9 +2,10 @@ import type { KeyFinding } from '../../common/key-finding.js';
 import type { ErrorStatusMode } from '../../core/errors/error-reply.js';
 import { RETAIN_STRATEGIES, type RetainStrategy } from '../../core/exchange/repeated-headers.js';
 import { TrustedProxies } from '../../core/exchange/trusted-proxies.js';
-import { Bool, type ChecksItself, Choice, ConfigGroup, List, Size } from '../config/index.js';
+import { Bool, type ChecksItself, Choice, ConfigGroup, Int, List, Size } from '../config/index.js';
 
 const PRIVATE_RANGES = ['127.0.0.0/8', '10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '::1', 'fc00::/7'];
+const USUAL_BUFFERED_BYTES = 64 * 2 ** 20;
 
 @ConfigGroup('yugate.errors', "The gateway's own error responses.")
 export class ErrorsConfig {
@@ -43,6 +44,18 @@ export class BodyLimitsConfig {
 
   @Size({ doc: 'Bytes of a request body that are kept for a retry. Once more have been sent, there is no retry.' })
   replayBytes = 2 ** 20;
+
+  @Size({
+    doc: 'Bytes that the bodies which one worker reads, keeps for a retry or records for the cache may take together. Absent: 64 MiB, or four times `bodyBytes` or `replayBytes` if that is more.',
+  })
+  bufferedBytes?: number;
+
+  @Int({ min: 1, doc: 'The time in ms after which a slow client loses its part of a full `bufferedBytes` to others.' })
+  bufferGraceMs = 10_000;
+
+  budgetBytes(): number {
+    return this.bufferedBytes ?? Math.max(USUAL_BUFFERED_BYTES, 4 * this.bodyBytes, 4 * this.replayBytes);
+  }
 }
 
 @ConfigGroup('shenyu.duplicateResponseHeader', 'Headers that an upstream repeats.')

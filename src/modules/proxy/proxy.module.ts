@@ -4,6 +4,8 @@ import { ConfigModule, SwitchConfig } from '../config/index.js';
 import { FilterModule } from '../filter/index.js';
 import { HttpClientConfig, HttpClientModule } from '../http-client/index.js';
 import { RoutingModule } from '../routing/index.js';
+import { BufferBudget } from './buffers/buffer-budget.js';
+import { BufferStatus } from './buffers/buffer-status.service.js';
 import { FailureLog } from './failure-log.js';
 import { enabledMiddleware, MIDDLEWARE } from './middleware.js';
 import { FallbackController } from './own-endpoints/fallback.controller.js';
@@ -32,6 +34,12 @@ import { RequestPipeline } from './request-pipeline.js';
   providers: [
     PluginChainMiddleware,
     enabledMiddleware(MIDDLEWARE),
+    {
+      provide: BufferBudget,
+      inject: [BodyLimitsConfig],
+      useFactory: (limits: BodyLimitsConfig) => new BufferBudget(limits.budgetBytes(), limits.bufferGraceMs),
+    },
+    BufferStatus,
     ProxySettings,
     FailureLog,
     RequestPipeline,

@@ -40,13 +40,8 @@ export function recordResponse(exchange: Exchange, maxBytes: number, keep: (entr
     const length = response.headers.get('content-length');
     if (!isShareable(response) || Number(length) > maxBytes) return;
     const headers = keptOf(response.headers);
-    const chunks: Buffer[] = [];
-    let size = 0;
-    const collect = (chunk: Buffer) => {
-      size += chunk.length;
-      if (size > maxBytes) chunks.length = 0;
-      else chunks.push(chunk);
-    };
+    const copy = response.body.startCopy(maxBytes);
+    const collect = (chunk: Buffer) => copy.add(chunk);
     // Without a length, another plugin may be transforming the stream, and a tap would see the bytes before it.
     if (length === undefined) response.body.pipeThrough(watching(collect));
     else response.body.tap(collect);
@@ -56,8 +51,9 @@ export function recordResponse(exchange: Exchange, maxBytes: number, keep: (entr
     exchange.onHead((sent) => (decoded = 'Content-Encoding' in headers && !sent.has('content-encoding')));
     exchange.onEnd(({ status, complete, error }) => {
       if (status !== 200 || !complete || error || decoded) return;
-      if (size === 0 || size > maxBytes || size !== Number(length ?? size)) return;
-      keep({ headers, variant: variantOf(headers.Vary, request), body: Buffer.concat(chunks, size) });
+      const body = copy.bytes();
+      if (!body?.length || body.length !== Number(length ?? body.length)) return;
+      keep({ headers, variant: variantOf(headers.Vary, request), body });
     });
   });
 }

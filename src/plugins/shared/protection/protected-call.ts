@@ -1,3 +1,4 @@
+import { BUFFERS_FULL } from '../../../core/errors/buffers-full.js';
 import type { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Answer, Exchange, ExchangeResult, Outcome } from '../../../core/exchange/exchange.js';
 import type { Decision, Slot } from '../../../core/limits/limits.js';
@@ -9,8 +10,10 @@ import type { Verdict } from './circuit-breaker.js';
 import { CALL_FAILED, CallTimeout, type Protection, type StatusCounters } from './protection.js';
 
 /** Such an error must not let one client open the circuit for all. 408 is the upstream's timeout. */
-const isClientsFault = ({ status, code, kind }: GatewayError): boolean =>
-  kind === 'other' && status !== 408 && code >= 400 && code < 500;
+function isClientsFault(error: GatewayError): boolean {
+  const { status, code, kind } = error;
+  return error === BUFFERS_FULL || (kind === 'other' && status !== 408 && code >= 400 && code < 500);
+}
 
 /** One request on its way through a limit, a breaker and a deadline. */
 export class ProtectedCall {
