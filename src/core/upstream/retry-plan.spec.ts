@@ -1,4 +1,15 @@
-import { isoDuration } from './retry-plan.js';
+import { isoDuration, isTimeout } from './retry-plan.js';
+
+describe('isTimeout', () => {
+  it.each([
+    ['ETIMEDOUT', true],
+    ['ECONNRESET', false],
+  ])('of a connection that was lost with %s is %s', (code, expected) => {
+    const cause = new Error('lost', { cause: Object.assign(new Error(code), { code }) });
+
+    expect(isTimeout({ kind: 'connection', safeElsewhere: false, cause })).toBe(expected);
+  });
+});
 
 describe('isoDuration', () => {
   it.each([

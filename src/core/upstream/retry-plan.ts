@@ -16,10 +16,14 @@ export interface AttemptFailure {
   readonly cause: Error;
 }
 
+/** Also true of a connection that the kernel gave up on, which otherwise counts as a reset. */
+export const isTimeout = ({ kind, cause }: AttemptFailure): boolean =>
+  kind === 'timeout' || (cause.cause as { code?: string } | undefined)?.code === 'ETIMEDOUT';
+
 export interface RetryFacts {
   readonly policy: CallPolicy;
   readonly timeoutMs: number;
-  /** Attempts remain, and the whole body can be sent again. */
+  /** Attempts remain, the whole body can be sent again, and a timeout has not made that unsafe. */
   readonly mayRetry: boolean;
   /** A live upstream has not been tried. */
   readonly hasOther: boolean;

@@ -56,6 +56,8 @@ export interface UpgradeListener extends UpstreamListener {
 }
 
 export interface UpstreamCall {
+  /** It has been given a connection, so some of the request may have reached the upstream. */
+  readonly mayHaveBeenSent: boolean;
   resume(): void;
   /** Frees the connection or the place in the queue. The listener hears nothing more. Harmless after the end. */
   abort(): void;

@@ -58,6 +58,14 @@ export class BodyLimitsConfig {
   }
 }
 
+@ConfigGroup('yugate.retry', 'When a request is sent again.')
+export class RetryConfig {
+  @Bool({
+    doc: 'Repeats a request that is not idempotent, such as a POST, after a timeout, as ShenYu does. The upstream may then carry it out more than once.',
+  })
+  unsafeAfterTimeout = false;
+}
+
 @ConfigGroup('shenyu.duplicateResponseHeader', 'Headers that an upstream repeats.')
 export class DuplicateHeaderConfig {
   @List({ doc: 'The response headers whose repeats are trimmed.' })

@@ -12,7 +12,7 @@ import { FallbackController } from './own-endpoints/fallback.controller.js';
 import { OwnErrorsFilter } from './own-endpoints/own-errors.filter.js';
 import { PluginChainMiddleware } from './plugin-chain.middleware.js';
 import { ProxySettings } from './proxy-settings.js';
-import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig } from './proxy.config.js';
+import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig, RetryConfig } from './proxy.config.js';
 import { RequestPipeline } from './request-pipeline.js';
 
 /** Takes a request through the middleware to an upstream, and its response back to the client. */
@@ -22,6 +22,7 @@ import { RequestPipeline } from './request-pipeline.js';
       ErrorsConfig,
       ForwardingConfig,
       BodyLimitsConfig,
+      RetryConfig,
       DuplicateHeaderConfig,
       HttpClientConfig,
       SwitchConfig,

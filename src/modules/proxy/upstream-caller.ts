@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
-import { afterFailure, type AttemptFailure, backoffMs, isIdempotent } from '../../core/upstream/retry-plan.js';
+import { afterFailure, type AttemptFailure, backoffMs, isIdempotent, isTimeout } from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
 import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
@@ -174,15 +174,21 @@ export class UpstreamCaller implements UpgradeListener {
     this.isCounted = false;
   }
 
+  /** An upstream that has not answered in time may still carry the request out. */
+  private couldRunTwice(failure: AttemptFailure): boolean {
+    if (this.settings.retry.unsafeAfterTimeout || isIdempotent(this.exchange.method)) return false;
+    return isTimeout(failure) && this.call?.mayHaveBeenSent === true;
+  }
+
   private recover(failure: AttemptFailure): void {
     const { exchange, timeoutMs } = this;
     const { policy, upstreams } = this.plan;
     const failed = this.upstream!;
+    const mayRetry = this.attempts <= policy.retries && exchange.body.canReplay && !this.couldRunTwice(failure);
     this.endAttempt();
     exchange.body.detach();
     const tried = (this.tried = [...(this.tried ?? []), failed]);
     const others = upstreams.live().filter(({ endpoint }) => !tried.some((it) => it.endpoint === endpoint));
-    const mayRetry = this.attempts <= policy.retries && exchange.body.canReplay;
     const next = afterFailure(failure, { policy, timeoutMs, mayRetry, hasOther: others.length > 0 });
     if (next instanceof GatewayError) exchange.fail(next);
     else if (next === 'other') this.attempt(this.pick(others)!);

@@ -21,6 +21,7 @@ export interface CallOwner {
 export class Call implements UpstreamCall {
   stage: Stage | undefined = undefined;
   over = false;
+  mayHaveBeenSent = false;
 
   constructor(
     readonly request: UpstreamRequest,

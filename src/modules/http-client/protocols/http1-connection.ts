@@ -19,6 +19,7 @@ export abstract class Http1Connection extends Connection implements Stage {
     this.call = call;
     this.bytesBeforeCall = this.socket.bytesRead;
     call.stage = this;
+    call.mayHaveBeenSent = true;
     this.write(call);
   }
 

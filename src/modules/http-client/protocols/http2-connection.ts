@@ -44,6 +44,7 @@ export class Http2Connection extends Connection {
       this.owner.release(this);
     });
     call.stage = stream;
+    call.mayHaveBeenSent = true;
     stream.open(this.session);
   }
 

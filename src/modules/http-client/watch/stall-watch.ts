@@ -31,6 +31,10 @@ export class StallWatch implements UpstreamListener, UpstreamCall, UploadWatcher
     for (const setting of STALL_SETTINGS) this.timers[setting] = new StallTimer(setting, limits[setting], expire);
   }
 
+  get mayHaveBeenSent(): boolean {
+    return this.call?.mayHaveBeenSent ?? false;
+  }
+
   onWanted(): void {
     this.timers.writeTimeout.stop();
     this.restart('writerIdleTime');
