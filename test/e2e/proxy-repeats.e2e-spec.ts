@@ -9,14 +9,14 @@ import { addRoute, clearRoutes, usePlugin } from '../support/routes.js';
 const CURRENT = { retry: 1, timeout: 300 };
 const FAILOVER = { ...CURRENT, retryStrategy: 'failover' };
 
-/** Sends one request to two upstreams that never answer, and gives the error code and the copies that they got. */
+/** Sends one request to two upstreams that never answer, and gives the status and the copies that they got. */
 async function timeOut(gateway, method, handle, body = 'pay') {
   let copies = 0;
   const silent = () => serve(http.createServer(() => copies++));
   const upstreams = [await silent(), await silent()];
   await addRoute(gateway, '/**', upstreams, handle);
-  const code = await gateway.answer('/', { method, body });
-  return { code, copies };
+  const { status } = await gateway.sendRaw('/', { method, body });
+  return { status, copies };
 }
 
 describe.each(STRATEGIES)('after a timeout under %s', (strategy) => {
@@ -31,9 +31,9 @@ describe.each(STRATEGIES)('after a timeout under %s', (strategy) => {
   // More than the sockets' buffers take, so that the upload stalls.
   const STALLING_BODY = Buffer.alloc(24 * 2 ** 20);
   const SENT = [
-    ["the rule's timeout", CURRENT, 408],
-    ["the rule's timeout, with failover", FAILOVER, 504],
-    ['responseTimeout', { ...CURRENT, timeout: undefined }, 408],
+    ["the rule's timeout", CURRENT, 408, 'pay'],
+    ["the rule's timeout, with failover", FAILOVER, 504, 'pay'],
+    ['responseTimeout', { ...CURRENT, timeout: undefined }, 408, 'pay'],
     ['writeTimeout', { ...CURRENT, timeout: 20_000 }, 408, STALLING_BODY],
   ];
 
@@ -46,8 +46,8 @@ describe.each(STRATEGIES)('after a timeout under %s', (strategy) => {
 
     beforeEach(() => clearRoutes(gateway).expect(200));
 
-    it.each(SENT.map((row) => [row[0], row]))('a POST is not sent again: %s', async (_, [, handle, code, body]) => {
-      expect(await timeOut(gateway, 'POST', handle, body)).toStrictEqual({ code, copies: 1 });
+    it.each(SENT)('a POST is not sent again: %s', async (_, handle, status, body) => {
+      expect(await timeOut(gateway, 'POST', handle, body)).toStrictEqual({ status, copies: 1 });
     });
 
     it.each([
@@ -55,14 +55,17 @@ describe.each(STRATEGIES)('after a timeout under %s', (strategy) => {
       ['LOCK', 1],
       ['PUT', 2],
     ])('a %s is sent %d times', async (method, copies) => {
-      expect(await timeOut(gateway, method, CURRENT)).toStrictEqual({ code: 408, copies });
+      expect(await timeOut(gateway, method, CURRENT)).toStrictEqual({ status: 408, copies });
     });
 
-    it.each(['hystrix', 'resilience4j'])("the deadline of %s ends a POST's only attempt", async (plugin) => {
-      await usePlugin(gateway, plugin, '/**', { timeout: 300, timeoutDuration: 300, circuitEnable: 1 });
+    it.each(['hystrix', 'resilience4j'])(
+      'the deadline of %s sends a POST to the fallback after one attempt',
+      async (plugin) => {
+        await usePlugin(gateway, plugin, '/**', { timeout: 300, timeoutDuration: 300, circuitEnable: 1 });
 
-      expect(await timeOut(gateway, 'POST', { retry: 3 })).toStrictEqual({ code: 504, copies: 1 });
-    });
+        expect(await timeOut(gateway, 'POST', { retry: 3 })).toStrictEqual({ status: 302, copies: 1 });
+      },
+    );
 
     it.each([
       ["the rule's timeout", FAILOVER],
@@ -100,8 +103,8 @@ describe.each(STRATEGIES)('after a timeout under %s', (strategy) => {
 
     beforeEach(() => clearRoutes(gateway).expect(200));
 
-    it.each(SENT.map((row) => [row[0], row]))('a POST is sent again: %s', async (_, [, handle, code, body]) => {
-      expect(await timeOut(gateway, 'POST', handle, body)).toStrictEqual({ code, copies: 2 });
+    it.each(SENT)('a POST is sent again: %s', async (_, handle, status, body) => {
+      expect(await timeOut(gateway, 'POST', handle, body)).toStrictEqual({ status, copies: 2 });
     });
   });
 });

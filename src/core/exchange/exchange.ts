@@ -111,6 +111,11 @@ export interface Exchange {
   /** The request's headers. Edits go to the upstream. */
   readonly headers: HeaderList;
   readonly body: RequestBody;
+  /**
+   * The client's connection has carried NTLM or Negotiate, in this request or an earlier one. The response may then be
+   * one user's although no header says so. It is absent on a thread and in an explanation.
+   */
+  readonly isConnectionSignedIn?: boolean;
 
   /** The path that goes to the upstream. It starts as `path`. */
   forwardPath: string;

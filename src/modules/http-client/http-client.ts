@@ -1,5 +1,6 @@
 import type { Duplex, Readable } from 'node:stream';
 import type { Endpoint } from '../../core/upstream/endpoint.js';
+import type { ConnectionHolder } from './pool/connection-holder.js';
 
 export interface UpstreamRequest {
   readonly endpoint: Endpoint;
@@ -17,6 +18,11 @@ export interface UpstreamRequest {
   readonly clientKeepsAlive: boolean;
   /** Do not use an idle connection: the last one was stale. */
   readonly fresh: boolean;
+  /**
+   * Use an HTTP/1.1 connection that is this holder's alone, and keep it for the holder's next request whatever the
+   * settings say of reuse. A holder makes one request at a time.
+   */
+  readonly holder?: ConnectionHolder | undefined;
 }
 
 /**

@@ -32,7 +32,8 @@ export class PooledClient extends HttpClient {
     const { endpoint } = request;
     let pool = this.pools.get(endpoint.origin);
     if (pool === undefined) this.pools.set(endpoint.origin, (pool = new OriginPool(endpoint, this.parts)));
-    return pool.send(request, listener, this.alwaysReuses || (this.mayReuse && request.clientKeepsAlive));
+    const reuses = this.alwaysReuses || (this.mayReuse && request.clientKeepsAlive) || request.holder !== undefined;
+    return pool.send(request, listener, reuses);
   }
 
   upgrade(request: UpstreamRequest, listener: UpgradeListener): UpstreamCall {

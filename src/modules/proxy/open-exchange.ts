@@ -4,6 +4,7 @@ import type { BufferHold } from './buffers/buffer-budget.js';
 import type { ClientResponse } from './client-response.js';
 import type { IncomingBody } from './incoming-body.js';
 import type { ProxySettings } from './proxy-settings.js';
+import type { SignIn } from './sign-in.js';
 
 /** A running exchange, as the parts that call the upstream and deliver its response see it. */
 export interface OpenExchange extends RequestState {
@@ -11,6 +12,8 @@ export interface OpenExchange extends RequestState {
   readonly client: ClientResponse;
   readonly clientKeepsAlive: boolean;
   readonly isUpgrade: boolean;
+  /** Set before the upstream is called, if the client's connection has carried NTLM or Negotiate. */
+  readonly signIn: SignIn | undefined;
   answer(answer: Answer): void;
   fail(error: unknown): void;
   /** The response's head is on its way, so no other answer is possible. */

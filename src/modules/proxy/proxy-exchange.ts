@@ -13,6 +13,7 @@ import { type BodyOwner, IncomingBody } from './incoming-body.js';
 import type { OpenExchange } from './open-exchange.js';
 import { applyHeadHooks, type OwnEndpoints } from './own-endpoints/head-hooks.js';
 import type { ProxySettings } from './proxy-settings.js';
+import { carriesSignIn, SignIn } from './sign-in.js';
 import { UpstreamCaller } from './upstream-caller.js';
 
 const CLIENT_LEFT = 499;
@@ -35,6 +36,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   /** Set once the filters have let it through to the plugins. */
   lease: Lease | undefined = undefined;
   expectsContinue = false;
+  signIn: SignIn | undefined = undefined;
   private readonly startedAtMs = performance.now();
   private caller: UpstreamCaller | undefined = undefined;
   private status: number | undefined = undefined;
@@ -64,6 +66,10 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.onEnd(() => socket.off('close', finish));
   }
 
+  get isConnectionSignedIn(): boolean {
+    return SignIn.find(this.request.socket) !== undefined || carriesSignIn(this.headers);
+  }
+
   get waitsForClient(): boolean {
     return this.body.isArriving || this.client.raw.writableLength > 0;
   }
@@ -72,6 +78,9 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   conclude(outcome: Outcome): void {
     if (outcome) return this.answer(outcome);
     if (this.settled || !this.plan) return;
+    const { socket } = this.request;
+    this.signIn = SignIn.find(socket) ?? (carriesSignIn(this.headers) ? SignIn.begin(socket) : undefined);
+    if (this.signIn && !this.client.raw.socket) return this.awaitTurn();
     this.caller = new UpstreamCaller(this, this.plan, this.host.settings);
     // A small body has nearly always arrived with its head, and is then spared the streams.
     if (!this.expectsContinue && this.body.gather()) setImmediate(startCall, this.caller);
@@ -139,6 +148,17 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     this.cut(BUFFERS_FULL);
     // A pipelined response stays in memory until its connection closes.
     this.request.socket.destroy();
+  }
+
+  /** Pipelined requests take turns on their one signed-in connection. */
+  private awaitTurn(): void {
+    this.client.raw.once('socket', () => {
+      try {
+        this.conclude(undefined);
+      } catch (error) {
+        this.fail(error);
+      }
+    });
   }
 
   private send(answer: Answer): void {

@@ -4,7 +4,13 @@ import { SwitchConfig } from '../config/index.js';
 import { HttpClient, HttpClientConfig } from '../http-client/index.js';
 import { GatewayEvents } from '../runtime/index.js';
 import { BufferBudget } from './buffers/buffer-budget.js';
-import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig, RetryConfig } from './proxy.config.js';
+import {
+  BodyLimitsConfig,
+  DuplicateHeaderConfig,
+  ErrorsConfig,
+  ForwardingConfig,
+  RetryConfig,
+} from './proxy.config.js';
 
 /** What every request of this worker shares. */
 @Injectable()

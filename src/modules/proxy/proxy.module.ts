@@ -12,7 +12,13 @@ import { FallbackController } from './own-endpoints/fallback.controller.js';
 import { OwnErrorsFilter } from './own-endpoints/own-errors.filter.js';
 import { PluginChainMiddleware } from './plugin-chain.middleware.js';
 import { ProxySettings } from './proxy-settings.js';
-import { BodyLimitsConfig, DuplicateHeaderConfig, ErrorsConfig, ForwardingConfig, RetryConfig } from './proxy.config.js';
+import {
+  BodyLimitsConfig,
+  DuplicateHeaderConfig,
+  ErrorsConfig,
+  ForwardingConfig,
+  RetryConfig,
+} from './proxy.config.js';
 import { RequestPipeline } from './request-pipeline.js';
 
 /** Takes a request through the middleware to an upstream, and its response back to the client. */

@@ -1,7 +1,13 @@
 import type { Duplex } from 'node:stream';
 import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
-import { afterFailure, type AttemptFailure, backoffMs, isIdempotent, isTimeout } from '../../core/upstream/retry-plan.js';
+import {
+  afterFailure,
+  type AttemptFailure,
+  backoffMs,
+  isIdempotent,
+  isTimeout,
+} from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
 import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
@@ -114,7 +120,9 @@ export class UpstreamCaller implements UpgradeListener {
 
   private pick(candidates: readonly Upstream[]): Upstream | undefined {
     const { upstreams, policy } = this.plan;
-    return candidates.length === 0 ? undefined : upstreams.pick(policy.balancer, candidates, this.exchange.peerAddress);
+    const { signIn, peerAddress } = this.exchange;
+    if (candidates.length === 0) return undefined;
+    return signIn?.preferred(candidates) ?? upstreams.pick(policy.balancer, candidates, peerAddress);
   }
 
   private attempt(upstream: Upstream): void {
@@ -141,6 +149,7 @@ export class UpstreamCaller implements UpgradeListener {
         body: exchange.body.open(),
         clientKeepsAlive: exchange.clientKeepsAlive,
         fresh,
+        holder: exchange.signIn?.holderFor(endpoint.origin, exchange.headers),
       };
       if (exchange.settled) return;
       this.isFresh = fresh;

@@ -61,7 +61,7 @@ export class CachePlugin implements Plugin<CacheStore, CacheRule, CacheStore | u
     match: Match<CacheStore, CacheRule, CacheStore | undefined>,
   ): Outcome | Promise<Outcome> {
     const { id, ttlMs } = match.rule;
-    if (ttlMs === 0 || !isPlainGet(exchange)) return undefined;
+    if (ttlMs === 0 || !isPlainGet(exchange) || exchange.isConnectionSignedIn) return undefined;
     const store = match.selector ?? match.config;
     const key = keyOf(id, exchange);
     return whenReady(store.get(key), (entry): Outcome => {

@@ -38,7 +38,8 @@ export function recordResponse(exchange: Exchange, maxBytes: number, keep: (entr
   const request = new HeaderList([...exchange.headers.raw]);
   exchange.onResponse((response) => {
     const length = response.headers.get('content-length');
-    if (!isShareable(response) || Number(length) > maxBytes) return;
+    // A later plugin may have signed the connection in.
+    if (exchange.isConnectionSignedIn || !isShareable(response) || Number(length) > maxBytes) return;
     const headers = keptOf(response.headers);
     const copy = response.body.startCopy(maxBytes);
     const collect = (chunk: Buffer) => copy.add(chunk);

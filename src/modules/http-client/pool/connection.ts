@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Call } from './call.js';
+import type { ConnectionHolder } from './connection-holder.js';
 
 /** The pool, as a connection sees it. */
 export interface ConnectionOwner {
@@ -17,6 +18,8 @@ export abstract class Connection {
   listed = false;
   /** It closes once its calls are over. */
   retired = false;
+  /** The only one that may use it, if it is not shared. */
+  holder: ConnectionHolder | undefined = undefined;
   idleSince = 0;
   readonly openedAt = performance.now();
 

@@ -4,9 +4,13 @@ import type { Endpoint } from '../../../core/upstream/endpoint.js';
 import type { Dialer } from '../dial/dialer.js';
 import type { PoolUsage, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
 import { Call, type CallOwner } from './call.js';
+import type { ConnectionHolder } from './connection-holder.js';
 import type { Connection, ConnectionOwner, Protocol } from './connection.js';
 import { type PoolConfig, slotsOf } from './pool.config.js';
 import { WaitQueue } from './wait-queue.js';
+
+/** How long a holder's idle connection keeps its slot from waiting calls: enough for the next step of a handshake. */
+const HELD_SLOT_GRACE_MS = 1000;
 
 export interface PoolParts {
   readonly config: PoolConfig;
@@ -22,10 +26,13 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   private readonly all = new Set<Connection>();
   /** Those that can take a call. The last one used goes first, so a surplus stays idle and can expire. */
   private free: Connection[] = [];
+  /** The idle connections of holders. No other call may take them, so each keeps its slot. */
+  private readonly reserved = new Map<ConnectionHolder, Connection>();
   private readonly waiting: WaitQueue;
   private readonly slots: number;
   private readonly maxIdleMs: number;
   private readonly maxLifeMs: number;
+  /** Slots in use, by calls and by reserved connections. */
   private active = 0;
 
   constructor(
@@ -45,6 +52,8 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   }
 
   send(request: UpstreamRequest, listener: UpstreamListener, reuses: boolean): UpstreamCall {
+    const own = request.holder && this.reserved.get(request.holder);
+    if (own) return this.resumeOn(own, new Call(request, listener, reuses, this));
     if (this.active >= this.slots && this.waiting.isFull) return this.refuse(request, listener);
     const call = new Call(request, listener, reuses, this);
     if (this.active < this.slots) this.admit(call);
@@ -53,16 +62,13 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   }
 
   onCallOver(call: Call): void {
-    if (this.waiting.size === 0) this.active--;
-    else if (!this.waiting.leave(call)) {
-      this.active--;
-      this.admit(this.waiting.next()!);
-    }
+    if (this.waiting.size === 0 || !this.waiting.leave(call)) this.freeSlot();
   }
 
   release(connection: Connection): void {
     connection.calls--;
     if (connection.retired) return this.retire(connection);
+    if (connection.holder) return this.reserve(connection, connection.holder);
     if (this.maxIdleMs !== 0) connection.idleSince = performance.now();
     this.offer(connection);
   }
@@ -71,9 +77,15 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     this.dial(call);
   }
 
-  /** Closes the connections that are past a limit. */
+  /** Closes the connections that are past a limit, and reserved ones that keep others waiting. */
   sweep(): void {
     this.free = this.free.filter((connection) => (connection.listed = this.isUsable(connection)));
+    let wanted = this.waiting.size;
+    for (const connection of this.reserved.values()) {
+      const isInTheWay = wanted > 0 && performance.now() - connection.idleSince >= HELD_SLOT_GRACE_MS;
+      if (isInTheWay) this.retire(connection);
+      if (!this.isUsable(connection)) wanted--;
+    }
   }
 
   /** Every connection closes once its calls are over, so later calls dial anew. */
@@ -83,9 +95,10 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   }
 
   usage(): PoolUsage {
-    const idle = this.free.filter(({ calls, hasRoom }) => calls === 0 && hasRoom).length;
+    const idle = this.free.filter(({ calls, hasRoom }) => calls === 0 && hasRoom).length + this.reserved.size;
+    const active = this.active - this.reserved.size;
     const { origin } = this.endpoint;
-    return { pool: this.parts.config.name, origin, active: this.active, idle, waiting: this.waiting.size };
+    return { pool: this.parts.config.name, origin, active, idle, waiting: this.waiting.size };
   }
 
   private refuse(request: UpstreamRequest, listener: UpstreamListener): Call {
@@ -94,9 +107,33 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     return call;
   }
 
+  private freeSlot(): void {
+    this.active--;
+    if (this.waiting.size > 0 && this.active < this.slots) this.admit(this.waiting.next()!);
+  }
+
+  private reserve(connection: Connection, holder: ConnectionHolder): void {
+    if (this.reserved.has(holder)) return this.retire(connection);
+    connection.idleSince = performance.now();
+    this.reserved.set(holder, connection);
+    this.active++;
+  }
+
+  /** The call takes over the slot of its holder's connection, even if it needs a new one. */
+  private resumeOn(connection: Connection, call: Call): Call {
+    this.reserved.delete(connection.holder!);
+    if (!call.request.fresh && this.isUsable(connection)) this.run(call, connection);
+    else {
+      this.retire(connection);
+      this.dial(call);
+    }
+    return call;
+  }
+
   private admit(call: Call): void {
     this.active++;
-    while (call.reuses && !call.request.fresh && this.free.length > 0) {
+    const { fresh, holder } = call.request;
+    while (call.reuses && !fresh && !holder && this.free.length > 0) {
       const connection = this.free.pop()!;
       connection.listed = false;
       if (this.isUsable(connection)) return this.run(call, connection);
@@ -119,7 +156,7 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     connection.calls++;
     if (!call.reuses) connection.retired = true;
     connection.start(call);
-    if (!connection.retired && connection.hasRoom) this.offer(connection);
+    if (!connection.retired && !connection.holder && connection.hasRoom) this.offer(connection);
   }
 
   private offer(connection: Connection): void {
@@ -136,18 +173,27 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   private dial(call: Call): void {
     // A call that passes over the idle connections must not take a FIXED pool past its size.
     if (this.active + this.free.length > this.slots) this.retire(this.free.shift()!);
-    const onConnected = (socket: Socket) => this.run(call, this.adopt(socket));
-    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, 'best');
+    const { holder } = call.request;
+    const onConnected = (socket: Socket) => this.run(call, this.adopt(socket, holder));
+    // Servers such as IIS sign a connection in only over HTTP/1.1.
+    const goal = holder ? 'http1' : 'best';
+    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, goal);
   }
 
-  private adopt(socket: Socket): Connection {
+  private adopt(socket: Socket, holder: ConnectionHolder | undefined): Connection {
     const connection = this.parts.protocol(socket, this);
     this.all.add(connection);
+    connection.holder = holder;
+    holder?.add(connection);
     socket.once('close', () => {
       this.all.delete(connection);
       connection.retired = true;
       const index = connection.listed ? this.free.lastIndexOf(connection) : -1;
       if (index >= 0) this.free.splice(index, 1);
+      if (holder && this.reserved.get(holder) === connection) {
+        this.reserved.delete(holder);
+        this.freeSlot();
+      }
     });
     return connection;
   }

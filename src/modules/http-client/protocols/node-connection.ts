@@ -90,10 +90,13 @@ function checked(target: string): string {
   return target;
 }
 
-/** After a HEAD, or a body that the method does not expect, a careless upstream may be out of step. */
-function mayReuse({ request: { method, body } }: Call, outgoing: ClientRequest): boolean {
+/**
+ * After a HEAD, or a body that the method does not expect, a careless upstream may be out of step. A holder takes
+ * that risk, which is its own, because a new connection would not be signed in.
+ */
+function mayReuse({ request: { method, body, holder } }: Call, outgoing: ClientRequest): boolean {
   const inStep = method !== 'HEAD' && (body === null || EXPECTS_BODY.has(method));
-  return inStep && outgoing.shouldKeepAlive && outgoing.writableFinished;
+  return (inStep || holder !== undefined) && outgoing.shouldKeepAlive && outgoing.writableFinished;
 }
 
 function setHeaders(outgoing: ClientRequest, { request, reuses }: Call, upgradeTo: string | undefined): void {

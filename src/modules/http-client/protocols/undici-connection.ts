@@ -94,8 +94,8 @@ export class UndiciConnection extends Http1Connection implements Dispatcher.Disp
       path: request.target,
       headers: request.headers,
       body: request.body,
-      // False would also overrule undici's close after a HEAD, or after a body that the method does not expect.
-      reset: reuses ? undefined : true,
+      // False also overrules undici's close after a HEAD, or after a body that the method does not expect.
+      reset: request.holder ? false : reuses ? undefined : true,
       blocking: false,
       // Spares undici from deriving one from `Host`.
       servername: 'unused',

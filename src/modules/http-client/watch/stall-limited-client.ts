@@ -26,17 +26,9 @@ export class StallLimitedClient extends ClientLayer {
 }
 
 function withWatchedBody(request: UpstreamRequest, watch: StallWatch): UpstreamRequest {
-  const { endpoint, method, target, body, clientKeepsAlive, fresh } = request;
+  const { body } = request;
   if (body === null || (Buffer.isBuffer(body) && body.length <= PIECE_BYTES)) return request;
   const headers = new HeaderList([...request.headers]);
   if (Buffer.isBuffer(body)) headers.set('content-length', String(body.length));
-  return {
-    endpoint,
-    method,
-    target,
-    clientKeepsAlive,
-    fresh,
-    headers: headers.raw,
-    body: new WatchedBody(body, watch),
-  };
+  return { ...request, headers: headers.raw, body: new WatchedBody(body, watch) };
 }
