@@ -33,8 +33,13 @@ class ApolloFollower {
     if (this.releaseKey) query.set('releaseKey', this.releaseKey);
     if (this.messages) query.set('messages', JSON.stringify(this.messages));
     const answer = await this.get(path, query, signal, this.silenceMs);
-    if (answer === undefined) return undefined;
+    if (answer === undefined && this.releaseKey) return undefined;
     const release = new Fields(answer, "Apollo's release");
+    if (!release.has('configurations') && this.releaseKey) {
+      // A server with incremental sync sends only the changes since the release that it is told of.
+      this.releaseKey = '';
+      return this.readRelease(signal);
+    }
     if (!release.has('configurations')) throw release.wrong('configurations', 'an object');
     this.releaseKey = release.text('releaseKey');
     return new Map(release.pairs('configurations'));
@@ -80,10 +85,13 @@ async function findServer(
     signal,
     timeoutMs,
   });
-  const servers = new Fields({ servers: jsonOf(reply, what) }).objects('servers');
+  const servers = new Fields({ servers: jsonOf(reply, what) })
+    .objects('servers')
+    .map((server) => server.text('homepageUrl'))
+    .filter((url) => URL.canParse(url));
   const server = servers[Math.floor(number / config.meta.length) % servers.length];
-  if (!server) throw new Error(`${what} is empty`);
-  return baseUrl(server.text('homepageUrl'));
+  if (!server) throw new Error(`${what} has no address`);
+  return baseUrl(server);
 }
 
 export function follow(config: ApolloSyncConfig, context: SourceContext): void {

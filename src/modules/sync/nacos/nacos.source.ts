@@ -1,13 +1,14 @@
-import { pause } from '../../../common/control-plane/backoff.js';
+import { Backoff, pause } from '../../../common/control-plane/backoff.js';
+import { fewAtOnce } from '../../../common/control-plane/few-at-once.js';
 import { scoped } from '../../../common/control-plane/scoped.js';
 import type { SourceContext } from '../source.js';
 import { FlatTree } from '../stores/flat-tree.js';
 import { type Content, NacosClient } from './nacos-client.js';
 import type { NacosSyncConfig } from './nacos.config.js';
 
-const READS_AT_ONCE = 8;
 const KEYS_PER_POLL = 3000;
-const IDLE_PAUSE_MS = 200;
+const POLL_GAP_MS = 200;
+const FALSE_ALARM_BACKOFF = { minMs: 2 * POLL_GAP_MS, maxMs: 5000 };
 /** Nacos refuses any other key, so admin cannot have published under one. */
 const DATA_ID = /^[\p{L}\p{N}.:_-]{1,256}$/u;
 
@@ -20,34 +21,33 @@ class NacosMirror {
     private readonly tree: FlatTree,
   ) {}
 
-  /** Reads the keys that changed and all that they newly lead to, and only then publishes. */
-  async refresh(changed: readonly string[]): Promise<void> {
+  /** The first key decides between admin's two layouts. It is read alone, because the other layout may be forbidden. */
+  async load(): Promise<void> {
+    await this.refresh([...this.tree.wantedKeys(() => undefined)].slice(0, 1));
+  }
+
+  /** Reads the keys that changed and all that they newly lead to, and only then publishes. False if none differed. */
+  async refresh(changed: readonly string[]): Promise<boolean> {
+    const before = changed.map((key) => this.contents.get(key)?.md5);
     const lookup = (key: string) => this.contents.get(key)?.text;
     let wanted: Set<string>;
     let unread = changed;
     do {
-      await this.read(unread);
+      await fewAtOnce(unread, async (key) => this.contents.set(key, await this.client.read(key)));
       wanted = this.tree.wantedKeys(lookup);
       unread = [...wanted].filter((key) => !this.contents.has(key) && DATA_ID.test(key));
     } while (unread.length > 0);
     for (const key of this.contents.keys()) if (!wanted.has(key)) this.contents.delete(key);
     this.tree.update(lookup);
+    return changed.some((key, index) => this.contents.get(key)?.md5 !== before[index]);
   }
 
   async nextChanges(signal: AbortSignal): Promise<string[]> {
-    const all = [...this.contents];
+    const all = [...this.contents].filter(([, { isIllegal }]) => !isIllegal);
     const polls = Array.from({ length: Math.ceil(all.length / KEYS_PER_POLL) }, (_, poll) =>
       this.client.changedAmong(all.slice(poll * KEYS_PER_POLL, (poll + 1) * KEYS_PER_POLL), signal),
     );
     return (await Promise.race(polls)).filter((key) => this.contents.has(key));
-  }
-
-  private async read(keys: readonly string[]): Promise<void> {
-    const queue = keys.values();
-    const reader = async (): Promise<void> => {
-      for (const key of queue) this.contents.set(key, await this.client.read(key));
-    };
-    await Promise.all(Array.from({ length: READS_AT_ONCE }, reader));
   }
 }
 
@@ -57,14 +57,16 @@ export function follow(config: NacosSyncConfig, context: SourceContext): void {
 
   context.keepLinked(async (link) => {
     const mirror = new NacosMirror(await NacosClient.open(config, link, context.timing.silenceMs), tree);
-    await mirror.refresh([]);
+    const falseAlarms = new Backoff(FALSE_ALARM_BACKOFF);
+    await mirror.load();
     link.up();
     while (true) {
       const changed = await scoped(link.signal, (signal) => mirror.nextChanges(signal));
-      if (changed.length > 0) await mirror.refresh(changed);
+      const isFalseAlarm = changed.length > 0 && !(await mirror.refresh(changed));
       link.up();
-      // A server that answers every poll at once must not make this a busy loop.
-      await pause(IDLE_PAUSE_MS, link.signal);
+      // A server that answers every poll at once, or keeps naming keys that have not changed, must cause no busy loop.
+      if (!isFalseAlarm) falseAlarms.reset();
+      await pause(isFalseAlarm ? falseAlarms.nextMs() : POLL_GAP_MS, link.signal);
     }
   });
 }
