@@ -1,6 +1,6 @@
 // Gets the programs that the real suite and the benchmarks need. One that cannot be had is a failure.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
@@ -12,6 +12,19 @@ export function cacheFolder(name) {
   const dir = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'yugate', name);
   mkdirSync(dir, { recursive: true });
   return dir;
+}
+
+/** Gives the path of the program that a conda-forge package of the same name has. */
+export function installCondaProgram(name, version) {
+  const prefix = join(cacheFolder(name), version);
+  const program = join(prefix, 'bin', name);
+  if (existsSync(program)) return program;
+  if (spawnSync('micromamba', ['--version']).error) {
+    throw new Error(`${name} is installed with micromamba, which is not on the PATH`);
+  }
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  execFileSync('micromamba', ['create', '--yes', '--quiet', '--prefix', prefix, ...channel, `${name}=${version}`]);
+  return program;
 }
 
 const isInstalled = (name) =>

@@ -8,8 +8,10 @@ export const joinConsul: Join = async (instance, { serverLists, props }, { pick,
   const headers = { 'Content-Type': 'application/json', ...(props.token && { 'X-Consul-Token': props.token }) };
   const put = async (call: string, name: string, options: { body?: string; signal?: AbortSignal }) => {
     const path = name ? `${call}/${encodeURIComponent(name).replaceAll('%3A', ':')}` : call;
-    const { status } = await httpCall(`${agent}/v1/agent/${path}`, { method: 'PUT', headers, ...options });
+    const { status, text } = await httpCall(`${agent}/v1/agent/${path}`, { method: 'PUT', headers, ...options });
     if (status !== 200) throw new Error(`${peerOf(agent)} answered ${call} with HTTP ${status}`);
+    // Consul's answer to each of these calls is empty.
+    if (text.trim()) throw new Error(`${peerOf(agent)} answered ${call} with a page, so it is not a Consul agent`);
   };
   const { appName, host, port } = instance;
   const id = `${appName}-${host}:${port}`;
