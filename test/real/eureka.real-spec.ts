@@ -47,6 +47,11 @@ describe('springCloud, with a real Eureka', () => {
     await registry.delete('/ORDERS/B').expect(200);
     await untilServedBy(gateway, orders, ['C']);
 
+    for (const name of ['A', 'C']) await registry.delete(`/ORDERS/${name}`).expect(200);
+    await untilServedBy(gateway, orders, [-109]);
+    await register('C');
+    await untilServedBy(gateway, orders, ['C']);
+
     await eureka.stop();
     await until(() => expect(gateway.output()).toMatch(/Eureka failed/));
     await untilServedBy(gateway, orders, ['C']);

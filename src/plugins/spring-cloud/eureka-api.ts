@@ -10,7 +10,10 @@ export interface Instance {
   readonly url: string;
 }
 
-/** The instances that are up, by virtual host name in upper case, which is how Spring Cloud looks a service up. */
+/**
+ * The instances that are up, by virtual host name in upper case, which is how Spring Cloud looks a service up.
+ * A service whose instances are all down has an empty list.
+ */
 export type Services = ReadonlyMap<string, readonly Instance[]>;
 
 const MAX_BYTES = 64 * 2 ** 20;
@@ -43,9 +46,11 @@ export function parseServices(text: string): Services {
   for (const record of objectsIn(document.applications.application).flatMap(({ instance }) => objectsIn(instance))) {
     const instance = instanceOf(record);
     const names = record.vipAddress ?? record.app;
-    if (!instance || typeof names !== 'string') continue;
+    if (typeof names !== 'string') continue;
     for (const name of names.toUpperCase().split(/\s*,\s*/)) {
-      services.set(name, (services.get(name) ?? new Map<string, Instance>()).set(instance.url, instance));
+      const instances = services.get(name) ?? new Map<string, Instance>();
+      if (instance) instances.set(instance.url, instance);
+      services.set(name, instances);
     }
   }
   const byUrl = (a: Instance, b: Instance) => (a.url < b.url ? -1 : 1);
@@ -63,10 +68,13 @@ async function readText(stream: Readable): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-/** `server` is a zone's URL, such as `http://user:password@host:8761/eureka/`. */
-export async function fetchServices(server: URL, signal: AbortSignal): Promise<Services> {
+/**
+ * `server` is a zone's URL, such as `http://user:password@host:8761/eureka/`.
+ * `apps/delta` lists the instances that came, changed or left in the last three minutes.
+ */
+export async function fetchServices(server: URL, path: 'apps/' | 'apps/delta', signal: AbortSignal): Promise<Services> {
   const url = new URL(server);
-  url.pathname = url.pathname.replace(/\/*$/, '/apps/');
+  url.pathname = url.pathname.replace(/\/*$/, `/${path}`);
   const options = { signal, agent: false, headers: { accept: 'application/json', 'accept-encoding': 'gzip' } };
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
     (url.protocol === 'https:' ? https : http).get(url, options, resolve).on('error', reject);

@@ -6,6 +6,8 @@ import { fetchServices, type Services } from './eureka-api.js';
 const FETCH_MS = 5000;
 /** Without any list, the next attempt comes sooner than the interval. */
 const FIRST_RETRY_MS = 1000;
+/** Eureka's default lease: by then every live instance has registered again with a server that restarted. */
+const DOUBT_MS = 90_000;
 const NO_SERVICES: Services = new Map();
 
 function serversOf(context: PluginContext): URL[] {
@@ -21,6 +23,8 @@ export class EurekaRegistry {
   private readonly outage: OutageLog;
   private services = NO_SERVICES;
   private triedAt = -Infinity;
+  /** When each server began to give an empty list that it could not account for. */
+  private readonly emptySince = new Map<URL, number>();
   /** Present while the schedule runs. */
   private running: AbortController | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -52,12 +56,28 @@ export class EurekaRegistry {
     this.running = this.awaited = undefined;
   }
 
+  /** A server that has restarted lists nothing. One whose last instance has left names it among its recent changes. */
+  private async fetchFrom(server: URL): Promise<Services> {
+    const signal = AbortSignal.timeout(FETCH_MS);
+    const emptySince = this.emptySince.get(server) ?? performance.now();
+    this.emptySince.delete(server);
+    const services = await fetchServices(server, 'apps/', signal);
+    if (services.size > 0 || performance.now() - emptySince >= DOUBT_MS) return services;
+    const inUse = [...this.services].filter(([, instances]) => instances.length > 0);
+    if (inUse.length === 0) return services;
+    const changed = await fetchServices(server, 'apps/delta', signal).catch(() => NO_SERVICES);
+    if (inUse.every(([name]) => changed.has(name))) return services;
+    this.emptySince.set(server, emptySince);
+    throw new Error('it lists no instances and has not seen them leave, as after a restart');
+  }
+
   /** Gives what a request that waited for it should use. */
   private async refresh(paused: AbortSignal): Promise<Services> {
     const faults: string[] = [];
     for (const server of [...this.servers]) {
       try {
-        this.services = await fetchServices(server, AbortSignal.timeout(FETCH_MS));
+        this.services = await this.fetchFrom(server);
+        this.emptySince.clear();
         // The server that answered is asked first from now on.
         this.servers.unshift(...this.servers.splice(this.servers.indexOf(server), 1));
         break;
