@@ -39,6 +39,8 @@ function passwordToSend({ password = '', aesSecretKey, aesSecretIv }: AdminCrede
 /** Calls one shenyu-admin, logging in when there is no token, when it is about to expire, and when it is refused. */
 export class AdminClient {
   readonly peer: string;
+  /** How often admin has refused a token that it gave. */
+  refusedTokens = 0;
   private readonly base: string;
   private token?: { readonly value: string; readonly renewAt: number };
 
@@ -56,6 +58,7 @@ export class AdminClient {
     if (this.token && Date.now() < this.token.renewAt) {
       const reply = await send(this.token.value);
       if (reply.status !== 401) return reply;
+      this.refusedTokens++;
     }
     return send(await this.logIn(options));
   }

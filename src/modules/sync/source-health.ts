@@ -1,11 +1,12 @@
 import type { Logger } from '../../core/plugin/logger.js';
+import type { KeptRecords } from './removals/removal-gate.js';
 
 const MAX_LISTED = 100;
 
-export interface SourceStatus {
+export interface SourceStatus extends KeptRecords {
   readonly source: string;
   readonly state: 'connecting' | 'connected' | 'disconnected';
-  /** Its records are being served although the server has not confirmed them: from the snapshot, or in an outage. */
+  /** Its records are served but not confirmed: from the snapshot, in an outage, or while the server is without routes. */
   readonly stale: boolean;
   readonly lastChangeAt?: number;
   readonly lastContactAt?: number;
@@ -17,6 +18,8 @@ export interface SourceStatus {
 
 /** What is known of one source's connections and data. */
 export class SourceHealth {
+  /** By `performance.now()`. Undefined while no link is up. */
+  connectedSince?: number;
   private state: SourceStatus['state'] = 'connecting';
   private data: 'none' | 'snapshot' | 'server' = 'none';
   private readonly linksUp = new Set<object>();
@@ -35,6 +38,7 @@ export class SourceHealth {
     this.last.lastContactAt = Date.now();
     if (this.state !== 'connected') this.log.info(`sync from ${this.source} is connected`);
     this.state = 'connected';
+    this.connectedSince ??= performance.now();
   }
 
   linkFailed(link: object, reason: string): void {
@@ -49,6 +53,7 @@ export class SourceHealth {
     this.noteError(reason);
     if (this.state === 'connected') this.onLost(reason);
     this.state = 'disconnected';
+    this.connectedSince = undefined;
   }
 
   /** A source that never came up is as much of a loss as one that went down. */
@@ -77,10 +82,10 @@ export class SourceHealth {
     this.unreadable.delete(key);
   }
 
-  status(): SourceStatus {
+  status(kept: KeptRecords): SourceStatus {
     const { source, state, data } = this;
     const unreadable = [...this.unreadable].slice(0, MAX_LISTED).map(([key, message]) => ({ key, message }));
-    const stale = data === 'snapshot' || (data === 'server' && state !== 'connected');
-    return { source, state, stale, ...this.last, ...(unreadable.length > 0 && { unreadable }) };
+    const stale = data === 'snapshot' || (data === 'server' && state !== 'connected') || kept.emptySince !== undefined;
+    return { source, state, stale, ...this.last, ...kept, ...(unreadable.length > 0 && { unreadable }) };
   }
 }

@@ -2,13 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type BackoffLimits, pause } from '../../common/control-plane/backoff.js';
 import { describeError, keepTrying } from '../../common/control-plane/keep-trying.js';
 import type { Change } from '../../core/model/changes.js';
-import { GROUPS, type RecordSet } from '../../core/model/records.js';
+import type { RecordSet } from '../../core/model/records.js';
 import type { Logger } from '../../core/plugin/logger.js';
 import type { Alert } from '../../core/plugin/plugin-context.js';
 import type { RecordStore } from '../routing/index.js';
+import { RemovalGate, replacementOf } from './removals/removal-gate.js';
 import type { SavedRecords } from './snapshot/snapshot-format.js';
-import { SourceHealth } from './source-health.js';
-import type { Link, SourceContext, SourceSpec } from './source.js';
+import { SourceHealth, type SourceStatus } from './source-health.js';
+import type { Link, Reading, SourceContext, SourceSpec } from './source.js';
 import type { SyncConfig } from './sync.config.js';
 
 export interface SourceRunnerOptions {
@@ -27,11 +28,12 @@ export interface SourceRunnerOptions {
 export class SourceRunner implements SourceContext {
   readonly namespace: string;
   readonly timing: SyncConfig;
-  readonly health: SourceHealth;
   port = 0;
+  private readonly health: SourceHealth;
+  private readonly gate: RemovalGate;
   private queued: (readonly Change[])[] = [];
   private hasConfiguration = false;
-  private applying = false;
+  private applying?: Promise<void>;
 
   constructor(
     readonly spec: SourceSpec,
@@ -41,17 +43,24 @@ export class SourceRunner implements SourceContext {
     this.timing = options.timing;
     this.health = new SourceHealth(spec.name, options.log, (reason) => {
       const content = `Sync from ${spec.name} is lost, and the configuration stays as it is: ${reason}`;
-      options.alert({
-        title: 'Yugate-Sync-Lost',
-        level: 1,
-        content,
-        labels: { component: 'gateway', sync: spec.name },
-      });
+      this.alert('Yugate-Sync-Lost', content);
+    });
+    this.gate = new RemovalGate({
+      allowEmpty: options.timing.allowEmpty,
+      connectedSince: () => this.health.connectedSince,
+      pass: (changes) => this.enqueue(changes),
+      warn: (message) => options.log.warn(`sync from ${spec.name}: ${message}`),
+      onEmpty: () => {
+        const content = `Sync from ${spec.name} came back without routes. The old records stay in force until it has routes again, or until POST /yugate/sync/accept-empty`;
+        options.log.warn(content);
+        this.alert('Yugate-Sync-Empty', content);
+      },
     });
   }
 
   async restore(records: SavedRecords, savedAt: number): Promise<void> {
-    const changes = GROUPS.map((group): Change => ({ op: 'replace', group, records: records[group] }));
+    const changes = replacementOf(records);
+    this.gate.restore(changes);
     await this.options.store.apply(this.spec.name, changes);
     this.health.changed('snapshot', savedAt);
     this.options.onReady();
@@ -86,11 +95,22 @@ export class SourceRunner implements SourceContext {
     });
   }
 
-  publish(changes: readonly Change[], isConfiguration = true): void {
+  publish(changes: readonly Change[], { isConfiguration = true, isFirst, cause }: Reading = {}): void {
     if (changes.length === 0 || this.options.signal.aborted) return;
-    this.queued.push(changes);
     this.hasConfiguration ||= isConfiguration;
-    if (!this.applying) void this.applyQueued();
+    this.gate.offer(changes, { isFirst: isFirst || this.health.connectedSince === undefined, cause });
+  }
+
+  /** Tells whether the source was without routes. If so, its old records are gone when this resolves. */
+  async acceptEmpty(): Promise<boolean> {
+    if (!this.gate.acceptEmpty()) return false;
+    this.options.log.warn(`sync from ${this.spec.name}: the operator has accepted that it has no routes`);
+    await this.applying;
+    return true;
+  }
+
+  status(): SourceStatus {
+    return this.health.status(this.gate.kept());
   }
 
   reject(key: string, message: string): void {
@@ -105,9 +125,18 @@ export class SourceRunner implements SourceContext {
     return this.options.store.recordsOf(this.spec.name);
   }
 
+  private alert(title: string, content: string): void {
+    this.options.alert({ title, level: 1, content, labels: { component: 'gateway', sync: this.spec.name } });
+  }
+
+  private enqueue(changes: readonly Change[]): void {
+    if (changes.length === 0 || this.options.signal.aborted) return;
+    this.queued.push(changes);
+    this.applying ??= this.applyQueued();
+  }
+
   /** What arrives during one swap shares the next. */
   private async applyQueued(): Promise<void> {
-    this.applying = true;
     await nextTurn();
     while (this.queued.length > 0) {
       const { hasConfiguration } = this;
@@ -123,6 +152,6 @@ export class SourceRunner implements SourceContext {
         this.health.noteError(describeError(error));
       }
     }
-    this.applying = false;
+    this.applying = undefined;
   }
 }

@@ -4,13 +4,23 @@ import type { Change } from '../../core/model/changes.js';
 import type { RecordSet } from '../../core/model/records.js';
 import type { SyncConfig } from './sync.config.js';
 
+/** An `edit` is a write or delete that admin names record by record. A `refresh` is seen to be writing old records again. */
+export type Cause = 'edit' | 'refresh';
+
+/** What a decoder knows about the changes that it publishes. */
+export interface Reading {
+  /** False while the server holds nothing that admin has published. */
+  readonly isConfiguration?: boolean;
+  /** They come from the state that a new connection found. That is assumed while none of the source's links is up. */
+  readonly isFirst?: boolean;
+  /** Absent when the server does not show it. */
+  readonly cause?: Cause;
+}
+
 /** Where a decoder puts what it has read. */
 export interface Sink {
-  /**
-   * The changes take effect together. A source's first call replaces every group.
-   * `isConfiguration` is false while the server holds nothing that admin has published.
-   */
-  publish(changes: readonly Change[], isConfiguration?: boolean): void;
+  /** The changes take effect together. A source's first call replaces every group. */
+  publish(changes: readonly Change[], reading?: Reading): void;
   /** Reports what could not be read. `key` says where, and `message` never quotes the value. */
   reject(key: string, message: string): void;
   /** Withdraws the report on `key`, if there is one. */

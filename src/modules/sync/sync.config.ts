@@ -1,7 +1,7 @@
 import type { KeyFinding } from '../../common/key-finding.js';
-import { type ChecksItself, ConfigGroup, Int, Text } from '../config/index.js';
+import { Bool, type ChecksItself, ConfigGroup, Int, Text } from '../config/index.js';
 
-@ConfigGroup('yugate.sync', 'Timing that all sync sources share.')
+@ConfigGroup('yugate.sync', 'Settings that all sync sources share.')
 export class SyncConfig {
   @Int({ min: 100, max: 3_600_000, doc: 'A server that owes an answer for this many ms counts as lost.' })
   silenceMs = 30_000;
@@ -17,6 +17,11 @@ export class SyncConfig {
     doc: 'A refresh, or a removal from ZooKeeper, etcd or Consul, is held until the server has been quiet for this many ms, and applied as a whole.',
   })
   settleMs = 1000;
+
+  @Bool({
+    doc: 'A source that has no routes after a reconnect or restart is believed at once. When false, its old records stay until it has routes again or the operator accepts it.',
+  })
+  allowEmpty = false;
 }
 
 const NO_POLARIS = 'Yugate has no Polaris source.';

@@ -6,6 +6,7 @@ import { SnapshotKeeper } from './snapshot/snapshot-keeper.js';
 import { SnapshotConfig } from './snapshot/snapshot.config.js';
 import { SourceRunner } from './source-runner.js';
 import { SyncSources } from './sync-sources.service.js';
+import { ACCEPT_EMPTY } from './sync-topics.js';
 import { SyncConfig } from './sync.config.js';
 
 /** On the primary: restores the snapshot before the port opens, and starts the sources once it has. */
@@ -50,7 +51,8 @@ export class SyncService implements OnModuleInit, OnApplicationBootstrap, OnModu
     if (file && this.runners.length > 0) {
       this.snapshot = new SnapshotKeeper(this.context.resolvePath(file), namespace, this.runners, log);
     }
-    this.board.provide('sync', () => this.runners.map(({ health }) => health.status()));
+    this.board.provide('sync', () => this.runners.map((runner) => runner.status()));
+    this.bus.onPrimary(ACCEPT_EMPTY, async ({ source }) => ({ accepted: await this.acceptEmpty(source) }));
     this.lifecycle.onListening((port) => this.runners.forEach((runner) => runner.start(port)));
   }
 
@@ -61,5 +63,13 @@ export class SyncService implements OnModuleInit, OnApplicationBootstrap, OnModu
   async onModuleDestroy(): Promise<void> {
     this.stopped.abort();
     await this.snapshot?.close();
+  }
+
+  private async acceptEmpty(source: string | undefined): Promise<string[] | undefined> {
+    const named = this.runners.filter(({ spec }) => source === undefined || spec.name === source);
+    if (source !== undefined && named.length === 0) return undefined;
+    const accepted: string[] = [];
+    for (const runner of named) if (await runner.acceptEmpty()) accepted.push(runner.spec.name);
+    return accepted;
   }
 }

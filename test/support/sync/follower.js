@@ -59,8 +59,8 @@ export function follow(settings) {
   });
   runner.start(PORT);
   return Object.assign(follower, {
-    status: () => runner.health.status(),
-    reports: (expected) => until(() => expectFields(runner.health.status(), expected), 30_000),
+    status: () => runner.status(),
+    reports: (expected) => until(() => expectFields(runner.status(), expected), 30_000),
     /** Waits until the source holds exactly these records of a group. */
     holds: (keys, group = 'SELECTOR') => until(() => expect(store.keys(group)).toStrictEqual(keys), 30_000),
   });

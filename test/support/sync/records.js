@@ -5,6 +5,8 @@ export const NAMESPACE = '649330b6-c2d7-4edc-be8e-8a54df9eb385';
 
 export const plugin = (name, config = '') => ['PLUGIN', { name, enabled: true, config }];
 export const PLUGINS = [plugin('divide'), plugin('waf', '{"model":"black"}')];
+/** What admin has on a new database: its plugins, with the guards switched off. */
+export const FRESH_ADMIN = [plugin('divide'), ['PLUGIN', { name: 'waf', enabled: false }]];
 
 function selectorAndRule(pluginName, id, pattern, handle) {
   const common = { pluginName, name: id, sort: 1, enabled: true, matchMode: 0 };

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { startLink } from '../link.js';
 import { startUpstream } from '../net.js';
 import { pathPublisher, SETTINGS } from './publishers.js';
-import { guard, PLUGINS, route } from './records.js';
+import { FRESH_ADMIN, guard, PLUGINS, route } from './records.js';
 import { NO_SELECTOR, startSyncedGateway } from './synced-gateway.js';
 
 const UNTOUCHED = { '/keep/1': 'A', '/keep/admin': 403, '/file/1': 'B' };
@@ -143,6 +143,28 @@ export function describeSourceContract(name, { getServer, publisherFor, extraSet
       await gateway.reports({ state: 'connected', stale: false });
       await gateway.eventually(() => expect(saved()).not.toMatch(/"last|"r\d/));
       expect(await gateway.stop('SIGTERM')).toBe(0);
+    });
+
+    it('keeps its records and its snapshot when a restart or a reconnect finds no routes', async () => {
+      const isKept = { state: 'connected', stale: true, emptySince: expect.any(Number) };
+      await publisher.publish(FRESH_ADMIN);
+      gateway = await startSyncedGateway(settings, { routes, dir: gateway.dir });
+      await gateway.keepsServing({ ...UNTOUCHED, '/new/1': 'B' }, () => gateway.reports(isKept));
+      expect(await gateway.isReady()).toBe(true);
+
+      await publish(route('again', a));
+      await gateway.serves({ ...UNTOUCHED, '/new/1': NO_SELECTOR, '/again/1': 'A' });
+      await gateway.reports({ stale: false, emptySince: undefined });
+
+      await gateway.keepsServing(UNTOUCHED, async () => {
+        link.cut();
+        await gateway.reports({ state: 'disconnected' });
+        await publisher.publish(FRESH_ADMIN);
+        link.restore();
+        await gateway.reports(isKept);
+      });
+      expect(await gateway.stop('SIGTERM')).toBe(0);
+      expect(saved()).toMatch(/\/again\//);
     });
   });
 }

@@ -1,7 +1,7 @@
 import type { Change } from '../../../core/model/changes.js';
 import { Fields } from '../../../core/model/fields.js';
 import { GROUPS } from '../../../core/model/records.js';
-import { isGroup, ofNamespace } from '../admin-records.js';
+import { isGroup, ofNamespace, wholeGroup } from '../admin-records.js';
 
 /** Admin 2.7 fails a poll that lacks its eighth group; 2.6.1 ignores it. */
 const POLLED_GROUPS: readonly string[] = [...GROUPS, 'AI_PROXY_API_KEY'];
@@ -58,7 +58,7 @@ export class GroupVersions {
       const wasOvertaken = held && held !== before.get(group) && held.lastModifyTime > version.lastModifyTime;
       if (held?.md5 === version.md5 || wasOvertaken) continue;
       fresh.set(group, version);
-      if (isGroup(group)) changes.push({ op: 'replace', group, records: ofNamespace(data, this.namespace) });
+      if (isGroup(group)) changes.push(wholeGroup(group, ofNamespace(data, this.namespace)));
     }
     this.versions = new Map([...this.versions, ...fresh]);
     return fresh.size > 0 ? changes : undefined;

@@ -41,6 +41,23 @@ describe('the HTTP source', () => {
     expect([callsTo('/platform/login').length, follower.status().lastError]).toStrictEqual([2, undefined]);
   });
 
+  it('keeps the routes when an admin that has forgotten the token has none, though no call failed', async () => {
+    const { admin, follower, publish } = await start();
+    await follower.holds(['shop']);
+    admin.login.token = 'token-2';
+    publish(siteOf());
+    await follower.reports({ emptySince: expect.any(Number), lastError: undefined });
+    expect(follower.store.keys('SELECTOR')).toStrictEqual(['shop']);
+  });
+
+  it('removes nothing for a list with no record in it', async () => {
+    const { admin, follower } = await start();
+    await follower.holds(['shop']);
+    admin.set('SELECTOR', [null, { error: 'try later' }]);
+    await until(() => expect(follower.store.swaps).toHaveLength(2));
+    expect(follower.store.keys('SELECTOR')).toStrictEqual(['shop']);
+  });
+
   it('logs in again before its token expires', async () => {
     const { admin, callsTo } = await start();
     admin.login.expiredTime = 1;

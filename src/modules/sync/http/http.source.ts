@@ -29,10 +29,13 @@ class AdminPoller {
   async run(link: Link): Promise<never> {
     const { signal } = link;
     let groups: readonly string[] = this.versions.isEmpty ? GROUPS : await this.check(signal);
+    let knownRefusals: number | undefined;
     while (true) {
       const fetch = (query: string) => this.admin.data(`/configs/fetch?${query}`, this.options(signal));
       const changes = groups.length > 0 ? await this.versions.update(groups, fetch) : undefined;
-      if (changes) this.context.publish(changes);
+      // No call need fail while admin restarts. A token that it no longer knows is a sign of a new admin too.
+      if (changes) this.context.publish(changes, { isFirst: knownRefusals !== this.admin.refusedTokens });
+      knownRefusals = this.admin.refusedTokens;
       link.up();
       if (!changes) await pause(IDLE_PAUSE_MS, signal);
 

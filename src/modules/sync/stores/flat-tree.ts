@@ -2,6 +2,7 @@ import type { Change } from '../../../core/model/changes.js';
 import { isBlank } from '../../../core/model/fields.js';
 import type { Group } from '../../../core/model/records.js';
 import { DEFAULT_NAMESPACE } from '../../config/index.js';
+import { mayBeGuard } from '../removals/plugin-kinds.js';
 import { publishStore, type StoreContext } from './publish-store.js';
 import { RecordIndex } from './record-index.js';
 
@@ -90,13 +91,22 @@ export class FlatTree {
 
     const plugins = visit('PLUGIN', 'plugin');
     for (const plugin of plugins) {
-      for (const selector of visit('SELECTOR', `selector.${plugin}`)) visit('RULE', `rule.${plugin}.${selector}`);
+      const listed = visit('SELECTOR', `selector.${plugin}`);
+      // Rules that outlive their selector are how a guard that is being refreshed differs from one that was deleted.
+      const former = mayBeGuard(plugin) ? this.selectorsWithRules(`${prefix}rule.${plugin}.`) : [];
+      for (const selector of new Set([...listed, ...former])) visit('RULE', `rule.${plugin}.${selector}`);
       visit('PROXY_SELECTOR', `proxy.selector.${plugin}`);
       visit('DISCOVER_UPSTREAM', `discovery.${plugin}`);
     }
     visit('APP_AUTH', 'auth');
     visit('META_DATA', 'meta');
     return { lists, items, hasPlugins: plugins.length > 0 };
+  }
+
+  /** The selectors that had a list of rules under `stem` at the last update. */
+  private selectorsWithRules(stem: string): string[] {
+    const keys = [...this.lists.keys()].filter((key) => key.startsWith(stem));
+    return keys.map((key) => key.slice(stem.length, -'.list'.length));
   }
 
   private listOf(key: string, text = ''): List | undefined {

@@ -66,6 +66,21 @@ describe('PathTree', () => {
     expect([store.swaps.length, store.keys('SELECTOR')]).toStrictEqual([2, ['a', 'b', 'c']]);
   });
 
+  it('says that a removal is part of a refresh when rules were written again beside it', async () => {
+    const sink = createSink();
+    const publish = jest.spyOn(sink.context, 'publish');
+    const store = await pathStore(pathKeys(siteOf('a', 'b', 'c')), sink);
+    const ruleKeys = (...names) => pathKeys(siteOf(...names).filter(([group]) => group === 'RULE'));
+    await store.write(removed(ruleKeys('c')));
+    await store.write(removed(ruleKeys('a', 'b')), 0);
+    await store.write(ruleKeys('a'));
+    expect(publish.mock.calls.map(([, { isFirst, cause }]) => [isFirst, cause])).toStrictEqual([
+      [true, undefined],
+      [false, undefined],
+      [false, 'refresh'],
+    ]);
+  });
+
   it('does not apply a refresh that the end of the connection cut short', async () => {
     const store = await pathStore(pathKeys(siteOf('shop')));
     await store.write({ [`${ROOT}selector/divide/shop`]: null }, 0);

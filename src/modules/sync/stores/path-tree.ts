@@ -1,6 +1,7 @@
 import { isBlank } from '../../../core/model/fields.js';
 import type { Group } from '../../../core/model/records.js';
 import { QuietTimer } from '../quiet-timer.js';
+import type { Cause } from '../source.js';
 import { groupAt, rootsOf } from './path-layout.js';
 import { publishStore, type StoreContext } from './publish-store.js';
 import { RecordIndex, type StoredValue } from './record-index.js';
@@ -41,6 +42,8 @@ export class PathTree {
   private batch?: NodeJS.Timeout;
   private published?: Root;
   private connection?: StoreConnection;
+  /** What the connection found has not all been published yet. */
+  private isFirstState = true;
   /** The hold has run out, and the server is being asked whether its quiet is real. */
   private confirming?: Promise<boolean>;
 
@@ -70,6 +73,7 @@ export class PathTree {
     // The first listing may itself have been read in the middle of a refresh.
     if (!this.published) this.hold.extend();
     for (const { path } of this.roots) this.relist(path, listing);
+    this.isFirstState = !this.published || this.pending.size > 0;
   }
 
   /** `listing` has every key under `rootPath`. */
@@ -121,9 +125,11 @@ export class PathTree {
   private flush(wasQuiet: boolean): void {
     this.cancelTimers();
     const removableBefore = wasQuiet ? Infinity : performance.now() - this.settleMs * REMOVAL_WAIT;
+    let cause: Cause | undefined;
     for (const [key, { root, group, value, since }] of this.pending) {
       if (!value && since > removableBefore) continue;
       this.pending.delete(key);
+      if (group === 'RULE' && value && root.index.storedAt(key)?.text === value.text) cause = 'refresh';
       if (value) root.index.set(key, group, value);
       else root.index.delete(key);
       if (group === 'PLUGIN') root.pluginKeys[value ? 'add' : 'delete'](key);
@@ -134,6 +140,7 @@ export class PathTree {
     const root = this.roots.find(({ pluginKeys }) => pluginKeys.size > 0) ?? this.roots.at(-1)!;
     const changes = root === this.published ? root.index.takeChanges() : root.index.takeAll();
     this.published = root;
-    publishStore(this.context, changes, root.pluginKeys.size > 0);
+    publishStore(this.context, changes, root.pluginKeys.size > 0, { isFirst: this.isFirstState, cause });
+    this.isFirstState &&= this.pending.size > 0;
   }
 }

@@ -1,5 +1,6 @@
 import type { Change } from '../../../core/model/changes.js';
 import { GROUPS } from '../../../core/model/records.js';
+import { isJunk } from '../admin-records.js';
 import { changesOf, type DataFrame } from './frames.js';
 
 /** What arrives between asking admin for everything and the end of its answer. */
@@ -13,7 +14,9 @@ export class AdminSnapshot {
 
   /** Also takes the edits that other admins announce meanwhile, which this one may have read too early to include. */
   add(frame: DataFrame): void {
-    if (frame.group === 'PLUGIN' && frame.event === 'MYSELF') this.hasPlugins = true;
+    const { group, event, records } = frame;
+    if (isJunk(group, records) && (event === 'MYSELF' || event === 'REFRESH')) this.hasGaps = true;
+    else if (group === 'PLUGIN' && event === 'MYSELF' && records.length > 0) this.hasPlugins = true;
     for (const change of changesOf(frame)) {
       (change.op === 'replace' && !change.pluginNames ? this.wholeGroups : this.edits).push(change);
     }

@@ -57,6 +57,6 @@ describe('FrameSequencer', () => {
     sequencer.add(EDIT);
 
     expect(publish).toHaveBeenCalledTimes(2);
-    expect(publish).toHaveBeenLastCalledWith([EDIT_AS_CHANGE]);
+    expect(publish).toHaveBeenLastCalledWith([EDIT_AS_CHANGE], { cause: 'edit' });
   });
 });

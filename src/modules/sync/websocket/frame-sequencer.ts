@@ -1,6 +1,6 @@
 import type { Change } from '../../../core/model/changes.js';
 import { QuietTimer } from '../quiet-timer.js';
-import type { Sink } from '../source.js';
+import type { Reading, Sink } from '../source.js';
 import { AdminSnapshot } from './admin-snapshot.js';
 import { changesOf, type DataFrame } from './frames.js';
 
@@ -33,7 +33,7 @@ export class FrameSequencer {
     if (!this.hasSnapshot) return;
     this.pending.push(changesOf(frame));
     if (startsBurst(frame) || (this.burst.running && continuesBurst(frame))) this.burst.extend();
-    if (!this.burst.running) this.flush();
+    if (!this.burst.running) this.flush({ cause: 'edit' });
   }
 
   begin(): AdminSnapshot {
@@ -51,11 +51,11 @@ export class FrameSequencer {
     this.hasSnapshot = true;
     this.pending.push(snapshot.changes());
     this.burst.cancel();
-    this.flush();
+    this.flush({ isFirst: true });
   }
 
-  private flush(): void {
-    this.sink.publish(this.pending.flat());
+  private flush(reading?: Reading): void {
+    this.sink.publish(this.pending.flat(), reading);
     this.pending = [];
   }
 }

@@ -1,7 +1,7 @@
 import type { Change } from '../../../core/model/changes.js';
 import { FieldError, Fields, isObject, parseEmbedded } from '../../../core/model/fields.js';
 import type { Group } from '../../../core/model/records.js';
-import { isGroup, ofNamespace } from '../admin-records.js';
+import { isGroup, ofNamespace, wholeGroup } from '../admin-records.js';
 
 const EVENTS = ['MYSELF', 'REFRESH', 'CREATE', 'UPDATE', 'DELETE'] as const;
 
@@ -42,7 +42,7 @@ function deleteOfBindings(selectors: readonly unknown[]): Change {
 }
 
 export function changesOf({ group, event, records }: DataFrame): Change[] {
-  if (event === 'MYSELF') return [{ op: 'replace', group, records }];
+  if (event === 'MYSELF') return [wholeGroup(group, records)];
   if (records.length === 0) return [];
   if (event === 'DELETE') {
     return [{ op: 'delete', group, records }, ...(group === 'SELECTOR' ? [deleteOfBindings(records)] : [])];
@@ -50,7 +50,7 @@ export function changesOf({ group, event, records }: DataFrame): Change[] {
   if (event !== 'REFRESH' || group === 'DISCOVER_UPSTREAM' || group === 'PROXY_SELECTOR') {
     return [{ op: 'upsert', group, records }];
   }
-  if (group !== 'SELECTOR' && group !== 'RULE') return [{ op: 'replace', group, records }];
+  if (group !== 'SELECTOR' && group !== 'RULE') return [wholeGroup(group, records)];
   // Nothing in the frame says whether it is the whole group or one plugin's share.
   const names = records.filter(isObject).map(({ pluginName }) => pluginName);
   const pluginNames = [...new Set(names)].filter((name) => typeof name === 'string');

@@ -74,11 +74,60 @@ describe('the websocket source', () => {
 
   it('after a reconnect, a group that admin no longer sends is empty', async () => {
     const admin = await adminWith([...siteOf('shop'), ['APP_AUTH', { appKey: 'revoked' }]]);
-    const follower = following([admin]);
+    const follower = following([admin], { 'yugate.sync.allowEmpty': true });
     await follower.holds(['revoked'], 'APP_AUTH');
     admin.snapshot = snapshotFrames(siteOf());
     for (const socket of admin.sockets) socket.terminate();
     for (const group of ['APP_AUTH', 'SELECTOR', 'RULE', 'DISCOVER_UPSTREAM']) await follower.holds([], group);
+  });
+
+  it('keeps the routes when one admin comes back without any while another is connected', async () => {
+    const admins = [await adminWith(siteOf('shop')), await adminWith(siteOf('shop'))];
+    const follower = following(admins);
+    await until(() => expect(follower.store.swaps.flat().filter(({ group }) => group === 'PLUGIN')).toHaveLength(2));
+    admins[0].snapshot = snapshotFrames(siteOf());
+    for (const socket of admins[0].sockets) socket.terminate();
+    await follower.reports({ state: 'connected', emptySince: expect.any(Number) });
+    expect(follower.store.keys('SELECTOR')).toStrictEqual(['shop']);
+  });
+
+  it.each([
+    ['an empty list', []],
+    ["another namespace's", [{ name: 'divide', namespaceId: 'other' }]],
+    ['junk', [{}]],
+  ])('takes no snapshot whose plugins are %s', async (_, plugins) => {
+    const admin = Object.assign(await startWebsocketAdmin(), { snapshot: [frame('PLUGIN', 'MYSELF', plugins)] });
+    const follower = following([admin], { 'yugate.sync.silenceMs': 500 });
+    await follower.reports({ lastError: /sent no plugins/ });
+    expect(follower.store.swaps).toStrictEqual([]);
+  });
+
+  it('a list with no record in it removes nothing, in a refresh or in a snapshot', async () => {
+    const admin = await adminWith([...siteOf('shop'), ['APP_AUTH', { appKey: 'kept' }]]);
+    const follower = following([admin]);
+    await follower.holds(['shop']);
+    const junk = frame('APP_AUTH', 'REFRESH', [{ error: 'try later' }]);
+    admin.send(junk, selectors('UPDATE', 'after'));
+    await follower.holds(['after', 'shop']);
+    admin.snapshot = [junk, ...snapshotFrames(siteOf('next'))];
+    for (const socket of admin.sockets) socket.terminate();
+    await follower.holds(['next']);
+    expect(follower.store.keys('APP_AUTH')).toStrictEqual(['kept']);
+  });
+
+  it('keeps the old guard when a refresh stalls between its selectors and its rules', async () => {
+    const [old, next] = [guard('old', '/deny'), guard('next', '/deny')];
+    const admin = await adminWith([...siteOf(), ...old]);
+    const follower = following([admin]);
+    await follower.holds(['old']);
+    admin.send(frame('SELECTOR', 'REFRESH', recordsIn(next, 'SELECTOR')));
+    await follower.holds(['next', 'old']);
+    admin.send(frame('RULE', 'REFRESH', recordsIn(next, 'RULE')));
+    await follower.holds(['next']);
+
+    admin.send(frame('RULE', 'DELETE', recordsIn(next, 'RULE')));
+    await follower.holds([], 'RULE');
+    expect(follower.lines.join()).not.toMatch(/was not made whole/);
   });
 
   it('half a snapshot changes nothing', async () => {

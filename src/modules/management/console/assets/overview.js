@@ -17,7 +17,7 @@ function list(items, total, whenEmpty) {
   return element('ul.items', items, more);
 }
 
-function sourceItem({ source, state, stale, lastChangeAt, lastContactAt, lastError }, now) {
+function sourceItem({ source, state, stale, lastChangeAt, lastContactAt, lastError, emptySince, keptGuards }, now) {
   const times = [
     lastChangeAt ? `changed ${ago(lastChangeAt, now)}` : 'no change yet',
     ...(lastContactAt ? [`heard ${ago(lastContactAt, now)}`] : []),
@@ -29,6 +29,9 @@ function sourceItem({ source, state, stale, lastChangeAt, lastContactAt, lastErr
       badge(SYNC_TONES[state] ?? 'plain', state),
     ],
     element('p.quiet', times.join(', ')),
+    emptySince &&
+      element('p.error', `It came back without routes ${ago(emptySince, now)}. Its old records are served.`),
+    keptGuards && element('p.error', `Guards kept through a stalled refresh: ${count(keptGuards.length)}`),
     lastError && element(state === 'connected' ? 'p.quiet' : 'p.error', `Last error: ${lastError}`),
   );
 }
