@@ -1,4 +1,3 @@
-import { unescape } from 'node:querystring';
 import { badRequest, type GatewayError } from '../errors/gateway-error.js';
 import type { AppAuthData, MetaData } from '../model/records.js';
 import { collapseSlashes, escapeBytes, leavesItsFolder } from '../paths/request-path.js';
@@ -8,6 +7,7 @@ import type { EndHook, ErrorHook, Exchange, HeadHook, RequestBody, ResponseHook 
 import type { HeaderList } from './header-list.js';
 import { type RequestTarget, withQuery } from './request-target.js';
 import type { TrustedProxies } from './trusted-proxies.js';
+import { decodeComponent, splitPair } from './url-encoding.js';
 
 export interface RequestFacts {
   readonly method: string;
@@ -20,7 +20,6 @@ export interface RequestFacts {
   readonly directory: Directory;
 }
 
-const decodeForm = (text: string): string => unescape(text.replaceAll('+', ' '));
 const sendable = (text: string, unsafe: RegExp) =>
   escapeBytes(/[^\0-\xff]/.test(text) ? Buffer.from(text).toString('latin1') : text, unsafe);
 
@@ -91,8 +90,8 @@ export abstract class RequestState implements Exchange {
 
   queryParam(name: string): string | undefined {
     for (const pair of this.query.split('&')) {
-      const at = pair.indexOf('=');
-      if (decodeForm(at < 0 ? pair : pair.slice(0, at)) === name) return at < 0 ? '' : decodeForm(pair.slice(at + 1));
+      const [key, value = ''] = splitPair(pair);
+      if (decodeComponent(key) === name) return decodeComponent(value);
     }
     return undefined;
   }

@@ -1,29 +1,23 @@
-import { BlockList, isIP } from 'node:net';
+import { isIP } from 'node:net';
+import { AddressRanges, canonicalAddress } from './addresses.js';
 import type { HeaderList } from './header-list.js';
+
+export { plainAddress } from './addresses.js';
 
 const REMEMBERED_ADDRESSES = 4096;
 
-/** An IPv4 client of an IPv6 socket has its usual spelling. */
-export const plainAddress = (address: string): string =>
-  address.startsWith('::ffff:') && address.includes('.') ? address.slice(7) : address;
-
 const withoutPort = (entry: string): string =>
   /^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/.exec(entry)?.slice(1).join('') ?? entry;
-const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
 /** The peers whose `X-Forwarded-*` headers are believed. */
 export class TrustedProxies {
-  private readonly ranges = new BlockList();
+  private readonly ranges: AddressRanges;
   /** A range check costs more than the rest of routing. */
   private readonly verdicts = new Map<string, boolean>();
 
   /** Addresses and CIDR ranges. Throws on anything else. */
   constructor(entries: readonly string[]) {
-    for (const entry of entries) {
-      const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(entry.trim()) ?? [];
-      if (bits === undefined) this.ranges.addAddress(address, familyOf(address));
-      else this.ranges.addSubnet(address, Number(bits), familyOf(address));
-    }
+    this.ranges = new AddressRanges(entries);
   }
 
   has(address: string): boolean {
@@ -31,7 +25,7 @@ export class TrustedProxies {
     if (verdict === undefined) {
       if (isIP(address) === 0) return false;
       if (this.verdicts.size >= REMEMBERED_ADDRESSES) this.verdicts.clear();
-      this.verdicts.set(address, (verdict = this.ranges.check(address, familyOf(address))));
+      this.verdicts.set(address, (verdict = this.ranges.has(address)));
     }
     return verdict;
   }
@@ -40,7 +34,7 @@ export class TrustedProxies {
   clientOf(peerAddress: string, headers: HeaderList): string {
     if (!this.has(peerAddress)) return peerAddress;
     const entries = headers.getAll('x-forwarded-for').join(',').split(',');
-    const hops = entries.map((entry) => plainAddress(withoutPort(entry.trim()))).filter((hop) => hop !== '');
+    const hops = entries.map((entry) => canonicalAddress(withoutPort(entry.trim()))).filter((hop) => hop !== '');
     return hops.findLast((hop) => !this.has(hop)) ?? hops[0] ?? peerAddress;
   }
 }

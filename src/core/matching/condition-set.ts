@@ -20,8 +20,11 @@ export class ConditionSet {
     list: readonly ConditionData[],
     /** One condition is enough. */
     readonly any: boolean,
+    isOfGuard = false,
   ) {
-    this.conditions = list.map(compileCondition).sort((a, b) => Number(b.pathOnly) - Number(a.pathOnly));
+    this.conditions = list
+      .map((data) => compileCondition(data, isOfGuard))
+      .sort((a, b) => Number(b.pathOnly) - Number(a.pathOnly));
     this.fault = this.conditions.find(({ fault }) => fault)?.fault;
   }
 

@@ -15,8 +15,11 @@ const probe = {
 const one = fc.constantFrom;
 const joined = (segment, end) =>
   fc.tuple(fc.array(segment, { maxLength: 3 }), end).map(([parts, last]) => `/${parts.join('/')}${last}`);
-const literal = joined(one('a', 'b', 'ab', 'a%20', 'a;v'), one('', '', '/'));
-const pattern = joined(one('a', 'a', 'b', 'ab', '*', 'a*', '?b', '{id}', 'a '), one('', '/**', '/**'));
+const literal = joined(one('a', 'b', 'ab', 'a%20', 'a;v', '管', '%E7%ae%a1', 'a%3Bv'), one('', '', '/'));
+const pattern = joined(
+  one('a', 'a', 'b', 'ab', '*', 'a*', '?b', '{id}', 'a ', '管', '%e7%AE%A1*'),
+  one('', '/**', '/**'),
+);
 const regex = fc
   .tuple(literal, one('', '.*', '?', '/.*', '*', '|/b', '(/a|/b)', '{0,1}'))
   .map((parts) => parts.join(''));
@@ -62,7 +65,7 @@ const edit = fc.oneof(
   ]),
   changeOf('SELECTOR', selector, 'replace', { minLength: 6, maxLength: 12 }),
 );
-const path = joined(one('a', 'a', 'b', 'ab', 'abc', 'a%20', 'a;v', '', ';v'), one('', '', '/'));
+const path = joined(one('a', 'a', 'b', 'ab', 'abc', 'a%20', 'a;v', '', ';v', '%E7%AE%A1', 'a%3bv'), one('', '', '/'));
 const scene = fc.record({
   start: fc.tuple(
     changeOf('SELECTOR', selector, 'replace', { minLength: 10, maxLength: 14 }),

@@ -1,4 +1,4 @@
-import { segmentText } from '../paths/request-path.js';
+import { decodeEscapes, withoutParameters } from '../paths/path-text.js';
 import { literalStem } from '../patterns/ant-pattern.js';
 import { WILDCARD } from '../patterns/segment-pattern.js';
 import type { ConditionSet } from './condition-set.js';
@@ -6,7 +6,7 @@ import type { Condition } from './condition.js';
 
 export type MatchMode = 'antPathMatch' | 'pathPattern';
 
-/** What every path that meets a condition begins with, in decoded segments, empty ones left out. */
+/** What every path that meets a condition begins with, in decoded segments without parameters, empty ones left out. */
 export interface PathPrefix {
   readonly segments: readonly string[];
   /** The start of the next segment. */
@@ -15,11 +15,11 @@ export interface PathPrefix {
 
 const ANY_PATH: PathPrefix = { segments: [], partial: '' };
 
-function prefixOf(text: string, endsSegment: boolean, isDecoded = false): PathPrefix {
-  const parts = text.split('/');
+function prefixOf(text: string, endsSegment: boolean): PathPrefix {
+  const parts = decodeEscapes(text).split('/');
   const partial = endsSegment ? '' : parts.pop()!;
   return {
-    segments: (isDecoded ? parts : parts.map(segmentText)).filter((segment) => segment !== ''),
+    segments: parts.map(withoutParameters).filter((segment) => segment !== ''),
     partial: /^[^%;]*/.exec(partial)![0],
   };
 }
@@ -38,7 +38,7 @@ function hasOuterAlternative(source: string): boolean {
 
 function regexStart(source: string): string {
   if (hasOuterAlternative(source)) return '';
-  const [, escaped = '', next] = /^\^?((?:[\w/-]|\\[./-])*)(\(\?\w+\)|.?)/s.exec(source)!;
+  const [, escaped = '', next] = /^\^?((?:[\w/\x80-\ud7ff-]|\\[./-])*)(\(\?\w+\)|.?)/s.exec(source)!;
   const literal = escaped.replaceAll('\\', '');
   // A quantifier may make the last character optional, even from behind a flag group or an empty quotation.
   return /^([?*{+\\]|\(\?)/.test(next!) ? literal.slice(0, -1) : literal;
@@ -51,12 +51,11 @@ function conditionPrefix({ data: { paramType, operator, paramValue }, fault }: C
   if (operator === 'startsWith') return prefixOf(value, false);
   if (operator === 'regex') return prefixOf(regexStart(value), false);
   if (operator !== 'match' && operator !== 'pathPattern') return ANY_PATH;
-  const isDecoded = operator === 'pathPattern';
   // A literal pattern, with or without a final `/**`, belongs to both syntaxes.
   const stem = literalStem(value);
-  if (stem !== undefined) return prefixOf(stem, true, isDecoded);
-  if (isDecoded !== (mode === 'pathPattern')) return ANY_PATH;
-  return prefixOf(value.split(WILDCARD, 1)[0]!, false, isDecoded);
+  if (stem !== undefined) return prefixOf(stem, true);
+  if ((operator === 'pathPattern') !== (mode === 'pathPattern')) return ANY_PATH;
+  return prefixOf(value.split(WILDCARD, 1)[0]!, false);
 }
 
 const depthOf = ({ segments, partial }: PathPrefix): number => segments.length + (partial === '' ? 0 : 0.5);

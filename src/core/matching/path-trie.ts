@@ -1,4 +1,4 @@
-import { segmentText } from '../paths/request-path.js';
+import { pathText, withoutParameters } from '../paths/path-text.js';
 import type { PathPrefix } from './path-prefix.js';
 
 interface Node<T> {
@@ -11,7 +11,7 @@ interface Node<T> {
   startLengths: readonly number[];
 }
 
-/** Segments arrive as single bytes or decoded UTF-8, so a clash with this would only add a candidate. */
+/** No segment holds a slash, so none clashes with this. */
 const START = '/\0';
 const NO_LENGTHS: readonly number[] = [];
 
@@ -51,6 +51,7 @@ export class PathTrie<T> {
   /** Shows `visitor` every item whose prefix `path` has. */
   visit(path: string, visitor: { consider(items: readonly T[]): void }): void {
     let node: Node<T> | undefined = this.root;
+    const text = pathText(path);
     let at = 0;
     while (node) {
       if (node.items.length > 0) visitor.consider(node.items);
@@ -58,10 +59,10 @@ export class PathTrie<T> {
       if (!children) return;
       let segment = '';
       while (segment === '') {
-        if (at >= path.length) return;
-        let end = path.indexOf('/', at);
-        if (end < 0) end = path.length;
-        if (end > at) segment = segmentText(path.slice(at, end));
+        if (at >= text.length) return;
+        let end = text.indexOf('/', at);
+        if (end < 0) end = text.length;
+        if (end > at) segment = withoutParameters(text.slice(at, end));
         at = end + 1;
       }
       for (const length of node.startLengths) {

@@ -7,9 +7,14 @@ export type ValueReader = (exchange: Exchange, path: string) => string | undefin
 const moduleOf = ({ metadata, rpcType }: Exchange): string =>
   rpcType === 'websocket' ? 'websocket-websocket' : (metadata?.appName ?? 'divide-http');
 
+/** The path as it was sent, unless a guard is asking about another spelling. */
+const sentPath: ValueReader = (exchange, path) => (path === exchange.matchPath ? exchange.path : path);
+
+export const isPathField = (name: string): boolean => ['path', 'method', 'realUrl', 'contextPath'].includes(name);
+
 const CONTEXT_FIELDS = new Map<string, ValueReader>([
-  ['path', ({ path }) => path],
-  ['method', ({ path }) => path],
+  ['path', sentPath],
+  ['method', sentPath],
   ['realUrl', ({ forwardPath }) => forwardPath],
   ['httpMethod', ({ method }) => method],
   ['rpcType', ({ rpcType }) => rpcType],

@@ -1,6 +1,12 @@
 /** A value of the wrong shape. The message names the field and what it should be, never the value. */
 export class FieldError extends Error {}
 
+/**
+ * A value of the right shape that would switch a guard off. The guard refuses what the record covers, as for any
+ * other fault, but a routes file that holds such a record still loads.
+ */
+export class SlipError extends FieldError {}
+
 const isAbsent = (value: unknown): value is null | undefined => value === undefined || value === null;
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
@@ -78,6 +84,10 @@ export class Fields {
 
   wrong(name: string, expected: string): FieldError {
     return new FieldError(`${this.label(name)} must be ${expected}`);
+  }
+
+  slip(name: string, expected: string): SlipError {
+    return new SlipError(this.wrong(name, expected).message);
   }
 
   private list(name: string): unknown[] {

@@ -1,5 +1,3 @@
-import { unescape } from 'node:querystring';
-
 const ESCAPE = /%[0-9a-f]{2}/gi;
 const UNRESERVED = /[\w.~-]/;
 const NEEDS_WORK = /[%;\\#]|\/\./;
@@ -65,11 +63,4 @@ export function plainSpellings(path: string): readonly string[] {
   const spellings = new Set(readings.map((reading) => resolveDots(collapseSlashes(reading))));
   spellings.delete(path);
   return [...spellings];
-}
-
-/** A segment decoded, without its `;` parameters. */
-export function segmentText(segment: string): string {
-  const end = segment.indexOf(';');
-  const text = end < 0 ? segment : segment.slice(0, end);
-  return text.includes('%') ? unescape(text) : text;
 }

@@ -1,3 +1,4 @@
+import { decodeEscapes, pathText } from '../paths/path-text.js';
 import { compileSegment, matchWithStars, type TextTest, WILDCARD } from './segment-pattern.js';
 
 const segmentsOf = (text: string): string[] => text.split('/').filter((segment) => segment !== '');
@@ -8,10 +9,11 @@ export function literalStem(pattern: string): string | undefined {
   return pattern.startsWith('/') && !WILDCARD.test(stem) && !pattern.includes('//') ? stem : undefined;
 }
 
-/** The plain string test that such a pattern is, on a path with no odd spelling. */
+/** The plain string test that such a pattern is, on a decoded path with no `//` or parameters. */
 export function stemTest(pattern: string, stem: string): TextTest {
-  if (stem === pattern) return (path) => path === stem;
-  return (path) => path.startsWith(stem) && (path.length === stem.length || path[stem.length] === '/');
+  const literal = decodeEscapes(stem);
+  if (stem === pattern) return (text) => text === literal;
+  return (text) => text.startsWith(literal) && (text.length === literal.length || text[literal.length] === '/');
 }
 
 function generalTest(pattern: string): TextTest {
@@ -22,7 +24,7 @@ function generalTest(pattern: string): TextTest {
   const takesFolder = last === '*' && !segments.includes('**');
   return (path) => {
     if (path.startsWith('/') !== pattern.startsWith('/')) return false;
-    const given = segmentsOf(path);
+    const given = segmentsOf(pathText(path));
     const fits = (at: number, item: number) => tests[at]!(given[item]!);
     if (takesFolder && path.endsWith('/') && given.length === segments.length - 1) {
       return given.every((_, at) => fits(at, at));
@@ -32,12 +34,12 @@ function generalTest(pattern: string): TextTest {
   };
 }
 
-/** Spring's Ant patterns, on the path as it is spelled. It throws only on a bad `{name:regex}`. */
+/** Spring's Ant patterns, on the decoded path. It throws only on a bad `{name:regex}`. */
 export function compileAnt(pattern: string): TextTest {
   if (pattern === '/**') return (path) => path.startsWith('/');
   const stem = literalStem(pattern);
   if (stem === undefined) return generalTest(pattern);
   const plainTest = stemTest(pattern, stem);
   let general: TextTest | undefined;
-  return (path) => plainTest(path) || (path.includes('//') && (general ??= generalTest(pattern))(path));
+  return (path) => plainTest(pathText(path)) || (path.includes('//') && (general ??= generalTest(pattern))(path));
 }

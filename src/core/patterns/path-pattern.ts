@@ -1,6 +1,10 @@
-import { segmentText } from '../paths/request-path.js';
+import { decodePath, pathText, withoutParameters } from '../paths/path-text.js';
+import { rememberLast } from '../remember-last.js';
 import { literalStem, stemTest } from './ant-pattern.js';
 import { compileSegment, type TextTest, WILDCARD } from './segment-pattern.js';
+
+/** Parameters go before decoding, so an escaped `;` is part of its segment. */
+const segmentsOf = rememberLast((path) => decodePath(path.split('/').map(withoutParameters).join('/')).split('/'));
 
 const isTail = (segment: string): boolean => segment === '**' || /^\{\*[^{}]+\}$/.test(segment);
 
@@ -25,10 +29,10 @@ function generalTest(pattern: string): TextTest {
     return mayBeEmpty ? test : (text) => text !== '' && test(text);
   });
   return (path) => {
-    const given = path.split('/');
+    const given = segmentsOf(path);
     if (!pattern.startsWith('/') || (hasTail ? given.length < tests.length : given.length !== tests.length))
       return false;
-    return tests.every((test, index) => test(segmentText(given[index]!)));
+    return tests.every((test, index) => test(given[index]!));
   };
 }
 
@@ -38,6 +42,5 @@ export function compilePathPattern(pattern: string): TextTest {
   if (stem === undefined) return generalTest(pattern);
   const plainTest = stemTest(pattern, stem);
   let general: TextTest | undefined;
-  return (path) =>
-    path.includes('%') || path.includes(';') ? (general ??= generalTest(pattern))(path) : plainTest(path);
+  return (path) => (path.includes(';') ? (general ??= generalTest(pattern))(path) : plainTest(pathText(path)));
 }

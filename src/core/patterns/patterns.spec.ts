@@ -16,7 +16,7 @@ describe('Ant and PathPattern', () => {
     ['/a/{id:\\d{2}}.json', '/a/123.json', false, false],
     ['/a/?b*.js', '/a/xby.js', true, true],
     ['/a/b', '/a;x=y/b', false, true],
-    ['/a b', '/a%20b', false, true],
+    ['/a b', '/a%20b', true, true],
     ['a/**', '/a', false, false],
   ])('%s on %s is %s for Ant and %s for PathPattern', (pattern, path, ant, pathPattern) => {
     expect(compileAnt(pattern)(path)).toBe(ant);

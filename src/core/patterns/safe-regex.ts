@@ -6,16 +6,18 @@ const BACKTRACKING_LIMIT_MS = 100;
 
 export interface SafeRegex {
   /** Whether the whole text matches. */
-  matches(text: string): boolean;
-  /** `replacement` is Java's: `$1`, `${name}`, and a backslash before a literal character. */
-  replaceAll(text: string, replacement: string): string;
+  readonly matches: (text: string) => boolean;
+  /**
+   * `replacement` is Java's: `$1`, `${name}`, and a backslash before a literal character. What the result takes over
+   * from `text` is asked of `slice`, which may spell it differently.
+   */
+  replaceAll(text: string, replacement: string, slice?: Slice): string;
 }
 
-interface Found {
-  readonly start: number;
-  readonly end: number;
-  group(key: number | string): string | null | undefined;
-}
+type Slice = (start: number, end?: number) => string;
+
+/** Where a group of one match starts and ends, the whole match being group 0. Undefined for one that took no part. */
+type Found = (group: number | string) => readonly [start: number, end: number] | undefined;
 
 interface Engine {
   readonly groupCount: number;
@@ -33,7 +35,8 @@ function linearEngine(source: string): Engine {
     matches: (text) => regex.testExact(text),
     *findAll(text) {
       const matcher = regex.matcher(text);
-      while (matcher.find()) yield { start: matcher.start(), end: matcher.end(), group: (key) => matcher.group(key) };
+      while (matcher.find())
+        yield (key) => (matcher.start(key) < 0 ? undefined : [matcher.start(key), matcher.end(key)]);
     },
   };
 }
@@ -54,41 +57,46 @@ function withinLimit<T>(run: () => T): T {
 }
 
 const ANCHORS: Record<string, string> = { A: '(?<![^])', z: '(?![^])', Z: '(?=\\n?(?![^]))' };
+/** A quotation, a backslash with its character, a character class, or a dot. */
+const SYNTAX = /\\Q(.*?)(?:\\E|$)|\\(.)|\[(?:\\.|[^\]\\])*\]|\./gs;
+
 export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 function backtrackingEngine(source: string): Engine {
-  const [leading = '', letters = ''] = /^\(\?([imsu]+)\)/.exec(source) ?? [];
-  const body = source
-    .slice(leading.length)
-    .replace(/\\Q(.*?)(?:\\E|$)|\\(.)/gs, (all, quoted?: string, letter?: string) =>
-      quoted === undefined ? (ANCHORS[letter!] ?? all) : escapeRegex(quoted),
-    );
-  const flags = [...new Set(letters.replace('u', ''))].join('') + (/\\p\{/i.test(body) ? 'u' : '');
-  const anywhere = new RegExp(body, `${flags}g`);
+  const leading = /^(?:\(\?[imsu]+\))*/.exec(source)![0];
+  const body = source.slice(leading.length).replace(SYNTAX, (all, quoted?: string, letter?: string) => {
+    if (quoted !== undefined) return escapeRegex(quoted);
+    // V8's dot would also stop at U+2028 and U+2029, with which a client could slip past a `.*`.
+    if (all === '.' && !leading.includes('s')) return '[^\\n]';
+    return ANCHORS[letter ?? ''] ?? all;
+  });
+  const flags = [...new Set(leading.match(/[ims]/g))].join('') + (/\\p\{/i.test(body) ? 'u' : '');
+  const anywhere = new RegExp(body, `${flags}dg`);
   const whole = new RegExp(`${ANCHORS.A}(?:${body})${ANCHORS.z}`, flags);
   return {
     groupCount: new RegExp(`|${body}`, flags).exec('')!.length - 1,
     matches: (text) => withinLimit(() => whole.test(text)),
     findAll: (text) =>
-      withinLimit(() => [...text.matchAll(anywhere)]).map((found) => ({
-        start: found.index,
-        end: found.index + found[0].length,
-        group: (key) => (typeof key === 'number' ? found[key] : found.groups?.[key]),
-      })),
+      withinLimit(() => [...text.matchAll(anywhere)]).map(
+        ({ indices }): Found =>
+          (key) =>
+            typeof key === 'number' ? indices![key] : indices!.groups?.[key],
+      ),
   };
 }
 
-function expand(replacement: string, found: Found, groupCount: number): string {
+function expand(replacement: string, found: Found, groupCount: number, slice: Slice): string {
+  const group = (key: number | string) => slice(...(found(key) ?? [0, 0]));
   return replacement.replace(
     /\\(.)|\$(\d+)|\$\{(\w+)\}/gs,
     (_all, literal?: string, digits?: string, name?: string) => {
-      if (digits === undefined) return literal ?? found.group(name!) ?? '';
+      if (digits === undefined) return literal ?? group(name!);
       // Java takes as many digits as still name a group.
       let length = 1;
       while (length < digits.length && Number(digits.slice(0, length + 1)) <= groupCount) length++;
       const index = Number(digits.slice(0, length));
       if (index > groupCount) throw new Error(`the replacement uses group ${index}, which the regex does not have`);
-      return (found.group(index) ?? '') + digits.slice(length);
+      return group(index) + digits.slice(length);
     },
   );
 }
@@ -118,14 +126,15 @@ export function compileRegex(source: string): SafeRegex {
   const engine = engineFor(source);
   return {
     matches: engine.matches,
-    replaceAll(text, replacement) {
+    replaceAll(text, replacement, slice = (start, end) => text.slice(start, end)) {
       let result = '';
       let done = 0;
       for (const found of engine.findAll(text)) {
-        result += text.slice(done, found.start) + expand(replacement, found, engine.groupCount);
-        done = found.end;
+        const [start, end] = found(0)!;
+        result += slice(done, start) + expand(replacement, found, engine.groupCount, slice);
+        done = end;
       }
-      return result + text.slice(done);
+      return result + slice(done);
     },
   };
 }

@@ -1,9 +1,12 @@
-import { compileRegex, escapeRegex } from './safe-regex.js';
+import { decodeEscapes } from '../paths/path-text.js';
+import { compilePathRegex } from './path-regex.js';
+import { escapeRegex } from './safe-regex.js';
 
 export type TextTest = (text: string) => boolean;
 
 export const WILDCARD = /[*?{]/;
 const TOKEN = /\?|\*|\{((?:\{[^{}]+\}|\\.|[^{}\\])+)\}/g;
+const [ANY_CHARACTER, ANY_RUN] = [Symbol('?'), Symbol('*')];
 
 /**
  * Matches items against a pattern in which a star takes any run of them. Only the last star is ever retried, so the
@@ -44,17 +47,31 @@ function asRegex(pattern: string): TextTest {
     source += escapeRegex(pattern.slice(done, index)) + (token === '?' ? '.' : `(?:${own})`);
     done = index + token.length;
   }
-  const regex = compileRegex(source + escapeRegex(pattern.slice(done)));
-  return (text) => regex.matches(text);
+  return compilePathRegex(source + escapeRegex(pattern.slice(done))).matches;
 }
 
-/** One segment of a path pattern: `?`, `*`, `{name}` and `{name:regex}` among literal text. */
+/** Wildcards are read before escapes, so `%2A` is a literal star. */
+function globItems(glob: string): (string | symbol)[] {
+  return glob.split(/([*?])/).flatMap((part): (string | symbol)[] => {
+    if (part === '*') return [ANY_RUN];
+    return part === '?' ? [ANY_CHARACTER] : Array.from(decodeEscapes(part));
+  });
+}
+
+/** One segment of a path pattern: `?`, `*`, `{name}` and `{name:regex}` among literal text. It tests decoded text. */
 export function compileSegment(pattern: string): TextTest {
-  if (!WILDCARD.test(pattern)) return (text) => text === pattern;
+  if (!WILDCARD.test(pattern)) {
+    const literal = decodeEscapes(pattern);
+    return (text) => text === literal;
+  }
   if (/\{[^}]*:/.test(pattern)) return asRegex(pattern);
   const glob = pattern.replace(TOKEN, (token) => (token === '?' ? token : '*'));
   if (glob === '*') return () => true;
-  const isStar = (at: number) => glob[at] === '*';
-  return (text) =>
-    matchWithStars(glob.length, text.length, isStar, (at, item) => glob[at] === '?' || glob[at] === text[item]);
+  const items = globItems(glob);
+  const isStar = (at: number) => items[at] === ANY_RUN;
+  return (text) => {
+    const characters = Array.from(text);
+    const fits = (at: number, item: number) => items[at] === ANY_CHARACTER || items[at] === characters[item];
+    return matchWithStars(items.length, characters.length, isStar, fits);
+  };
 }

@@ -25,11 +25,11 @@ const joined = (items: readonly string[]) => [...new Set(trimmed(items.join().sp
 function originTest(config: AllowedOriginConfig): (origin: string, scheme: Exchange['scheme']) => boolean {
   const domain = config.domain.trim();
   const subdomains = domain ? trimmed(config.prefixes).map((prefix) => prefix + config.spacer.trim() + domain) : [];
-  const entries = [...subdomains, ...trimmed(config.origins)];
+  const entries = [...subdomains, ...trimmed(config.origins)].map((entry) => entry.toLowerCase());
   const under = (scheme: string) => new Set(entries.map((one) => (one.includes('://') ? one : `${scheme}://${one}`)));
   const listed = { http: under('http'), https: under('https') };
   const regex = config.originRegex.trim() ? compileRegex(config.originRegex.trim()) : undefined;
-  return (origin, scheme) => listed[scheme].has(origin) || regex?.matches(origin) === true;
+  return (origin, scheme) => listed[scheme].has(origin.toLowerCase()) || regex?.matches(origin) === true;
 }
 
 function isOwnOrigin(origin: string, { scheme, headers }: Exchange): boolean {

@@ -1,7 +1,9 @@
 import { badRequest, internalError, messageOf } from '../../core/errors/gateway-error.js';
+import { escapeForPath } from '../../core/exchange/url-encoding.js';
 import { FieldError } from '../../core/model/fields.js';
+import { pathText, spellingOf } from '../../core/paths/path-text.js';
+import { compilePathRegex, isAboutEscapes } from '../../core/patterns/path-regex.js';
 import { compileRegex, escapeRegex } from '../../core/patterns/safe-regex.js';
-import { encodeComponent } from '../shared/url-encoding.js';
 
 /** `{name}`, but not Java's reference to a named group, `${name}`. */
 const VARIABLE = /(?<!\$)\{([^{}]*)\}/;
@@ -23,12 +25,17 @@ function fromTemplates(pattern: string, template: string): [regex: string, repla
   return [`^${regex.join('')}$`, replacement.join('')];
 }
 
+/** The regex reads the decoded path, and what the result takes over from the path keeps the client's escapes. */
 export function compileRewriter(regex: string, replace: string): (path: string) => string {
-  const sendable = replace.trim().replace(/[^\x21-\x7e]+|#/g, encodeComponent);
+  const sendable = escapeForPath(replace.trim());
   const [source, replacement] = VARIABLE.test(sendable) ? fromTemplates(regex, sendable) : [regex, sendable];
   try {
-    const compiled = compileRegex(source);
-    return (path) => compiled.replaceAll(path, replacement);
+    if (isAboutEscapes(source)) {
+      const asSent = compileRegex(source);
+      return (path) => asSent.replaceAll(path, replacement);
+    }
+    const compiled = compilePathRegex(source);
+    return (path) => compiled.replaceAll(pathText(path), replacement, spellingOf(path));
   } catch (error) {
     throw badRequest(messageOf(error));
   }

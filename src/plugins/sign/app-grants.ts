@@ -1,6 +1,7 @@
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { isBlank } from '../../core/model/fields.js';
 import type { AppAuthData } from '../../core/model/records.js';
+import { pathText } from '../../core/paths/path-text.js';
 import { plainSpellings } from '../../core/paths/request-path.js';
 import { compileAnt } from '../../core/patterns/ant-pattern.js';
 
@@ -29,7 +30,7 @@ export function mayCall(app: AppAuthData, path: string): boolean {
 }
 
 export function setAppParam({ headers, metadata, path }: Exchange, app: AppAuthData): void {
-  const appName = metadata?.appName ?? /[^/]+/.exec(path)?.[0];
+  const appName = metadata?.appName ?? /[^/]+/.exec(pathText(path))?.[0];
   const entry = app.paramDataList.find((one) => one.appName === appName && !isBlank(one.appParam));
   headers.deleteSpellings('appParam');
   if (entry) headers.append('appParam', entry.appParam);

@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { toGatewayError } from '../../../core/errors/gateway-error.js';
+import { canonicalAddress } from '../../../core/exchange/addresses.js';
 import type { Answer, Outcome } from '../../../core/exchange/exchange.js';
 import { HeaderList } from '../../../core/exchange/header-list.js';
 import type { FilterMiddleware } from '../../../core/exchange/middleware.js';
 import { parseTarget, type RequestTarget } from '../../../core/exchange/request-target.js';
-import { plainAddress } from '../../../core/exchange/trusted-proxies.js';
 import type { RouteTable } from '../../../core/routing/route-table.js';
 import { ServerConfig, SwitchConfig } from '../../config/index.js';
 import { dropForwardingClaims, ENABLED_MIDDLEWARE, ErrorsConfig, ForwardingConfig } from '../../proxy/index.js';
@@ -62,7 +62,7 @@ export class DryRun {
     const { method } = request;
     const trustedProxies = this.forwarding.trust();
     const headers = new HeaderList([...request.headers]);
-    const peerAddress = plainAddress(request.peerAddress);
+    const peerAddress = canonicalAddress(request.peerAddress);
     if (this.forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
     const scheme = request.scheme ?? (this.server.ssl.isOn() ? 'https' : 'http');
     const isWebsocket = method === 'GET' && headers.get('upgrade')?.toLowerCase() === 'websocket';

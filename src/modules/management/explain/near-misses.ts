@@ -1,8 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 import { toGatewayError } from '../../../core/errors/gateway-error.js';
 import type { Exchange } from '../../../core/exchange/exchange.js';
+import { fromBytes } from '../../../core/exchange/url-encoding.js';
 import type { Condition } from '../../../core/matching/condition.js';
 import { valueReader } from '../../../core/matching/request-values.js';
+import { decodeEscapes, pathText } from '../../../core/paths/path-text.js';
 import type { RuleEntry, SelectorEntry } from '../../../core/routing/route-table.js';
 import { conditionText, isAboutSecret } from '../condition-text.js';
 import type { NearMiss } from './explanation.js';
@@ -37,7 +39,7 @@ function outrankedBy(winner: Entry, loser: Entry): string {
 
 /** The length of the start that a pattern and a path share, if that is a whole segment or a segment with a slip. */
 function pathNearness(pattern: string, path: string): number {
-  const literal = pattern.trim().replace(/^\^/, '').toLowerCase();
+  const literal = decodeEscapes(pattern.trim()).replace(/^\^/, '').toLowerCase();
   const [wanted, given] = [literal.split('/')[1] ?? '', path.split('/')[1]!.toLowerCase()];
   if (Math.abs(wanted.length - given.length) > 2 || distance(wanted, given) > Math.min(2, wanted.length >> 2)) return 0;
   let shared = 1;
@@ -72,7 +74,9 @@ export class NearMissFinder {
     if (!firstFailed) return { entry, nearness: 0, reason: () => 'it has no condition, so it matches nothing' };
     const failed = any ? conditions : [firstFailed];
     const nearness = Math.max(
-      ...failed.map(({ data, pathOnly }) => (pathOnly ? pathNearness(data.paramValue, this.path) : PATH_HOLDS)),
+      ...failed.map(({ data, pathOnly }) =>
+        pathOnly ? pathNearness(data.paramValue, pathText(this.path)) : PATH_HOLDS,
+      ),
     );
     return { entry, nearness, reason: () => failed.map((condition) => this.failureText(condition)).join('; or ') };
   }
@@ -93,7 +97,8 @@ export class NearMissFinder {
     if (value === undefined) return `${wanted}, but it is absent`;
     if (operator.startsWith('Time') && paramName.trim() === '') return `${wanted}, but the clock says otherwise`;
     if (isAboutSecret(condition.data)) return `${wanted}, but it differs`;
-    const text = paramType === 'header' || paramType === 'cookie' ? Buffer.from(value, 'latin1').toString() : value;
+    const isBytes = paramType === 'header' || paramType === 'cookie';
+    const text = isBytes ? fromBytes(value) : paramType === 'uri' ? pathText(value) : value;
     return `${wanted}, but it is "${text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}...` : text}"`;
   }
 }
