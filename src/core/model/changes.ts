@@ -27,4 +27,6 @@ export interface Problem {
   readonly origin?: string;
   /** Never holds a value from the record's handle or config, which may be a secret. */
   readonly message: string;
+  /** The cause is a `SlipError`. */
+  readonly isSlip?: boolean;
 }

@@ -5,8 +5,8 @@ import type { Group } from '../model/records.js';
 export class Findings {
   private readonly byRecord = new Map<string, Problem>();
 
-  set(group: Group, key: string, name: string | undefined, message: string): void {
-    this.byRecord.set(`${group} ${key}`, { group, key, ...(name && { name }), message });
+  set(group: Group, key: string, name: string | undefined, message: string, isSlip = false): void {
+    this.byRecord.set(`${group} ${key}`, { group, key, ...(name && { name }), message, ...(isSlip && { isSlip }) });
   }
 
   clear(group: Group, key: string): void {

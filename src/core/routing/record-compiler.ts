@@ -1,7 +1,7 @@
 import { GatewayError, internalError, messageOf } from '../errors/gateway-error.js';
 import { cannotRun } from '../errors/standard-errors.js';
 import { ConditionSet } from '../matching/condition-set.js';
-import { FieldError, Fields, isBlank, parseEmbedded } from '../model/fields.js';
+import { FieldError, Fields, isBlank, parseEmbedded, SlipError } from '../model/fields.js';
 import { sameRecord } from '../model/parse-record.js';
 import type { Group, PluginData, RuleData, SelectorData } from '../model/records.js';
 import { backtrackingCount } from '../patterns/safe-regex.js';
@@ -32,8 +32,8 @@ interface CompileInput<R, V> {
   value(record: R, scope: Scope): V;
 }
 
-const describe = (error: unknown): string =>
-  messageOf(error instanceof GatewayError && error.cause !== undefined ? error.cause : error);
+const causeOf = (error: unknown): unknown =>
+  error instanceof GatewayError && error.cause !== undefined ? error.cause : error;
 
 /** A selector's handle means nothing to most plugins, so for them it cannot be wrong. */
 function lenientJson(text: string): unknown {
@@ -44,17 +44,21 @@ function lenientJson(text: string): unknown {
   }
 }
 
-function selectorConditions({ type, conditionList, matchMode }: SelectorData): ConditionSet {
+function selectorConditions({ type, conditionList, matchMode }: SelectorData, isOfGuard: boolean): ConditionSet {
   if (type === 0) return ConditionSet.ALWAYS;
-  return conditionList.length === 0 ? ConditionSet.NEVER : new ConditionSet(conditionList, matchMode === 1);
+  return conditionList.length === 0 ? ConditionSet.NEVER : new ConditionSet(conditionList, matchMode === 1, isOfGuard);
 }
 
 /** Runs one plugin's compile hooks, and decides what becomes of a record that fails them. */
 export class RecordCompiler {
+  private readonly isGuard: boolean;
+
   constructor(
     private readonly plugin: Plugin,
     private readonly shop: Workshop,
-  ) {}
+  ) {
+    this.isGuard = plugin.role === 'guard';
+  }
 
   config(stored: Stored<PluginData> | undefined, previous?: Compiled<PluginData>): Compiled<PluginData> {
     const { plugin } = this;
@@ -76,7 +80,7 @@ export class RecordCompiler {
     const unit = this.compile(stored, previous, {
       group: 'SELECTOR',
       key: stored.record.id,
-      conditions: selectorConditions,
+      conditions: (record) => selectorConditions(record, this.isGuard),
       value: ({ handle, continued }, scope) => ({
         selector: plugin.compileSelector
           ? plugin.compileSelector(parseEmbedded(handle, 'handle'), scope)
@@ -93,7 +97,7 @@ export class RecordCompiler {
       group: 'RULE',
       key: stored.record.id,
       conditions: ({ conditionDataList, matchMode }) =>
-        takesAll ? ConditionSet.ALWAYS : new ConditionSet(conditionDataList, matchMode === 1),
+        takesAll ? ConditionSet.ALWAYS : new ConditionSet(conditionDataList, matchMode === 1, this.isGuard),
       value: ({ handle }, scope) => this.ruleValue(handle, scope),
     });
     return this.entry(unit, takesAll ? 0 : unit.data.conditionDataList.length, stored.place, takesAll ? -1 : 1);
@@ -117,7 +121,7 @@ export class RecordCompiler {
     const isUnreadable = conditions.fault !== undefined || data.fault !== undefined;
     if (!data.enabled || (isUnreadable && refusal === 'pass')) return void this.shop.generations.retire(scope);
     // A route whose reach is unknown answers only for what no other route takes. A guard keeps its rank.
-    const score = isUnreadable && this.plugin.role !== 'guard' ? -1 : data.matchMode === 0 ? count : 0;
+    const score = isUnreadable && !this.isGuard ? -1 : data.matchMode === 0 ? count : 0;
     const [id, sort, cacheable] = [data.id, sign * data.sort, !data.matchRestful];
     return {
       id,
@@ -145,15 +149,16 @@ export class RecordCompiler {
     problems.clear(group, key);
     if (isReusable(record)) return { ...previous!, data: record };
 
-    const { unit, failure, isAnswer } = this.attempt(record, input);
+    const { unit, failure, isAnswer, isSlip } = this.attempt(record, input);
     let result = unit;
-    if (failure !== undefined && fallback && !isAnswer && this.plugin.role !== 'guard') {
+    if (failure !== undefined && fallback && !isAnswer && !this.isGuard) {
       const older = isReusable(fallback) ? previous! : this.attempt(fallback, input).unit;
       if (older.refusal === undefined) result = older;
       generations.retire(result === unit ? older.scope : unit.scope);
     }
     if (failure !== undefined) {
-      problems.set(group, key, record.name, result === unit ? failure : `${failure}; the last good version stays`);
+      const message = result === unit ? failure : `${failure}; the last good version stays`;
+      problems.set(group, key, record.name, message, isSlip);
     }
     if (previous && previous.scope !== result.scope) generations.retire(previous.scope);
     return result;
@@ -175,7 +180,9 @@ export class RecordCompiler {
       const isAnswer = error instanceof GatewayError && error !== conditions.fault;
       const refusal = isAnswer ? error : this.refusalFor(error);
       const unit: Unit<R, V> = { data, value: undefined, refusal, scope, conditions };
-      return { unit, failure: `${error === conditions.fault ? 'a condition: ' : ''}${describe(error)}`, isAnswer };
+      const cause = causeOf(error);
+      const failure = `${error === conditions.fault ? 'a condition: ' : ''}${messageOf(cause)}`;
+      return { unit, failure, isAnswer, isSlip: cause instanceof SlipError };
     }
   }
 

@@ -17,6 +17,7 @@ import { routesFile, VERSION } from './format/routes-shape.js';
 import { expandVariables } from './format/variables.js';
 
 const MAX_LINES = 100;
+const SLIP_EFFECT = 'until then the guard refuses every request that this could cover';
 
 export interface LoadedRoutes {
   readonly file: string;
@@ -72,14 +73,17 @@ export function compileRoutes(file: string, text: string, env: Environment = pro
     message: `: ${message}`,
   });
   const { problems, warnings: notes, table } = checkRecords(records, [...builtIn.values()]);
-  const slips = records.PLUGIN.flatMap(({ name }) => {
+  const nearNames = records.PLUGIN.flatMap(({ name }) => {
     const meant = builtIn.has(name) ? undefined : nearest(name, builtIn.keys(), 2);
     return meant
       ? { path: builder.pathOf('PLUGIN', name), message: `is not a built-in plugin; did you mean ${meant}?` }
       : [];
   });
-  const warnings = [...slips, ...notes.map(asFinding), ...findMisspeltKeys(records, builder, builtIn)];
-  for (const problem of problems) faults.push(asFinding(problem));
+  const warnings = [...nearNames, ...notes.map(asFinding), ...findMisspeltKeys(records, builder, builtIn)];
+  for (const problem of problems) {
+    if (problem.isSlip) warnings.push(asFinding({ ...problem, message: `${problem.message}; ${SLIP_EFFECT}` }));
+    else faults.push(asFinding(problem));
+  }
   stopOnFaults(warnings);
   return { file, records, table, warnings: describe(warnings), locate: (found) => describe(found.map(asFinding)) };
 }

@@ -7,6 +7,7 @@ import { ILLEGAL_AUTHORIZATION, requireDefaultHandleType } from '../shared/crede
 import { isFramingHeader } from '../shared/header-edits.js';
 import type { Json } from '../shared/json/json.js';
 import { javaText } from '../shared/json/write-json.js';
+import { isPublicKey } from './public-key.js';
 import { isInForce, MIN_SECRET_BYTES, type SignedToken, TokenVerifier } from './token-verifier.js';
 
 interface ClaimHeader {
@@ -17,7 +18,10 @@ interface ClaimHeader {
 const NO_SECRET = new GatewayError(200, -112, 'SecretKey must be configured');
 
 function compileConfig(config: Fields): TokenVerifier {
-  const secret = Buffer.from(config.text('secretKey'));
+  const text = config.text('secretKey');
+  // Anyone who has the public key could sign with it.
+  if (isPublicKey(text)) throw config.slip('secretKey', 'an HMAC secret, not a public key');
+  const secret = Buffer.from(text);
   if (secret.length === 0) throw NO_SECRET;
   if (secret.length < MIN_SECRET_BYTES) {
     throw internalError(config.wrong('secretKey', `at least ${MIN_SECRET_BYTES} bytes long`));

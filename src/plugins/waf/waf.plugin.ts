@@ -14,7 +14,9 @@ export const wafPlugin = () =>
     compileConfig: (config) => ({ refusesUnmatched: config.text('model', 'black') !== 'black' }),
     compileRule(handle, scope): GatewayError | undefined {
       if (scope.absent) return FORBIDDEN;
-      if (handle.text('permission') !== 'reject') return undefined;
+      const permission = handle.text('permission');
+      if (permission === 'allow') return undefined;
+      if (permission !== 'reject') throw handle.slip('permission', 'reject or allow');
       const code = handle.text('statusCode').trim();
       return /^[+-]?\d{1,9}$/.test(code) ? forbidden(Number(code)) : FORBIDDEN;
     },
