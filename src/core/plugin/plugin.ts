@@ -5,9 +5,9 @@ import type { UpstreamGroup } from '../upstream/upstream.js';
 import type { PluginContext } from './plugin-context.js';
 
 /**
- * - `guard` controls access. It runs before the upstream call and any cache lookup whatever its `sort`, it applies to
+ * - `guard` controls access. It runs before any proxy plugin and cache lookup whatever its `sort`, it applies to
  *   every spelling of a path, and where it cannot run, the requests that it could cover are refused.
- * - `limiter` runs before the upstream is chosen, whatever its `sort`.
+ * - `limiter` runs before any proxy plugin whatever its `sort`, and applies to every spelling of a path.
  * - `cache` is matched at its `sort`, but runs only after the last guard.
  * - `proxy` chooses the upstream. A request that matches none of its selectors or rules is an error.
  */

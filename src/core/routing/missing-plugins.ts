@@ -1,3 +1,4 @@
+import type { GatewayError } from '../errors/gateway-error.js';
 import { cannotRun } from '../errors/standard-errors.js';
 import { Fields } from '../model/fields.js';
 import type { Plugin } from '../plugin/plugin.js';
@@ -29,8 +30,15 @@ export interface MissingPlugin {
   /** What becomes of the requests that it covers. */
   readonly effect: 'refused' | 'skipped';
   readonly reason: string;
+  /** Set when the routes file enables it and an extension could provide it: where its requests are refused until then. */
+  readonly awaited?: 'everywhere' | 'on its selectors';
   /** Takes its place in the chain. */
   readonly standIn?: Plugin;
+}
+
+/** Refuses every request, before any other plugin can answer. */
+export function standInForGlobalGuard(name: string, refusal: GatewayError): Plugin {
+  return { name, order: Number.MIN_SAFE_INTEGER, role: 'guard', global: true, pure: true, onRequest: () => refusal };
 }
 
 function refusingGuard(name: string): Plugin {
@@ -53,12 +61,28 @@ function refusingGuard(name: string): Plugin {
   };
 }
 
-/** What to do about an enabled plugin that this gateway does not have. */
-export function missingPlugin(name: string, hasJar: boolean, isIgnored: boolean): MissingPlugin {
+export interface MissingFacts {
+  readonly hasJar: boolean;
+  readonly hasSelectors: boolean;
+  readonly isIgnored: boolean;
+  /** The routes file enables it. */
+  readonly isInFile: boolean;
+}
+
+/** What to do about an enabled plugin that this gateway does not have. Undefined when it covers nothing. */
+export function missingPlugin(name: string, facts: MissingFacts): MissingPlugin | undefined {
+  const { hasJar, hasSelectors, isIgnored, isInFile } = facts;
+  const isAwaited = isInFile && !hasJar && !KNOWN_GUARDS.has(name) && !RPC_PROXIES.has(name) && !HARMLESS.has(name);
+  if (!hasSelectors && !hasJar && !isAwaited) return undefined;
   const lack = hasJar ? 'it is a Java jar, which Yugate cannot run' : 'Yugate has no plugin of this name';
   if (RPC_PROXIES.has(name)) return { effect: 'refused', reason: `${lack}, so its RPC routes get an error` };
   if (isIgnored) return { effect: 'skipped', reason: `${lack}; it is skipped, as yugate.plugins.ignore asks` };
   if (HARMLESS.has(name)) return { effect: 'skipped', reason: `${lack}; it is skipped` };
-  const reason = `${lack}. It may be a guard, so the requests that it covers get 503; list it in yugate.plugins.ignore to let them through`;
-  return { effect: 'refused', reason, standIn: refusingGuard(name) };
+  const wayOut = 'list it in yugate.plugins.ignore to let them through';
+  if (isAwaited && !hasSelectors) {
+    const reason = `${lack}. It may be a global guard, so all requests get 503; ${wayOut}`;
+    return { effect: 'refused', reason, awaited: 'everywhere', standIn: standInForGlobalGuard(name, cannotRun(name)) };
+  }
+  const reason = `${lack}. It may be a guard, so the requests that it covers get 503; ${wayOut}`;
+  return { effect: 'refused', reason, ...(isAwaited && { awaited: 'on its selectors' }), standIn: refusingGuard(name) };
 }

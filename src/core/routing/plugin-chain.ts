@@ -3,7 +3,7 @@ import { NO_RESULT, NO_URL, noPluginFor, noRule, noSelector } from '../errors/st
 import type { Outcome } from '../exchange/exchange.js';
 import type { RequestState } from '../exchange/request-state.js';
 import type { Match } from '../plugin/plugin.js';
-import type { RouteTable, Step } from './route-table.js';
+import { isCheck, type RouteTable, type Step } from './route-table.js';
 import { type MatchObserver, otherVerdicts, type Verdict, verdictOf } from './step-matching.js';
 
 type Result = Outcome | Promise<Outcome>;
@@ -55,7 +55,7 @@ class ChainRun {
     if (role === 'proxy' && exchange.plan) return;
     const observer = this.tracer?.onMatched;
     const verdict = step.globalMatch ? (step.config.refusal ?? step.globalMatch) : verdictOf(step, exchange, observer);
-    if (role === 'guard' && !step.globalMatch) {
+    if (isCheck(step.plugin) && !step.globalMatch) {
       this.due = otherVerdicts(step, exchange, verdict, observer)?.map((other) => [step, other]);
     } else if (role === 'cache' && this.index <= this.table.lastGuard) {
       return void (this.held ??= []).push([step, verdict]);

@@ -7,6 +7,8 @@ export interface Stored<R = AnyRecord> {
   readonly place: number;
   /** The last version that compiled, in case this one does not. */
   readonly fallback?: R;
+  /** Absent where records are only checked. */
+  readonly origin?: string;
 }
 
 /** One identity's new state. Without `stored` it is gone. */

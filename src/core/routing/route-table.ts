@@ -34,6 +34,9 @@ export interface Route {
   readonly upstreams: UpstreamGroup | undefined;
 }
 
+/** Guards and limiters decide whether a request may go on. */
+export const isCheck = ({ role }: Plugin): boolean => role === 'guard' || role === 'limiter';
+
 /** One plugin in the chain. */
 export interface Step {
   readonly plugin: Plugin;

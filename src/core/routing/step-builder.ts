@@ -6,7 +6,7 @@ import type { Plugin } from '../plugin/plugin.js';
 import type { EndpointRegistry } from '../upstream/endpoint-registry.js';
 import { RecordCompiler, type Workshop } from './record-compiler.js';
 import type { RecordIndex } from './record-index.js';
-import type { Compiled, Route, RuleEntry, SelectorEntry, Step } from './route-table.js';
+import { type Compiled, isCheck, type Route, type RuleEntry, type SelectorEntry, type Step } from './route-table.js';
 import { RouteUpstreams } from './route-upstreams.js';
 
 /** Just ahead of the proxy plugins. */
@@ -54,7 +54,7 @@ export class StepBuilder {
   step(): Step {
     const { plugin, config, selectors, routes, selectorCache, ruleCache } = this;
     const sort = this.tools.records.of('PLUGIN').get(plugin.name)?.record.sort ?? plugin.order;
-    const order = plugin.role === 'guard' || plugin.role === 'limiter' ? Math.min(sort, LAST_BEFORE_PROXY) : sort;
+    const order = isCheck(plugin) ? Math.min(sort, LAST_BEFORE_PROXY) : sort;
     const none = { selector: undefined, rule: undefined, selectorData: undefined, ruleData: undefined };
     const globalMatch = plugin.global ? { config: config.value, ...none, upstreams: undefined } : undefined;
     return { plugin, order, config, selectors, routes, selectorCache, ruleCache, globalMatch };

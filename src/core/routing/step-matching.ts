@@ -51,7 +51,7 @@ export function verdictOf(step: Step, exchange: Exchange, observer?: MatchObserv
   return isMiss(second) ? verdict : second;
 }
 
-/** A guard's verdicts on the other spellings of the path, where they differ from `first`. */
+/** A guard's or limiter's verdicts on the other spellings of the path, where they differ from `first`. */
 export function otherVerdicts(step: Step, exchange: Exchange, first: Verdict, observer?: MatchObserver) {
   const { matchPath, path } = exchange;
   const spellings = plainSpellings(matchPath);

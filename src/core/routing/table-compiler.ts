@@ -1,4 +1,4 @@
-import type { Problem } from '../model/changes.js';
+import { FILE_ORIGIN, type Problem } from '../model/changes.js';
 import type { Plugin } from '../plugin/plugin.js';
 import { EndpointRegistry } from '../upstream/endpoint-registry.js';
 import { Directory } from './directory.js';
@@ -6,7 +6,7 @@ import { Findings } from './findings.js';
 import { Generations } from './generations.js';
 import { type MissingPlugin, missingPlugin } from './missing-plugins.js';
 import { type Delta, RecordIndex, Touched } from './record-index.js';
-import type { RouteTable, Step } from './route-table.js';
+import { isCheck, type RouteTable, type Step } from './route-table.js';
 import { type Accelerators, StepBuilder, type StepTools } from './step-builder.js';
 
 export interface TableOptions {
@@ -27,6 +27,16 @@ export interface NotRunning extends Omit<MissingPlugin, 'standIn'> {
 export interface TableReport {
   readonly problems: Problem[];
   readonly notRunning: NotRunning[];
+}
+
+/** By `order`, except that a proxy plugin waits for the last guard or limiter. */
+function inRunningOrder(steps: Step[]): Step[] {
+  steps.sort(
+    (a, b) => a.order - b.order || a.plugin.order - b.plugin.order || (a.plugin.name < b.plugin.name ? -1 : 1),
+  );
+  const checked = steps.splice(0, steps.findLastIndex(({ plugin }) => isCheck(plugin)) + 1);
+  const isProxy = ({ plugin }: Step) => plugin.role === 'proxy';
+  return [...checked.filter((step) => !isProxy(step)), ...checked.filter(isProxy), ...steps];
 }
 
 /** Turns records and plugins into route tables. Each table shares with the last whatever did not change. */
@@ -67,7 +77,7 @@ export class TableCompiler {
   }
 
   report(): TableReport {
-    const notRunning = Array.from(this.missing, ([name, { effect, reason }]) => ({ name, effect, reason }));
+    const notRunning = Array.from(this.missing, ([name, { standIn: _, ...missing }]) => ({ name, ...missing }));
     return { problems: this.tools.problems.all(), notRunning };
   }
 
@@ -80,14 +90,12 @@ export class TableCompiler {
     for (const name of new Set([...touched.plugins, ...touched.selectors.keys()])) this.update(name, touched);
     for (const { upstreams } of before) upstreams?.releaseReplaced();
 
-    const byOrder = (a: Step, b: Step) =>
-      a.order - b.order || a.plugin.order - b.plugin.order || (a.plugin.name < b.plugin.name ? -1 : 1);
-    const steps = Array.from(this.builders.values(), (builder) => builder.step())
-      .filter(
+    const steps = inRunningOrder(
+      Array.from(this.builders.values(), (builder) => builder.step()).filter(
         ({ plugin, selectors }) =>
           selectors.size > 0 || plugin.global || plugin.role === 'proxy' || 'onUnmatched' in plugin,
-      )
-      .sort(byOrder);
+      ),
+    );
     const proxies = [...this.plugins.values()].filter(({ role }) => role === 'proxy');
     this.table = {
       steps,
@@ -114,15 +122,21 @@ export class TableCompiler {
   /** The plugin that belongs in the chain under this name, if any. */
   private runningAs(name: string): Plugin | undefined {
     const { records, ignored } = this.tools;
-    const record = records.of('PLUGIN').get(name)?.record;
+    const { record, origin } = records.of('PLUGIN').get(name) ?? {};
     const plugin = this.plugins.get(name);
     const known = this.missing.get(name);
     this.missing.delete(name);
     if (this.options.isRemoved?.(name) || !(record?.enabled ?? plugin?.global)) return undefined;
     if (plugin) return plugin;
-    if (!records.selectorsOfPlugin.has(name) && !record?.hasJar) return undefined;
-    const missing = missingPlugin(name, record?.hasJar === true, ignored.has(name));
-    const standIn = known?.standIn ?? missing.standIn;
+    const missing = missingPlugin(name, {
+      hasJar: record?.hasJar === true,
+      hasSelectors: records.selectorsOfPlugin.has(name),
+      isIgnored: ignored.has(name),
+      isInFile: origin === FILE_ORIGIN,
+    });
+    if (!missing) return undefined;
+    // The same stand-in keeps its compiled records.
+    const standIn = (known?.awaited === missing.awaited && known?.standIn) || missing.standIn;
     this.missing.set(name, { ...missing, standIn });
     return standIn;
   }

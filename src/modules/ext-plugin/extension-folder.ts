@@ -20,6 +20,8 @@ export function extensionFolder({ path }: ExtPluginConfig, context: ConfigContex
   return path !== undefined || existsSync(beside) ? beside : '/ext/lib';
 }
 
+export const isJar = (name: string): boolean => name.toLowerCase().endsWith('.jar');
+
 const undefinedIfMissing = (error: NodeJS.ErrnoException): undefined => {
   if (error.code !== 'ENOENT') throw error;
   return undefined;
@@ -50,7 +52,7 @@ export async function sourceOf(folder: string, name: string): Promise<Source | u
   const isScript = SCRIPT_ENDINGS.some((ending) => name.endsWith(ending));
   const stats = await (isScript ? stat(path) : stat(path).catch(undefinedIfMissing));
   const isFolder = stats?.isDirectory() ?? false;
-  if (!isFolder && name.toLowerCase().endsWith('.jar')) throw new Error('a Java jar cannot run in Yugate');
+  if (!isFolder && isJar(name)) throw new Error('a Java jar cannot run in Yugate');
   if (!isFolder && !(isScript && stats?.isFile())) return undefined;
 
   const manifest = await manifestOf(isFolder ? path : folder);

@@ -16,6 +16,7 @@ import {
 } from './extension-topics.js';
 import { type Placement, placementOf } from './plugin-shape.js';
 import { stage, type StagedPlugin } from './staged-plugin.js';
+import { StartUpGate } from './start-up-gate.service.js';
 
 interface Running {
   /** Absent for the stand-in of a guard that did not load. */
@@ -35,6 +36,7 @@ export class ExtensionHost {
     private readonly bus: ClusterBus,
     private readonly registry: PluginRegistry,
     private readonly loader: ExtensionLoader,
+    private readonly gate: StartUpGate,
   ) {
     this.handle(ADOPT, (versions) => this.adopt(versions));
     this.handle(PREPARE, (proposal) => this.prepare(proposal));
@@ -61,9 +63,10 @@ export class ExtensionHost {
     return results;
   }
 
-  /** A missing plugin's selectors refuse what they cover, but a global guard has none to do that. */
+  /** For a worker that starts later. A missing plugin's selectors refuse what they cover, but a global guard has none. */
   private async refuseInPlaceOf(file: string, placement: Placement | undefined): Promise<void> {
     if (placement?.role !== 'guard' || !placement.global || this.fileOf(placement.name)) return;
+    if (this.gate.isIgnored(file, placement.name)) return;
     const refusal = new GatewayError(503, 503, `The plugin ${placement.name} is not running`);
     await this.registry.register({ ...placement, onRequest: () => refusal });
     this.running.set(file, { placement });

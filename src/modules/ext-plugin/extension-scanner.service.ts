@@ -1,15 +1,16 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { messageOf } from '../../core/errors/gateway-error.js';
 import { ConfigContext } from '../config/index.js';
-import { ClusterBus, Jobs, StatusBoard } from '../runtime/index.js';
+import { ClusterBus, Jobs, Lifecycle, StatusBoard } from '../runtime/index.js';
 import { type Compiled, compileFolder } from './compile-folder.js';
 import { ExtPluginConfig } from './ext-plugin.config.js';
 import { extensionFolder } from './extension-folder.js';
-import { ExtensionStates } from './extension-states.service.js';
+import { ExtensionStates, FOLDER } from './extension-states.service.js';
 import { ABORT, ADOPT, COMMIT, type LoadResult, PREPARE, type Proposal, REMOVE, SCAN } from './extension-topics.js';
+import { StartUpGate } from './start-up-gate.service.js';
 
-/** The name under which a fault of the folder itself is reported. */
-const FOLDER = '.';
+/** While a file keeps the gateway shut, it is tried this often: its cause may be a service that is still starting. */
+const RETRY_MS = 5000;
 
 /** The primary's side: it compiles the folder, and has all the workers take a change or none of them. */
 @Injectable()
@@ -23,12 +24,14 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     private readonly context: ConfigContext,
     private readonly bus: ClusterBus,
     private readonly states: ExtensionStates,
+    private readonly gate: StartUpGate,
+    private readonly lifecycle: Lifecycle,
     private readonly jobs: Jobs,
     private readonly board: StatusBoard,
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { bus, states, settings } = this;
+    const { bus, states, gate, settings } = this;
     if (!bus.isPrimary || !settings.enabled) return;
     this.board.provide('extensions', () => states.status());
     bus.onPrimary(SCAN, () => this.scan().then(() => states.status()));
@@ -37,9 +40,21 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
       if (typeof compiled === 'string') states.fail(file, compiled);
       else states.accept(file, compiled);
     }
-    const record = (results: LoadResult[]) => results.forEach((result) => states.record(result));
-    bus.greetWorkers(ADOPT, () => states.versions(), record);
-    record((await bus.askWorkers(ADOPT, states.versions())).flat());
+    const record = (results: LoadResult[]) => {
+      for (const result of results) states.record(result);
+      return gate.update();
+    };
+    bus.greetWorkers(
+      ADOPT,
+      () => states.versions(),
+      (results) => void record(results),
+    );
+    await record((await bus.askWorkers(ADOPT, states.versions())).flat());
+    this.lifecycle.onListening(() => {
+      void gate.settle();
+      if (!gate.isShut) return;
+      this.jobs.schedule('extension-retry', { periodMs: RETRY_MS }, () => (gate.isShut ? this.scan() : undefined));
+    });
 
     const timing = { periodMs: settings.scheduleTime * 1000, firstDelayMs: settings.scheduleDelay * 1000 };
     this.jobs.schedule('extension-scan', timing, () => this.scan());
@@ -55,6 +70,7 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     this.next ??= this.current.then(async () => {
       this.next = undefined;
       await this.applyChanges().catch((error: unknown) => this.states.fail(FOLDER, messageOf(error)));
+      await this.gate.settle();
     });
     return (this.current = this.next);
   }
@@ -82,7 +98,7 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
     const failed = prepared.find(({ error }) => error !== undefined);
     if (failed || prepared.length === 0) {
       await bus.askWorkers(ABORT, undefined);
-      return states.fail(proposal.file, failed?.error ?? 'no worker was running to try it');
+      return states.fail(proposal.file, failed?.error ?? 'no worker was running to try it', failed?.placement?.name);
     }
     states.accept(proposal.file, proposal.bundle);
     if (!prepared.some(({ placement }) => placement)) return;

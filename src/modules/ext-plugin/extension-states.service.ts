@@ -3,11 +3,16 @@ import type { Bundle } from '../../common/threads/bundle.js';
 import { GatewayEvents, Log } from '../runtime/index.js';
 import type { ExtensionStatus, LoadResult, Version } from './extension-topics.js';
 
+/** The name under which a fault of the folder itself is reported. */
+export const FOLDER = '.';
+
 interface Entry {
   /** What a worker that starts now is given. */
   version?: Version;
   /** While there is one, each scan tries the file again: the cause may lie outside it. */
   error?: string;
+  /** The name of the plugin that failed, if the file got far enough to tell. */
+  plugin?: string;
 }
 
 /** What the primary knows of each file. It reports a change once, however many workers and scans see it. */
@@ -28,6 +33,10 @@ export class ExtensionStates {
     return [...this.entries.values()].flatMap(({ version }) => version ?? []);
   }
 
+  failures(): { file: string; plugin: string | undefined }[] {
+    return [...this.entries].flatMap(([file, { error, plugin }]) => (error === undefined ? [] : { file, plugin }));
+  }
+
   isSettled(file: string, { id }: Bundle): boolean {
     const { version, error } = this.entries.get(file) ?? {};
     return version?.bundle.id === id && error === undefined;
@@ -41,16 +50,16 @@ export class ExtensionStates {
   record({ file, id, placement, error }: LoadResult): void {
     const entry = this.entries.get(file);
     if (entry?.version?.bundle.id !== id) return;
-    if (error !== undefined) return this.fail(file, error);
+    if (error !== undefined) return this.fail(file, error, placement?.name);
     if (!placement || entry.version.placement) return;
     entry.version = { ...entry.version, placement };
     this.log.info(`Loaded the extension ${file}`, { plugin: placement.name, version: id });
   }
 
-  fail(file: string, error: string): void {
+  fail(file: string, error: string, plugin?: string): void {
     const entry = this.entries.get(file) ?? {};
     if (entry.error === error) return;
-    this.entries.set(file, { ...entry, error });
+    this.entries.set(file, { ...entry, error, plugin });
     const kept = entry.version?.placement ? '; the previous version stays' : '';
     const content = `The extension ${file} did not load: ${error}${kept}`;
     this.log.error(content);

@@ -38,5 +38,7 @@ export const PREPARE = topic<Proposal, LoadResult>('extensions.prepare');
 export const COMMIT = topic<Proposal, LoadResult>('extensions.commit');
 export const ABORT = topic('extensions.abort');
 export const REMOVE = topic<string>('extensions.remove');
+/** The files for which a worker refuses every request; none to let requests through again. */
+export const UNLOADED = topic<string[]>('extensions.unloaded');
 /** To the primary: scan now. */
 export const SCAN = topic<void, ExtensionStatus[]>('extensions.scan');

@@ -3,7 +3,8 @@ import type { Change, Problem } from '../../core/model/changes.js';
 import type { Group, RecordSet } from '../../core/model/records.js';
 import { OriginMerger } from '../../core/routing/origin-merger.js';
 import type { TableReport } from '../../core/routing/table-compiler.js';
-import { ClusterBus, StatusBoard } from '../runtime/index.js';
+import { ClusterBus, Lifecycle, StatusBoard } from '../runtime/index.js';
+import { AwaitedPlugins } from './awaited-plugins.js';
 import { ProblemLog } from './problem-log.js';
 import { DELTAS, REPORT } from './routing-topics.js';
 
@@ -18,9 +19,14 @@ export class RecordStore {
   constructor(
     private readonly bus: ClusterBus,
     private readonly problemLog: ProblemLog,
+    private readonly awaited: AwaitedPlugins,
     status: StatusBoard,
+    lifecycle: Lifecycle,
   ) {
-    const hear = (report: TableReport) => this.hear(report);
+    let isListening = false;
+    lifecycle.onListening(() => (isListening = true));
+    // A worker that replaces another has no extensions at first. The oldest worker knows what is really missing.
+    const hear = (report: TableReport) => void (isListening ? this.askOldestWorker() : this.hear(report));
     bus.greetWorkers(DELTAS, () => this.merger.deltas(), hear);
     bus.onPrimary(REPORT, hear);
     status.provide('routes', () => this.merger.counts());
@@ -58,9 +64,15 @@ export class RecordStore {
     return [...this.merger.problems(), ...compiled];
   }
 
+  private async askOldestWorker(): Promise<void> {
+    const report = await this.bus.askOneWorker(DELTAS, []).catch(() => undefined);
+    if (report) this.hear(report);
+  }
+
   private hear(report: TableReport): void {
     this.report = report;
     this.failing = new Set(report.problems.map(({ group, key }) => `${group} ${key}`));
     this.problemLog.update(this.problems(), report.notRunning);
+    this.awaited.update(report.notRunning);
   }
 }

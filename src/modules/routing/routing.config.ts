@@ -9,7 +9,9 @@ export class PluginSwitchesConfig {
 
 @ConfigGroup('yugate.plugins', 'Plugins that cannot run.')
 export class IgnoredPluginsConfig {
-  @List({ doc: 'Guards whose requests pass unchecked where the guard cannot run, instead of getting 503.' })
+  @List({
+    doc: 'Plugins or extension files whose requests pass unchecked where they cannot run, instead of getting 503.',
+  })
   ignore: string[] = [];
 }
 

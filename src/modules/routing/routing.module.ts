@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { CacheModule } from '../cache/index.js';
 import { ConfigModule } from '../config/index.js';
 import { TaskPoolModule } from '../task-pool/index.js';
+import { AwaitedPlugins } from './awaited-plugins.js';
 import { PluginContexts } from './plugin-contexts.js';
 import { PluginRegistry } from './plugin-registry.js';
 import { ProblemLog } from './problem-log.js';
@@ -24,7 +25,7 @@ const shared = [RecordStore, Router, PluginRegistry, UpstreamRegistry];
     CacheModule,
     TaskPoolModule,
   ],
-  providers: [ProblemLog, PluginContexts, SharedLimits, ...shared],
+  providers: [ProblemLog, AwaitedPlugins, PluginContexts, SharedLimits, ...shared],
   exports: shared,
 })
 export class RoutingModule {}
