@@ -1,5 +1,5 @@
 import { boot } from './boot.js';
-import { standardOutput } from './common/process/standard-output.js';
+import { outliveStandardStreams, standardOutput } from './common/process/standard-output.js';
 import { logStrayErrors } from './common/process/stray-errors.js';
 import { messageOf } from './core/errors/gateway-error.js';
 import { restoreConfig } from './modules/config/index.js';
@@ -23,6 +23,7 @@ export async function runWorker(): Promise<void> {
   try {
     const config = restoreConfig(await bus.askPrimary(HELLO, undefined));
     const log = new Log(config.get(LogConfig));
+    outliveStandardStreams();
     logStrayErrors(log);
     useLogForNest(log);
     const app = await boot(config, bus);

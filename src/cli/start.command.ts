@@ -1,3 +1,4 @@
+import { outliveStandardStreams } from '../common/process/standard-output.js';
 import { logStrayErrors } from '../common/process/stray-errors.js';
 import { tuneEngine } from '../common/process/tune-engine.js';
 import { messageOf } from '../core/errors/gateway-error.js';
@@ -32,6 +33,7 @@ function stopSignal(log: Logger): Promise<NodeJS.Signals> {
 /** Runs the gateway until a signal or the launcher's exit stops it, and ends the process. */
 export async function start(config: LoadedConfig, launcherExit?: AbortSignal): Promise<void> {
   const log = new Log(config.get(LogConfig));
+  outliveStandardStreams();
   logStrayErrors(log);
   useLogForNest(log);
   tuneEngine();

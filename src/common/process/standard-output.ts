@@ -1,4 +1,5 @@
-import { writeSync } from 'node:fs';
+import { closeSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { LineOutput } from './line-output.js';
 
 const STDOUT = 1;
@@ -27,3 +28,12 @@ function tryWrite(bytes: Buffer): number {
 
 /** Every log of this process writes here. A worker's standard output is read by the primary, which passes it on. */
 export const standardOutput = new LineOutput(tryWrite);
+
+/** For a process that is the gateway's own: no failure of its standard streams ends it. */
+export function outliveStandardStreams(): void {
+  // An extension may write to these itself.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  // Node restores each open terminal's settings as it exits, and aborts if that terminal has hung up.
+  const terminals = [0, 1, 2].filter((fd) => isatty(fd));
+  process.on('exit', () => terminals.filter((fd) => !isatty(fd)).forEach((fd) => closeSync(fd)));
+}

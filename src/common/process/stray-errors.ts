@@ -7,8 +7,6 @@ import type { Logger } from '../../core/plugin/logger.js';
  */
 export function logStrayErrors(log: Logger): void {
   const fields = (error: unknown) => ({ stack: error instanceof Error ? error.stack : undefined });
-  // An extension may write to these itself, and a full disk or a reader that has left must not end the process.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   process.on('unhandledRejection', (error) => log.error(`unhandled rejection: ${messageOf(error)}`, fields(error)));
   process.on('uncaughtException', (error) => {
     log.error(`uncaught error, ending this process: ${messageOf(error)}`, fields(error));
