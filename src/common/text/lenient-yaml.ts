@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import type * as Library from 'yaml';
 import { QUOTE_IT, type Tree, type TreeBuilder } from './tree-builder.js';
+import { checkLimitsOnTokens, loadYaml } from './yaml-limits.js';
 
 const MAX_SYNTAX_FAULTS = 5;
 const CORE_TAG = 'tag:yaml.org,2002:';
@@ -41,9 +41,7 @@ function blamePasting(text: string, builder: TreeBuilder): void {
 
 /** Also takes tags, and a closing bracket that is not indented. Throws a `ConfigError` for faults of syntax. */
 export function parseLenientYaml(text: string, builder: TreeBuilder): Tree[] {
-  const { isAlias, isMap, isScalar, isSeq, parseAllDocuments } = createRequire(import.meta.url)(
-    'yaml',
-  ) as typeof Library;
+  const { isAlias, isMap, isScalar, isSeq, parseAllDocuments } = loadYaml();
 
   function lineOf(node: unknown, fallback: number): number {
     const offset = (node as Library.Node | null)?.range?.[0];
@@ -75,6 +73,7 @@ export function parseLenientYaml(text: string, builder: TreeBuilder): Tree[] {
     return tree;
   }
 
+  checkLimitsOnTokens(text, builder);
   // The library's check for repeated keys is quadratic, so the builder makes its own.
   const documents = [...parseAllDocuments(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false })];
   const errors = documents.flatMap((document) => document.errors).slice(0, MAX_SYNTAX_FAULTS);

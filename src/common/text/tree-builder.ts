@@ -8,6 +8,7 @@ export type Tree = { readonly line: number; readonly size: number; readonly dept
 );
 
 export const MAX_DEPTH = 64;
+const MAX_FAULTS = 100;
 export const QUOTE_IT = 'quote a value that starts with a special character or holds ": "';
 
 function measure(children: Iterable<Tree>): { size: number; depth: number } {
@@ -20,25 +21,31 @@ function measure(children: Iterable<Tree>): { size: number; depth: number } {
   return { size, depth: depth + 1 };
 }
 
+function lineStartsOf(text: string): number[] {
+  const starts = [0];
+  for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) starts.push(end + 1);
+  return starts;
+}
+
 /** What a parser's nodes mean: anchors, merge keys, repeated keys and the limits. Children are built first. */
 export class TreeBuilder {
   private readonly faults = new Set<string>();
   private readonly anchors = new Map<string, Tree>();
-  private readonly lineStarts = [0];
+  private lineStarts: number[] | undefined;
+  private aliasedValues = 0;
 
   constructor(
     private readonly file: string,
-    text: string,
+    private readonly text: string,
     private readonly maxValues: number,
-  ) {
-    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) this.lineStarts.push(end + 1);
-  }
+  ) {}
 
   lineAt(offset: number): number {
-    let [low, high] = [1, this.lineStarts.length];
+    const lineStarts = (this.lineStarts ??= lineStartsOf(this.text));
+    let [low, high] = [1, lineStarts.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.lineStarts[middle]! <= offset) low = middle + 1;
+      if (lineStarts[middle]! <= offset) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -46,6 +53,7 @@ export class TreeBuilder {
 
   fault(line: number, message: string): void {
     this.faults.add(`${this.file}:${line}: ${message}`);
+    if (this.faults.size === MAX_FAULTS) this.stopOnFaults();
   }
 
   stopOnFaults(): void {
@@ -54,6 +62,10 @@ export class TreeBuilder {
 
   checkDepth(depth: number, line: number): void {
     if (depth > MAX_DEPTH) this.stop(line, `nested more than ${MAX_DEPTH} levels deep`);
+  }
+
+  checkValues(count: number, line: number): void {
+    if (count > this.maxValues) this.stop(line, `more than ${this.maxValues} values, with aliases expanded`);
   }
 
   anchor(name: string, tree: Tree): void {
@@ -66,7 +78,11 @@ export class TreeBuilder {
 
   alias(name: string, line: number): Tree {
     const target = this.anchors.get(name);
-    if (target) return { ...target, line };
+    if (target) {
+      // A merge key copies what its alias names, long before the list of all those copies is measured.
+      this.checkValues((this.aliasedValues += target.size - 1), line);
+      return { ...target, line };
+    }
     this.fault(line, `an alias has no anchor before it; ${QUOTE_IT}`);
     return this.scalar('', false, line);
   }
@@ -100,7 +116,7 @@ export class TreeBuilder {
   private measureWithinLimits(children: readonly Tree[], line: number): { size: number; depth: number } {
     const measured = measure(children);
     this.checkDepth(measured.depth, line);
-    if (measured.size > this.maxValues) this.stop(line, `more than ${this.maxValues} values, with aliases expanded`);
+    this.checkValues(measured.size, line);
     return measured;
   }
 

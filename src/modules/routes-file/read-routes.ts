@@ -1,29 +1,52 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
+import { fork } from 'node:child_process';
+import { stat } from 'node:fs/promises';
 import { ConfigError } from '../../common/config-error.js';
 import { readText } from '../../common/text/read-text.js';
 import type { ConfigContext, Environment } from '../config/index.js';
 import { compileRoutes, type LoadedRoutes } from './compile-routes.js';
-import type { Answer, Question, Routes } from './compile.thread.js';
+import type { Answer, Question, Routes } from './compile.process.js';
 import { MAX_FILE_MIB, type RoutesFileConfig } from './routes-file.config.js';
 
-/** About 500 routes. A thread takes longer to start than a smaller file takes to compile. */
-const MAX_INLINE_LENGTH = 128 * 1024;
+/** About 500 routes. A process takes longer to start than a smaller file takes to compile. */
+const MAX_INLINE_BYTES = 128 * 1024;
+/** With aliases, a short text can stand for a large one. */
+const ANCHOR = /(^|[\s[{,:])&\S/;
+const MAX_HEAP_MIB = 2048;
 
-/** A large file is compiled on a thread, so that requests are served meanwhile and the parser's memory is given back. */
-export async function readRoutes(file: string, env: Environment): Promise<Routes> {
-  const text = readText(file, MAX_FILE_MIB);
-  if (text.length <= MAX_INLINE_LENGTH) return compileRoutes(file, text, env);
+/** In a container, half of its memory at most, so that the cap is met before the kernel kills the gateway. */
+const heapCapMiB = () => Math.min(MAX_HEAP_MIB, Math.floor((process.constrainedMemory() || Infinity) / 2 ** 21));
 
-  const workerData: Question = { file, text, env };
-  const thread = new Worker(new URL('compile.thread.js', import.meta.url), { workerData });
-  try {
-    const [answer] = (await once(thread, 'message')) as [Answer];
-    if ('faults' in answer) throw new ConfigError(answer.faults, answer.warnings);
-    return answer;
-  } finally {
-    void thread.terminate();
+/** It is a process and not a thread, because V8 ends a whole process when one allocation takes a thread far past its cap. */
+async function compileApart(question: Question, heapMiB: number): Promise<Routes> {
+  const child = fork(new URL('compile.process.js', import.meta.url), {
+    execArgv: [`--max-old-space-size=${heapMiB}`],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  const answer = await new Promise<Answer>((resolve, reject) => {
+    child.on('message', resolve).on('error', reject);
+    child.on('exit', (code, signal) => {
+      const reason =
+        signal === 'SIGABRT'
+          ? `compiling it takes more than ${heapMiB} MiB of memory; if that is for a fault of syntax, yugate validate finds it`
+          : `the process that compiles it ended with ${signal ?? `exit code ${code}`}`;
+      resolve({ faults: [`${question.file}: ${reason}`], warnings: [] });
+    });
+    child.send(question);
+  }).finally(() => child.kill('SIGKILL'));
+  if ('faults' in answer) throw new ConfigError(answer.faults, answer.warnings);
+  return answer;
+}
+
+/** A large file is compiled apart, so that requests are served meanwhile, and its memory is capped and given back. */
+export async function readRoutes(file: string, env: Environment, heapMiB = heapCapMiB()): Promise<Routes> {
+  // `readText` says what is wrong with a file that cannot be had.
+  const { size } = await stat(file).catch(() => ({ size: 0 }));
+  if (size <= MAX_INLINE_BYTES) {
+    const text = readText(file, MAX_FILE_MIB);
+    if (!ANCHOR.test(text)) return compileRoutes(file, text, env);
   }
+  return compileApart({ file, maxFileMiB: MAX_FILE_MIB, env: { ...env } }, heapMiB);
 }
 
 /** For the commands: compiles the configured routes file, if there is one, on this thread. Throws a `ConfigError`. */

@@ -5,7 +5,7 @@ import { GROUPS } from '../../core/model/records.js';
 import { ConfigContext } from '../config/index.js';
 import { RecordStore } from '../routing/index.js';
 import { ClusterBus, GatewayEvents, Log, StatusBoard } from '../runtime/index.js';
-import type { Routes } from './compile.thread.js';
+import type { Routes } from './compile.process.js';
 import { FileWatcher } from './file-watcher.js';
 import { readRoutes } from './read-routes.js';
 import { RoutesFileConfig } from './routes-file.config.js';

@@ -1,10 +1,13 @@
 import { ConfigError } from '../../../common/config-error.js';
 import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
-import { MAX_DEPTH, type Tree } from '../../../common/text/tree-builder.js';
+import { MAX_DEPTH, type Tree, TreeBuilder } from '../../../common/text/tree-builder.js';
+import { checkLimitsOnTokens, mayHoldMoreThan } from '../../../common/text/yaml-limits.js';
 import { isNull, parseYaml } from '../../../common/text/yaml-tree.js';
 import type { Path } from './findings.js';
 
 const MAX_VALUES = 2_000_000;
+/** An alias or a variable is one value however long its text is, so the text that they repeat has a limit too. */
+export const MAX_CHARACTERS = 64_000_000;
 
 export interface Document {
   readonly value: unknown;
@@ -60,12 +63,23 @@ export function parseExactJson(text: string): unknown {
   }
 }
 
+function countCharacters(tree: Tree): number {
+  if (tree.kind === 'scalar') return tree.text.length;
+  let count = 0;
+  if (tree.kind === 'list') for (const item of tree.items) count += countCharacters(item);
+  else for (const [key, value] of tree.entries) count += key.length + countCharacters(value);
+  return count;
+}
+
 function parseTree(file: string, text: string): Tree {
   if (text.startsWith('//')) throw new ConfigError([`${file}:1: a comment starts with #, not //`]);
   const [tree, second] = parseYaml(file, text, MAX_VALUES).filter((document) => !isNull(document));
   // An editor or a copy empties the file before it writes it.
   if (!tree) throw new ConfigError([`${file}:1: the file is empty; for no routes, write "routes: []"`]);
   if (second) throw new ConfigError([`${file}:${second.line}: a routes file holds one YAML document`]);
+  if (countCharacters(tree) > MAX_CHARACTERS) {
+    throw new ConfigError([`${file}:1: more than ${MAX_CHARACTERS} characters, with aliases expanded`]);
+  }
   return tree;
 }
 
@@ -78,6 +92,7 @@ function* undecodedLines(tree: Tree): Generator<number> {
 
 /** Throws a `ConfigError`. */
 export function parseDocument(file: string, text: string): Document {
+  if (mayHoldMoreThan(text, MAX_VALUES)) checkLimitsOnTokens(text, new TreeBuilder(file, text, MAX_VALUES));
   let tree: Tree | undefined;
   const parsed = () => (tree ??= parseTree(file, text));
   const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parsed()) : [];
