@@ -12,6 +12,7 @@ import {
   Listener,
   ListenerLimitsConfig,
   NettyConfig,
+  OVERFLOW_SIZE,
   refuseConnection,
 } from './modules/netty/index.js';
 import {
@@ -23,6 +24,7 @@ import {
   WorkerPool,
   type Workers,
 } from './modules/runtime/index.js';
+import { stopServing } from './stop-serving.js';
 
 export interface GatewayOptions {
   readonly config: LoadedConfig;
@@ -57,7 +59,7 @@ function startPool({ config, plugins, singleProcess }: GatewayOptions, log: Log)
       count,
       config: config.snapshot(),
       stallMs: limits.workerStallMs,
-      maxWaiting: limits.connections * count,
+      maxWaiting: (limits.connections + OVERFLOW_SIZE) * count,
       refuse: (socket) => refuseConnection(socket, isSecure),
     },
     log,
@@ -82,7 +84,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     return acceptor.listen(app.get(ServerConfig));
   }
   async function shutDown(timeoutMs: number): Promise<void> {
-    await workers.drain(timeoutMs);
+    await (pool ? pool.drain(timeoutMs) : stopServing(app, timeoutMs));
     await withTimeout(app.close(), SHUTDOWN_MS);
   }
 

@@ -16,6 +16,7 @@ import {
   useLogForNest,
   WorkerBus,
 } from './modules/runtime/index.js';
+import { stopServing } from './stop-serving.js';
 
 /** Boots this worker process and tells the primary how that went. */
 export async function runWorker(): Promise<void> {
@@ -33,7 +34,7 @@ export async function runWorker(): Promise<void> {
     bus.onWorker(PING, () => {});
     bus.onWorker(ANNOUNCE_CLOSE, () => listener.announceClose());
     bus.onWorker(DRAIN, async (timeoutMs) => {
-      await listener.drain(timeoutMs);
+      await stopServing(app, timeoutMs);
       // The primary kills this process once it has the answer.
       await app.close().finally(() => standardOutput.flushed());
     });

@@ -13,6 +13,7 @@ export interface SharedBundle {
 
 const RETIRED = 0;
 const HOLDERS = 1;
+const DISPOSING = 2;
 /** The wait is limited because a thread that was killed never releases its copy. */
 const RELEASE_WAIT_MS = 2000;
 
@@ -21,7 +22,7 @@ let nextKey = 0;
 export function share({ id, file, code }: Bundle): SharedBundle {
   const bytes = new Uint8Array(new SharedArrayBuffer(Buffer.byteLength(code)));
   Buffer.from(bytes.buffer).write(code);
-  return { key: nextKey++, id, file, bytes, state: new Int32Array(new SharedArrayBuffer(8)) };
+  return { key: nextKey++, id, file, bytes, state: new Int32Array(new SharedArrayBuffer(12)) };
 }
 
 /** Has every thread drop its copy, and waits for that. */
@@ -30,6 +31,11 @@ export async function retire({ state }: SharedBundle): Promise<void> {
   Atomics.notify(state, RETIRED);
   const end = Date.now() + RELEASE_WAIT_MS;
   while (Atomics.load(state, HOLDERS) > 0 && Date.now() < end) await delay(10);
+}
+
+/** After `retire`: waits, with no limit, for the threads that are still disposing of their copies. */
+export async function disposedOnThreads({ state }: SharedBundle): Promise<void> {
+  for (let count; (count = Atomics.load(state, DISPOSING)) > 0;) await Atomics.waitAsync(state, DISPOSING, count).value;
 }
 
 /** A thread's own instances of bundles: each is made at its first job, and dropped when the bundle is retired. */
@@ -52,7 +58,10 @@ export class ThreadCopies<T> {
     Atomics.add(state, HOLDERS, 1);
     await Atomics.waitAsync(state, RETIRED, 0).value;
     this.copies.delete(key);
+    Atomics.add(state, DISPOSING, 1);
     await this.dispose?.(copy);
+    Atomics.sub(state, DISPOSING, 1);
+    Atomics.notify(state, DISPOSING);
     Atomics.sub(state, HOLDERS, 1);
   }
 }

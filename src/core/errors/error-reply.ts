@@ -13,7 +13,8 @@ const STATUS_BY_CODE = new Map([
   [-103, 502],
 ]);
 
-function httpStatus({ status, code, kind }: GatewayError): number {
+/** The status under `yugate.errors.status: http`. */
+export function httpStatus({ status, code, kind }: GatewayError): number {
   if (kind === 'timeout') return 504;
   if (kind === 'connection') return 502;
   if (code >= 400 && code < 500) return code;

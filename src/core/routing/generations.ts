@@ -27,6 +27,8 @@ export class Generations {
   private current: Lease = { generation: 0, users: 0 };
   private readonly older = new Set<Lease>();
   private waiting: { scope: Scope; last: number }[] = [];
+  private readonly releasing = new Set<Scope>();
+  private onAllReleased: (() => void) | undefined;
 
   constructor(private readonly onFailure: (scope: Scope, error: unknown) => void) {}
 
@@ -56,6 +58,22 @@ export class Generations {
     if (--lease.users === 0 && lease !== this.current && this.older.delete(lease)) void this.sweep();
   }
 
+  /** Resolves once every retired scope has been released, those that were retired long ago too. */
+  async allReleased(): Promise<void> {
+    if (this.hasUnreleased()) await new Promise<void>((resolve) => (this.onAllReleased = resolve));
+  }
+
+  /** Stops waiting for the retired scopes that are not released yet, and gives them. */
+  abandon(): Scope[] {
+    const scopes = [...this.releasing, ...this.waiting.splice(0).map(({ scope }) => scope)];
+    this.releasing.clear();
+    return scopes;
+  }
+
+  private hasUnreleased(): boolean {
+    return this.waiting.length > 0 || this.releasing.size > 0;
+  }
+
   private sweep(): Promise<unknown> {
     const held = Array.from(this.older, ({ generation }) => generation);
     const { waiting } = this;
@@ -64,9 +82,16 @@ export class Generations {
     for (const entry of waiting) {
       if (held.some((generation) => generation >= entry.scope.born && generation <= entry.last))
         this.waiting.push(entry);
-      else releases.push(...entry.scope.callbacks!.splice(0).map((callback) => this.run(entry.scope, callback)));
+      else releases.push(this.release(entry.scope));
     }
     return Promise.all(releases);
+  }
+
+  private async release(scope: Scope): Promise<void> {
+    this.releasing.add(scope);
+    await Promise.all(scope.callbacks!.splice(0).map((callback) => this.run(scope, callback)));
+    this.releasing.delete(scope);
+    if (!this.hasUnreleased()) this.onAllReleased?.();
   }
 
   private async run(scope: Scope, callback: () => unknown): Promise<void> {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type Bundle, evaluate } from '../../common/threads/bundle.js';
 import { retire, share } from '../../common/threads/shared-bundle.js';
 import type { Plugin } from '../../core/plugin/plugin.js';
+import { PluginRegistry } from '../routing/index.js';
 import { SharedPool } from '../task-pool/index.js';
 import { BlockingScheduler } from './blocking/blocking-scheduler.service.js';
 import { ExtensionLimitsConfig } from './ext-plugin.config.js';
@@ -15,6 +16,7 @@ export class ExtensionLoader {
     private readonly limits: ExtensionLimitsConfig,
     private readonly pool: SharedPool,
     private readonly scheduler: BlockingScheduler,
+    private readonly registry: PluginRegistry,
   ) {}
 
   /** Runs the bundle's top-level code. Undefined for a helper file. */
@@ -30,10 +32,21 @@ export class ExtensionLoader {
     return {
       ...plugin,
       setup: (context) => runExtensionCode('its setup', loadTimeoutMs, () => plugin.setup?.(context)),
-      async dispose() {
-        await retire(shared);
-        await runExtensionCode('its dispose', loadTimeoutMs, () => plugin.dispose?.());
-      },
+      dispose: () => retire(shared).then(() => this.dispose(plugin)),
     };
+  }
+
+  private async dispose(plugin: Plugin): Promise<void> {
+    let disposal: Promise<void> | undefined;
+    try {
+      await runExtensionCode(
+        'its dispose',
+        this.limits.loadTimeoutMs,
+        () => (disposal = Promise.resolve(plugin.dispose?.())),
+      );
+    } catch (error) {
+      if (!disposal || !this.registry.isStopping) throw error;
+      await disposal;
+    }
   }
 }

@@ -9,7 +9,7 @@ export type Wait = 'firstByte' | 'head' | 'body' | 'unwantedBody' | 'reader' | '
 
 /** One client's connection. A periodic sweep looks at it, so that no request needs a timer. */
 export class Connection {
-  /** A request's head was refused. The bytes after it may be its body, so they must not be served as a new request. */
+  /** No further request is served: a head was refused and its body may follow, or the one probe has come. */
   isPoisoned = false;
   /** More than one only when the client pipelines. */
   private running = 0;
@@ -24,6 +24,8 @@ export class Connection {
 
   constructor(
     readonly socket: Socket,
+    /** It came past the connection limit, so it may carry one probe and nothing else. */
+    readonly isOverflow: boolean,
     private readonly totals: { requests: number },
     private readonly accessLog: AccessLog | undefined,
   ) {

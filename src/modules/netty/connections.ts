@@ -32,8 +32,8 @@ export class Connections {
     this.scheduleSweep();
   }
 
-  add(socket: Socket): void {
-    this.bySocket.set(socket, new Connection(socket, this, this.accessLog));
+  add(socket: Socket, isOverflow: boolean): void {
+    this.bySocket.set(socket, new Connection(socket, isOverflow, this, this.accessLog));
     socket.on('close', () => this.bySocket.delete(socket));
   }
 

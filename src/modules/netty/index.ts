@@ -3,5 +3,6 @@ export { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 export { Listener } from './listener.service.js';
 export { channelsOf, NettyConfig } from './netty.config.js';
 export { NettyModule } from './netty.module.js';
+export { OVERFLOW_SIZE } from './overflow.js';
 export { refuseConnection } from './refusals.js';
 export { socketFrom } from './socket/client-socket.js';

@@ -2,7 +2,10 @@ import { ConfigGroup, Int } from '../config/index.js';
 
 @ConfigGroup('yugate.limits', 'Limits on clients.')
 export class ListenerLimitsConfig {
-  @Int({ min: 1, doc: 'The most open client connections of one worker; another is answered 503 and closed.' })
+  @Int({
+    min: 1,
+    doc: 'The most open client connections of one worker; another is answered 503 and closed, unless it is a probe.',
+  })
   connections = 10_000;
 
   @Int({ min: 1, doc: 'The most running requests of one worker, websockets apart; another is answered 503.' })
@@ -29,6 +32,8 @@ export class DrainConfig {
   @Int({ doc: 'After SIGTERM, the time in ms for which readiness is down while new requests are still served.' })
   delayMs = 5000;
 
-  @Int({ doc: 'After the delay, the time in ms that running requests and websockets have to finish.' })
+  @Int({
+    doc: 'After the delay, the time in ms that running requests and websockets have to finish. Plugins have what is left to dispose.',
+  })
   timeoutMs = 20_000;
 }

@@ -11,11 +11,14 @@ import { Connections } from './connections.js';
 import { Http1Server } from './http1-server.js';
 import { ListenerLimitsConfig } from './listener.config.js';
 import { channelsOf, NettyConfig } from './netty.config.js';
+import { Overflow } from './overflow.js';
 import { refuseConnection } from './refusals.js';
 import { SocketOptions } from './socket/socket-options.js';
 import { tlsTerminator } from './tls/tls-terminator.js';
 
 const WARNING_PERIOD_MS = 10_000;
+
+type Limit = 'connections' | 'requests';
 
 export interface ListenerLoad {
   readonly pid: number;
@@ -31,7 +34,10 @@ export class Listener implements Workers {
   private readonly connections: Connections;
   private readonly http: Http1Server;
   private readonly options: SocketOptions;
-  private readonly handshake: ((socket: Socket) => void) | undefined;
+  private readonly overflow: Overflow;
+  private readonly isSecure: boolean;
+  private readonly serve: (socket: Socket) => void;
+  private readonly serveOverflow: (socket: Socket) => void;
   private readonly refused = { connections: 0, requests: 0 };
   private warnedAtMs = -Infinity;
   private onEmpty: (() => void) | undefined;
@@ -51,31 +57,39 @@ export class Listener implements Workers {
     const channels = channelsOf(netty);
     this.options = new SocketOptions(channels);
     this.connections = new Connections(limits, log, accessLog);
-    this.http = new Http1Server(netty, pipeline, this.connections, (request) => this.hasRoomFor(request));
-    if (!ssl.isOn()) return;
-    const tls = {
+    this.http = new Http1Server(netty, pipeline, this.connections, {
+      hasRoomFor: (request) => this.connections.requests <= limits.requests || this.admitPast('requests', request),
+      letsThrough: (request) => this.admitPast('connections', request),
+    });
+    this.isSecure = ssl.isOn();
+    this.overflow = new Overflow(this.isSecure, () => this.countRefusal('connections'));
+    const tls = this.isSecure && {
       ...serverTlsOptions(ssl, (path) => context.resolvePath(path)),
       handshakeTimeout: limits.headersTimeoutMs,
       highWaterMark: channels.socketChannel.writeBufferHighWaterMark,
     };
-    this.handshake = tlsTerminator(tls, log, (socket) => this.http.serve(socket));
+    const serving = (isOverflow: boolean) => {
+      const serve = (socket: Socket) => this.http.serve(socket, isOverflow);
+      if (tls) return tlsTerminator(tls, log, serve);
+      return (socket: Socket) => {
+        serve(socket);
+        socket.resume();
+      };
+    };
+    this.serve = serving(false);
+    this.serveOverflow = serving(true);
   }
 
   /** Takes a socket from which nothing has been read. */
   accept(socket: Socket): void {
-    if (this.sockets.size >= this.limits.connections) {
-      this.countRefusal('connections');
-      return refuseConnection(socket, this.handshake !== undefined);
-    }
+    if (this.sockets.size >= this.limits.connections) return this.acceptOverflow(socket);
     this.sockets.add(socket);
     socket.on('close', () => {
       this.sockets.delete(socket);
       if (this.sockets.size === 0) this.onEmpty?.();
     });
     this.options.applyToClient(socket);
-    if (this.handshake) return this.handshake(socket);
-    this.http.serve(socket);
-    socket.resume();
+    this.serve(socket);
   }
 
   load(): ListenerLoad {
@@ -98,17 +112,28 @@ export class Listener implements Workers {
     }, timeoutMs);
     if (this.sockets.size > 0) await new Promise<void>((resolve) => (this.onEmpty = resolve));
     clearTimeout(deadline);
+    this.overflow.destroy();
     this.connections.destroy();
   }
 
+  /** Only its request shows whether a connection is a probe's. With no health endpoints, none is. */
+  private acceptOverflow(socket: Socket): void {
+    if (!this.health.enabled) {
+      this.countRefusal('connections');
+      return refuseConnection(socket, this.isSecure);
+    }
+    this.overflow.add(socket);
+    this.serveOverflow(socket);
+  }
+
   /** Probes are always let in: an overloaded gateway that fails its liveness check is killed, which helps nobody. */
-  private hasRoomFor(request: IncomingMessage): boolean {
-    if (this.connections.requests <= this.limits.requests || isProbe(this.health, request.url!)) return true;
-    this.countRefusal('requests');
+  private admitPast(limit: Limit, request: IncomingMessage): boolean {
+    if (isProbe(this.health, request.url!.split('?', 1)[0]!)) return true;
+    this.countRefusal(limit);
     return false;
   }
 
-  private countRefusal(limit: 'connections' | 'requests'): void {
+  private countRefusal(limit: Limit): void {
     this.refused[limit]++;
     if (performance.now() - this.warnedAtMs < WARNING_PERIOD_MS) return;
     this.warnedAtMs = performance.now();

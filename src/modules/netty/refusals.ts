@@ -11,6 +11,10 @@ export interface Refusal {
 
 /** Closing a socket with unread input resets it, and the reset can overtake the answer. */
 const LINGER_MS = 1000;
+const MAX_LINGERING = 1024;
+
+/** Refused sockets that their clients have not closed yet, oldest first. */
+const lingering = new Set<Duplex>();
 
 export const emptyRefusal = (status: number): Refusal => ({
   status,
@@ -25,22 +29,33 @@ function overloaded(what: string): Refusal {
   return { status: error.status, headers, body };
 }
 
-const TOO_MANY_CONNECTIONS = overloaded('connections');
+export const TOO_MANY_CONNECTIONS = overloaded('connections');
 export const TOO_MANY_REQUESTS = overloaded('running requests');
 
 export function refuse(response: ServerResponse, { status, headers, body }: Refusal): void {
   response.writeHead(status, headers).end(body);
 }
 
+function linger(socket: Duplex): void {
+  const [oldest] = lingering;
+  if (oldest && lingering.size >= MAX_LINGERING) lingering.delete(oldest.destroy());
+  lingering.add(socket);
+  const timer = setTimeout(() => socket.destroy(), LINGER_MS);
+  socket.on('error', () => {});
+  socket.on('close', () => {
+    clearTimeout(timer);
+    lingering.delete(socket);
+  });
+}
+
 /** Answers where there is no response object, and closes the connection. */
 export function refuseOnSocket(socket: Duplex, { status, headers, body }: Refusal): void {
   const fields = Object.entries({ ...headers, Connection: 'close' }).map(([name, value]) => `${name}: ${value}\r\n`);
-  const timer = setTimeout(() => socket.destroy(), LINGER_MS);
-  socket.on('error', () => {}).on('close', () => clearTimeout(timer));
+  linger(socket);
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields.join('')}\r\n${body}`).resume();
 }
 
-/** Turns away a connection past the limit. Under TLS an answer would cost a handshake, so there is none. */
+/** Turns a connection away without reading its request. Under TLS an answer would cost a handshake, so there is none. */
 export function refuseConnection(socket: Duplex, secure: boolean): void {
   if (secure) socket.destroy();
   else refuseOnSocket(socket, TOO_MANY_CONNECTIONS);

@@ -1,8 +1,9 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit, Optional } from '@nestjs/common';
+import { withTimeout } from '../../common/timeout.js';
 import type { Plugin } from '../../core/plugin/plugin.js';
 import type { Scope } from '../../core/routing/generations.js';
 import { builtInPlugins } from '../../plugins/built-in.js';
-import { ClusterBus } from '../runtime/index.js';
+import { ClusterBus, Log, SHUTDOWN_MS } from '../runtime/index.js';
 import { PluginContexts } from './plugin-contexts.js';
 import { Router } from './router.js';
 
@@ -12,6 +13,8 @@ export const GIVEN_PLUGINS = Symbol('GIVEN_PLUGINS');
 /** Holds a worker's plugins: the built-in ones, those of an embedding application, and extensions. */
 @Injectable()
 export class PluginRegistry implements OnModuleInit, OnModuleDestroy {
+  /** The gateway is stopping, so it is the drain that limits how long a `dispose` may take. */
+  isStopping = false;
   private readonly lives = new Map<string, Scope>();
   private started: Promise<void> | undefined;
 
@@ -19,6 +22,7 @@ export class PluginRegistry implements OnModuleInit, OnModuleDestroy {
     private readonly router: Router,
     private readonly contexts: PluginContexts,
     private readonly bus: ClusterBus,
+    private readonly log: Log,
     @Optional() @Inject(GIVEN_PLUGINS) private readonly given: readonly Plugin[] = [],
   ) {}
 
@@ -26,8 +30,21 @@ export class PluginRegistry implements OnModuleInit, OnModuleDestroy {
     return (this.started ??= this.start());
   }
 
-  async onModuleDestroy(): Promise<void> {
-    await this.swap(Array.from(this.lives.keys(), (name) => [name, undefined]));
+  /** After a drain nothing is left for this to do. It is for a start that failed. */
+  onModuleDestroy(): Promise<void> {
+    return this.disposeOfAll(SHUTDOWN_MS);
+  }
+
+  /** Also waits for plugins that were replaced earlier and are still being disposed of. */
+  async disposeOfAll(limitMs: number): Promise<void> {
+    const { generations } = this.router;
+    this.isStopping = true;
+    void this.swap(Array.from(this.lives.keys(), (name) => [name, undefined]));
+    await withTimeout(generations.allReleased(), limitMs, () => {
+      for (const { id } of generations.abandon()) {
+        this.log.warn("abandoned a plugin's dispose at the end of the drain", { id, waitedMs: Math.round(limitMs) });
+      }
+    });
   }
 
   has(name: string): boolean {

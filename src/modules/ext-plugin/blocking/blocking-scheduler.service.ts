@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { resultOf } from '../../../common/threads/call-result.js';
-import type { SharedBundle } from '../../../common/threads/shared-bundle.js';
+import { disposedOnThreads, type SharedBundle } from '../../../common/threads/shared-bundle.js';
 import { ThreadPool } from '../../../common/threads/thread-pool.js';
 import { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Exchange, Outcome } from '../../../core/exchange/exchange.js';
@@ -61,10 +61,10 @@ export class BlockingScheduler implements OnApplicationShutdown {
         'onUnmatched' in plugin
           ? (exchange, config, missing) => plugin.onUnmatched?.(exchange, valueOf(config), missing)
           : undefined,
-      dispose: () => {
+      dispose: async () => {
         // What the threads logged in their own `dispose` may still be on its way.
-        setImmediate(() => this.targets.delete(target));
-        return plugin.dispose?.();
+        const onThreads = disposedOnThreads(bundle).then(() => setImmediate(() => this.targets.delete(target)));
+        await Promise.all([plugin.dispose?.(), onThreads]);
       },
     };
   }

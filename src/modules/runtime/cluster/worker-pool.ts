@@ -70,13 +70,17 @@ export class WorkerPool implements Workers {
     for (const { peer } of this.serving) peer.tell(ANNOUNCE_CLOSE.name);
   }
 
+  /** Resolves once every worker has ended. Their connections and plugins have `timeoutMs`. */
   async drain(timeoutMs: number): Promise<void> {
     const endMs = performance.now() + timeoutMs;
     await withTimeout(this.dispatcher.flushed(), timeoutMs);
     this.stopped = true;
     const leftMs = Math.max(0, endMs - performance.now());
     const drains = [...this.serving].map(({ peer }) => peer.ask(DRAIN.name, leftMs));
-    await withTimeout(Promise.allSettled(drains), leftMs + SHUTDOWN_MS);
+    // Past the drain's time, a worker has one period for its plugins and another for its modules.
+    await withTimeout(Promise.allSettled(drains), leftMs + 2 * SHUTDOWN_MS, () =>
+      this.log.warn("abandoned a worker's shutdown, and any plugin's dispose in it, at the end of the drain"),
+    );
     await this.destroy();
   }
 

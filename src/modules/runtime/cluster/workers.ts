@@ -5,6 +5,4 @@ export interface Workers {
   accept(socket: Socket): void;
   /** Has every response from now on end its connection. */
   announceClose(): void;
-  /** Resolves once every connection has ended, those still open after `timeoutMs` by force. */
-  drain(timeoutMs: number): Promise<void>;
 }
