@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validate } from 'dockerfile-utils';
 import { parse } from 'yaml';
+import { BodyLimitsConfig } from '#src/modules/proxy/proxy.config.js';
 import { ROOT } from '#test/support/gateway.js';
 import { readManifests, schemaFaults } from '#test/support/kubernetes.js';
 
@@ -49,6 +50,13 @@ describe('the Kubernetes manifests', () => {
     }
     expect(portNamed('metrics')).toBe(config.shenyu.metrics.port);
     expect(Number(annotations['prometheus.io/port'])).toBe(config.shenyu.metrics.port);
+  });
+
+  it("the workers' budgets for buffered bodies take at most an eighth of the memory limit", () => {
+    const budgetBytes = Object.assign(new BodyLimitsConfig(), config.yugate.limits).budgetBytes();
+    const limitBytes = Number(/^(\d+)Mi$/.exec(container.resources.limits.memory)[1]) * 2 ** 20;
+
+    expect(config.shenyu.netty.http.workerCount * budgetBytes).toBeLessThanOrEqual(limitBytes / 8);
   });
 
   it('the drain fits the grace period, and outlasts a failing readiness probe', () => {

@@ -80,6 +80,7 @@ spec:
             limits:
               # Above one core, so that the collector's threads do not throttle the event loop.
               cpu: '2'
+              # Allow this much for each worker: eight times yugate.limits.bufferedBytes.
               memory: 512Mi
           securityContext:
             allowPrivilegeEscalation: false
