@@ -6,7 +6,6 @@ const FAILING = [
   'connection: a request after one with close is not served, but that one is',
   'connection: bytes past the length of an HTTP/1.0 body do not cost the reply',
   'connection: pipelined unsafe requests run one at a time',
-  'pool: a POST is not sent again after a timeout',
   'reply: 103 is forwarded',
   'reply: HTTP/1.0 gets no chunks even with TE',
   'reply: a coding before chunked is not lost',
