@@ -6,7 +6,9 @@ import { Ledger } from './soak/ledger.js';
 import { growthFaults } from './soak/levels.js';
 import { overload } from './soak/overload.js';
 import { runRound } from './soak/round.js';
+import { startSource } from './soak/source.js';
 import { startSubject } from './soak/subject.js';
+import { fullBudget, stalledLog } from './soak/troubles.js';
 
 const { values: options } = parseArgs({
   options: {
@@ -24,21 +26,36 @@ if (!Number.isInteger(rounds) || rounds < 4 || !Number.isInteger(seed)) {
   process.exit(2);
 }
 
+/** By round, in turn. The rounds between them kill a worker, which would hide what these lose. */
+const TROUBLES = [stalledLog, undefined, fullBudget, undefined];
+
 const ledger = new Ledger();
 const mib = (bytes) => (bytes / 2 ** 20).toFixed(1);
 const describe = ({ heap, buffers, files }) => `heap ${mib(heap)} MiB, buffers ${mib(buffers)} MiB, ${files} files`;
 
 async function soak() {
   const backend = await startBackend();
-  const subject = await startSubject(backend, options.strategy, ledger);
+  const source = await startSource(backend);
+  const subject = await startSubject({ backend, source, strategy: options.strategy, ledger });
   const samples = { primary: [], worker: [] };
   for (let round = 1; round <= rounds; round++) {
     const kills = round % 2 === 0 && subject.canLoseWorker;
-    await runRound({ subject, backend, ledger, roundMs, kills, seed: seed * 1000 + round });
+    const trouble = TROUBLES[(round - 1) % TROUBLES.length];
+    const reports = await runRound({
+      subject,
+      backend,
+      source,
+      ledger,
+      roundMs,
+      kills,
+      trouble,
+      seed: seed * 1000 + round,
+    });
     const { primary, worker } = await subject.sample();
     samples.primary.push(primary);
     samples.worker.push(worker);
     console.log(`round ${round}${kills ? ', a worker killed' : ''}: ${ledger.total} requests so far`);
+    console.log(`  ${reports.join('; ')}`);
     console.log(`  primary: ${describe(primary)}; oldest worker: ${describe(worker)}`);
   }
   for (const [name, series] of Object.entries(samples))

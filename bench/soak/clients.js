@@ -9,6 +9,10 @@ import { addRoute } from '../../test/support/routes.js';
 import { bodyOf, digestOf } from './backend.js';
 
 const MIB = 2 ** 20;
+export const JSON_TYPE = { 'content-type': 'application/json' };
+export const NO_ROOM = /no room to buffer/;
+
+export const jsonOf = (id, size) => JSON.stringify({ text: bodyOf(id, size).toString() });
 
 function assertOwn(received, id, size) {
   assert.ok(
@@ -18,22 +22,32 @@ function assertOwn(received, id, size) {
 }
 
 /** A request whose body is left to the caller. */
-function begin({ gateway }, path, headers) {
+export function begin({ gateway }, path, headers) {
   const request = http.request({ host: LOOPBACK, port: gateway.port, path, method: 'POST', headers, agent: false });
   request.on('error', () => {}).flushHeaders();
   return request;
 }
 
-async function get({ gateway, agent, newId, below }, route = 'main') {
+/** `padding` makes the path that much longer. */
+export async function get({ gateway, agent, newId, below }, route = 'main', padding = 0) {
   const [id, size] = [newId(), 20 + below(4000)];
-  assertOwn((await gateway.sendRaw(`/${route}/get/${size}/${id}`, { agent })).body, id, size);
+  assertOwn((await gateway.sendRaw(`/${route}/get/${'0'.repeat(padding)}${size}/${id}`, { agent })).body, id, size);
 }
 
-async function post({ gateway, agent, newId, below }) {
+export async function post({ gateway, agent, newId, below }, route = 'main') {
   const id = newId();
   const body = bodyOf(id, 20 + below(200_000));
-  const { text } = await gateway.sendRaw(`/main/digest/0/${id}`, { agent, body: below(2) ? body : [body] });
+  const { text } = await gateway.sendRaw(`/${route}/digest/0/${id}`, { agent, body: below(2) ? body : [body] });
   assert.equal(text, digestOf(body));
+}
+
+/** A plugin reads the whole body, so it needs room in the budget. */
+async function readPost({ gateway, agent, newId, below, conditions }) {
+  const id = newId();
+  const body = jsonOf(id, 20 + below(30_000));
+  const { status, text } = await gateway.sendRaw(`/read/digest/0/${id}`, { agent, body, headers: JSON_TYPE });
+  if (status === 503 && conditions.budgetIsFull) assert.match(text, NO_ROOM);
+  else assert.equal(text, digestOf(body));
 }
 
 const expectStatus =
@@ -114,6 +128,10 @@ export const CLIENTS = {
   get: [50, get],
   'get, new connection': [10, (client) => get({ ...client, agent: false })],
   post: [15, post],
+  'post, kept for a retry': [3, (client) => post(client, 'again')],
+  'post, read by a plugin': [3, readPost],
+  'synced route': [6, (client) => get(client, 'synced')],
+  'synced guard': [3, expectStatus('/synced/guarded', 403)],
   timeout: [3, expectStatus('/hasty/hang', 504)],
   'refused upload': [2, refusedUpload],
   'abort before the reply': [4, abortEarly],

@@ -35,6 +35,14 @@ export class Ledger {
     );
   }
 
+  /** Writes off the requests that are not in the log, which dropped that many lines. Gives their number. */
+  excuseUnlogged(droppedLines) {
+    const { length } = this.unlogged();
+    if (length > droppedLines) this.fault(`${length} requests are not in the log, which dropped ${droppedLines} lines`);
+    this.#open.clear();
+    return length;
+  }
+
   closeRound() {
     for (const request of this.unlogged()) this.fault(`${request} is missing from the access log`);
     this.#open.clear();

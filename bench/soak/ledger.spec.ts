@@ -11,4 +11,16 @@ describe('Ledger', () => {
       'get id3 is missing from the access log',
     ]);
   });
+
+  it.each([
+    [2, []],
+    [1, ['2 requests are not in the log, which dropped 1 lines']],
+  ])('excuses no more missing requests than the %d lines that were dropped', (droppedLines, faults) => {
+    const ledger = new Ledger();
+    const [logged] = [1, 2, 3].map(() => ledger.open('get', () => false));
+    ledger.logged(`/main/${logged}`);
+    expect(ledger.excuseUnlogged(droppedLines)).toBe(2);
+    ledger.closeRound();
+    expect(ledger.faults).toStrictEqual(faults);
+  });
 });

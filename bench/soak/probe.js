@@ -1,5 +1,6 @@
 // Preloaded into every process of the gateway: SIGUSR2 collects garbage and logs what is left.
-import { readdirSync, writeSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
+import { standardOutput } from '#dist/common/process/standard-output.js';
 
 process.on('SIGUSR2', () => {
   globalThis.gc();
@@ -8,6 +9,6 @@ process.on('SIGUSR2', () => {
     globalThis.gc();
     const { heapUsed: heap, external: buffers } = process.memoryUsage();
     const entry = { msg: 'sample', pid: process.pid, heap, buffers, files: readdirSync('/dev/fd').length };
-    writeSync(1, `${JSON.stringify(entry)}\n`);
+    standardOutput.write(Buffer.from(`${JSON.stringify(entry)}\n`));
   }, 20);
 });

@@ -4,6 +4,7 @@ import http from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { until } from '../../test/support/net.js';
 import { CLIENTS } from './clients.js';
+import { erringSource } from './troubles.js';
 
 const CLIENT_COUNT = 24;
 const HANG_MS = 30_000;
@@ -26,19 +27,23 @@ async function unlessHung(work) {
   await Promise.race([work, hung]).finally(() => clearTimeout(timer));
 }
 
-/** Runs every kind of client for `roundMs`, then waits for rest and settles the round's account. */
-export async function runRound({ subject, backend, ledger, roundMs, kills, seed }) {
+/**
+ * Runs every kind of client for `roundMs` beside a source that errs and another `trouble`, if any. Then it waits for
+ * rest and settles the round's account. Gives what the troubles report.
+ */
+export async function runRound({ subject, backend, source, ledger, roundMs, kills, trouble, seed }) {
   const agents = [new http.Agent({ keepAlive: true })];
   const endMs = performance.now() + roundMs;
+  const conditions = { budgetIsFull: false };
   let killedAtMs = Infinity;
   /** From then on, no client can pick a connection of the dead worker. */
   let goneAtMs = Infinity;
 
-  async function runOne(kind, client) {
+  async function runOne(kind, client, act = CLIENTS[kind][1]) {
     const startedMs = performance.now();
     let endedMs = Infinity;
     const mayBeLost = () => startedMs < goneAtMs && endedMs > killedAtMs - LOG_LAG_MS;
-    const work = CLIENTS[kind][1]({ ...client, agent: agents.at(-1), newId: () => ledger.open(kind, mayBeLost) });
+    const work = act({ ...client, agent: agents.at(-1), newId: () => ledger.open(kind, mayBeLost) });
     const error = await unlessHung(work).catch((error) => error);
     endedMs = performance.now();
     if (!error) return ledger.count(kind, 'expected');
@@ -48,12 +53,19 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
     ledger.fault(`${kind}: ${error.message}`);
   }
 
+  const clientOf = (index) => ({
+    gateway: subject.gateway,
+    backend,
+    conditions,
+    below: randomOf(`${seed} ${index}`),
+    name: `client${index}`,
+  });
+
   async function runClient(_, index) {
-    const below = randomOf(`${seed} ${index}`);
-    const client = { gateway: subject.gateway, backend, below, name: `client${index}` };
+    const client = clientOf(index);
     // Every kind runs in every round, however slow the machine.
     await runOne(NAMES[index % NAMES.length], client);
-    while (performance.now() < endMs) await runOne(KINDS[below(KINDS.length)], client);
+    while (performance.now() < endMs) await runOne(KINDS[client.below(KINDS.length)], client);
   }
 
   async function kill() {
@@ -65,9 +77,22 @@ export async function runRound({ subject, backend, ledger, roundMs, kills, seed 
     goneAtMs = performance.now();
   }
 
-  await Promise.all([...Array.from({ length: CLIENT_COUNT }, runClient), kills && kill()]);
-  for (const agent of agents) agent.destroy();
-  await subject.untilAtRest();
+  const extra = clientOf(CLIENT_COUNT);
+  const scene = { subject, source, ledger, conditions, run: (kind, act) => runOne(kind, extra, act) };
+  const clients = Promise.all([erringSource(scene), ...Array.from({ length: CLIENT_COUNT }, runClient)]);
+  const untilClientsEnd = () => clients;
+  async function untilAtRest() {
+    await clients;
+    for (const agent of agents) agent.destroy();
+    await subject.untilAtRest();
+  }
+  const [[sourceReport], report] = await Promise.all([
+    clients,
+    trouble?.({ ...scene, untilClientsEnd, untilAtRest }),
+    kills && kill(),
+  ]);
+  await untilAtRest();
   await until(() => assert.deepEqual(ledger.unlogged(), []), 3000).catch(() => {});
   ledger.closeRound();
+  return [sourceReport, ...(report ? [report] : [])];
 }

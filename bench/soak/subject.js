@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { createInterface } from 'node:readline';
 import { under, workerPids } from '../../test/support/edge.js';
-import { startGateway } from '../../test/support/gateway.js';
+import { startMeteredGateway } from '../../test/support/metrics.js';
 import { until } from '../../test/support/net.js';
 
 export const LIMITS = { connections: 150, requests: 60 };
-const PATIENCE_MS = 60_000;
+export const BUFFERED_BYTES = 4 * 2 ** 20;
+export const PATIENCE_MS = 60_000;
 
 const routesTo = ({ url }) => ({
   routes: [
@@ -16,13 +17,25 @@ const routesTo = ({ url }) => ({
       websocket: true,
       plugins: { divide: { timeout: PATIENCE_MS, retry: 0 } },
     },
+    {
+      name: 'again',
+      path: '/again/**',
+      upstreams: url,
+      plugins: { divide: { timeout: PATIENCE_MS, retry: 1, retryStrategy: 'failover' } },
+    },
+    {
+      name: 'read',
+      path: '/read/**',
+      upstreams: url,
+      plugins: { divide: { timeout: PATIENCE_MS, retry: 0 }, paramMapping: { removeParameterKeys: ['$.absent'] } },
+    },
     { name: 'hasty', path: '/hasty/**', upstreams: url, plugins: { divide: { timeout: 100, retry: 0 } } },
   ],
 });
 
 /** The gateway under test. Its oldest worker is never killed, so that a leak has the whole run to show. */
-export async function startSubject(backend, strategy, ledger) {
-  const gateway = await startGateway({
+export async function startSubject({ backend, source, strategy, ledger }) {
+  const gateway = await startMeteredGateway({
     nodeArgs: ['--expose-gc', '--import', new URL('probe.js', import.meta.url).href],
     routes: routesTo(backend),
     settings: {
@@ -32,9 +45,14 @@ export async function startSubject(backend, strategy, ledger) {
       ...under('shenyu.httpclient', { strategy, 'pool.maxIdleTime': 300 }),
       ...under('shenyu.file', { enabled: true, maxSize: 1 }),
       ...under('yugate.limits', LIMITS),
+      ...under('yugate.limits', { bufferedBytes: BUFFERED_BYTES, bodyBytes: '1MB', bufferGraceMs: 10 * PATIENCE_MS }),
+      'shenyu.sync.websocket.urls': source.url,
+      'shenyu.heartbeat.enabled': false,
+      ...under('yugate.sync', { retryMinMs: 20, retryMaxMs: 100, settleMs: 50 }),
       'yugate.errors.status': 'http',
     },
   });
+  await until(() => gateway.http.get('/actuator/health/readiness').expect(200), PATIENCE_MS);
   const samples = new Map();
   const killed = new Set();
   const gone = new Set();
@@ -42,7 +60,10 @@ export async function startSubject(backend, strategy, ledger) {
   const [oldest] = serving;
   const workerCount = serving.length;
 
-  createInterface(gateway.child.stdout.removeAllListeners('data')).on('line', (line) => {
+  const log = createInterface(gateway.child.stdout.removeAllListeners('data'));
+  let charactersRead = 0;
+  log.on('line', (line) => {
+    charactersRead += line.length;
     // A line may have begun before this reader did.
     if (!line.startsWith('{"')) return;
     const entry = JSON.parse(line);
@@ -65,6 +86,21 @@ export async function startSubject(backend, strategy, ledger) {
     workerCount,
     canLoseWorker: workerCount > 1,
     sample: async () => ({ primary: await sampleOf(gateway.pid), worker: await sampleOf(oldest) }),
+    async droppedLines() {
+      const { text } = await gateway.exporter.get('/metrics').expect(200);
+      return Number(/^yugate_log_lines_dropped_total (\d+)$/m.exec(text)[1]);
+    },
+    /** Stops reading the log. The function that it gives reads on, and resolves when all that waited has been read. */
+    stallLog() {
+      log.pause();
+      return async () => {
+        const enough = charactersRead + 2 ** 20;
+        log.resume();
+        await until(() => assert.ok(charactersRead > enough, 'the lines that waited never came'), PATIENCE_MS);
+        // There is room for a line again, and a worker's sample comes after all that it has logged.
+        for (const pid of serving) await sampleOf(pid);
+      };
+    },
     /** Resolves once the primary has noticed. */
     async killWorker() {
       const [, pid] = serving;
@@ -76,17 +112,18 @@ export async function startSubject(backend, strategy, ledger) {
     async untilAtRest() {
       await until(() => assert.ok(!killed.has(serving[1]), 'the killed worker was not replaced'), PATIENCE_MS);
       await until(async () => {
-        const { workers } = await gateway.status();
+        const { workers, buffers } = await gateway.status();
         const sum = (name) => workers.reduce((total, worker) => total + worker[name], 0);
         // The call for the status is the one request and connection.
         assert.deepEqual(
           {
             requests: sum('requests'),
             connections: sum('connections'),
+            bufferedBytes: buffers.reduce((total, { usedBytes }) => total + usedBytes, 0),
             calls: backend.running,
             upstreamSockets: backend.sockets.size,
           },
-          { requests: 1, connections: 1, calls: 0, upstreamSockets: 0 },
+          { requests: 1, connections: 1, bufferedBytes: 0, calls: 0, upstreamSockets: 0 },
         );
       });
     },

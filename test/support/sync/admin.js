@@ -1,11 +1,12 @@
 // A stand-in for shenyu-admin's two sync channels.
 import { createHash } from 'node:crypto';
 import { WebSocketServer } from 'ws';
-import { GROUPS } from '#src/core/model/records.js';
 import { recordsIn } from './records.js';
 import { startStandIn } from './stand-in.js';
 
 export const ACCOUNT = { username: 'admin', password: 'pass&word 1' };
+
+const GROUPS = ['PLUGIN', 'SELECTOR', 'RULE', 'APP_AUTH', 'META_DATA', 'PROXY_SELECTOR', 'DISCOVER_UPSTREAM'];
 
 export const frame = (groupType, eventType, data) => JSON.stringify({ groupType, eventType, data });
 
