@@ -3,6 +3,7 @@ import { builtInPlugins } from '../../../plugins/built-in.js';
 
 const BUILT_IN_ROLES = new Map(builtInPlugins().map(({ name, role }) => [name, role]));
 const ANSWER_BY_THEMSELVES = ['mock', 'redirect'];
+const IN_USE = { hasSelectors: true, hasJar: false, isIgnored: false, isInFile: false };
 
 /** Whether a selector of this plugin gives requests somewhere to go. */
 export const makesRoutes = (pluginName: string): boolean =>
@@ -12,4 +13,4 @@ export const makesRoutes = (pluginName: string): boolean =>
 export const mayBeGuard = (pluginName: string): boolean =>
   BUILT_IN_ROLES.has(pluginName)
     ? BUILT_IN_ROLES.get(pluginName) === 'guard'
-    : missingPlugin(pluginName, false, false).standIn !== undefined;
+    : missingPlugin(pluginName, IN_USE)?.standIn !== undefined;
