@@ -28,12 +28,12 @@ export class RedisStore implements CacheStore {
   ) {}
 
   async get(key: string): Promise<CacheEntry | undefined> {
-    const value = await this.link.run((client) => client.getBuffer(PREFIX + key));
+    const value = await this.link.run(PREFIX + key, (client) => client.getBuffer(PREFIX + key));
     return value ? decode(value) : undefined;
   }
 
   set(key: string, entry: CacheEntry, ttlMs: number): void {
-    void this.link.run((client) => client.set(PREFIX + key, encode(entry), 'PX', ttlMs));
+    void this.link.run(PREFIX + key, (client) => client.set(PREFIX + key, encode(entry), 'PX', ttlMs));
   }
 
   close(): void {

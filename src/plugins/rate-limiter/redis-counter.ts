@@ -41,19 +41,19 @@ export class RedisCounter implements RateCounter {
     const member = randomUUID();
     const { allowed } = await this.decide(WINDOW, [key], [LEASE_SECONDS, capacity, member, LEASE_SECONDS]);
     if (allowed) {
-      const renew = () => void link.run((client) => RENEW(client, [key], [member, LEASE_SECONDS]));
+      const renew = () => void link.run(key, (client) => RENEW(client, [key], [member, LEASE_SECONDS]));
       const timer = setInterval(renew, RENEW_MS);
       exchange.onEnd(() => {
         clearInterval(timer);
-        void link.run((client) => client.zrem(key, member));
+        void link.run(key, (client) => client.zrem(key, member));
       });
     }
     // When a lease runs out says nothing of when its request will end.
     return { allowed, waitMs: 0 };
   }
 
-  private async decide(script: RedisScript, keys: string[], args: (string | number)[]): Promise<Decision> {
-    const waitMs = Number((await this.link.run((client) => script(client, keys, args))) ?? 0);
+  private async decide(script: RedisScript, keys: [string, ...string[]], args: (string | number)[]): Promise<Decision> {
+    const waitMs = Number((await this.link.run(keys[0], (client) => script(client, keys, args))) ?? 0);
     return { allowed: !(waitMs > 0), waitMs };
   }
 }

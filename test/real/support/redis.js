@@ -8,7 +8,7 @@ import { installDebianPackages } from './install.js';
 import { startRestartable } from './restartable.js';
 
 export const PASSWORD = 'redis-test-password';
-const LOCKED = [`requirepass ${PASSWORD}`, `masterauth ${PASSWORD}`];
+export const LOCKED = [`requirepass ${PASSWORD}`, `masterauth ${PASSWORD}`];
 
 /** `cli(...args)` runs a command on the server and gives what it printed. */
 export async function startRedis(lines = LOCKED, command = 'redis-server') {
@@ -37,7 +37,7 @@ export async function startRedisSentinel() {
   return { master, replica, sentinel };
 }
 
-export async function startRedisCluster() {
+export async function startRedisCluster(lines = []) {
   const nodes = [];
   for (const slots of [
     [0, 5000],
@@ -45,10 +45,10 @@ export async function startRedisCluster() {
     [11_001, 16_383],
   ]) {
     const busPort = await unusedPort();
-    const node = await startRedis([...LOCKED, 'cluster-enabled yes', `cluster-port ${busPort}`]);
+    const node = await startRedis([...LOCKED, 'cluster-enabled yes', `cluster-port ${busPort}`, ...lines]);
     await node.cli('cluster', 'addslotsrange', ...slots);
     await nodes[0]?.cli('cluster', 'meet', LOOPBACK, node.port, busPort);
-    nodes.push(node);
+    nodes.push({ ...node, busPort });
   }
   for (const { cli } of nodes)
     await until(async () => expect(await cli('cluster', 'info')).toMatch(/state:ok/), 60_000);

@@ -17,6 +17,7 @@ function spawnServer(command, args, options = {}) {
   return {
     isRunning: () => child.exitCode === null,
     output: () => output,
+    send: (signal) => child.kill(signal),
     stop: (signal) => (child.kill(signal), exited),
   };
 }
@@ -39,7 +40,14 @@ export async function startRestartable({ port, command, args, options, isUp }) {
     if (!program.isRunning()) throw new Error(`${command} did not start:\n${program.output()}`);
   };
   const stop = (signal = 'SIGTERM') => program.stop(signal);
+  /** Freezes the server, whose sockets stay open, until the test ends or calls the function that this gives. */
+  const hang = () => {
+    const resume = () => program.send('SIGCONT');
+    program.send('SIGSTOP');
+    onCleanup(resume);
+    return resume;
+  };
   await start();
   const address = `${LOOPBACK}:${port}`;
-  return { port, address, url: `http://${address}`, start, stop, restart: () => stop().then(start) };
+  return { port, address, url: `http://${address}`, start, stop, hang, restart: () => stop().then(start) };
 }
