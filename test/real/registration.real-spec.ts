@@ -1,16 +1,11 @@
 import zookeeper from 'node-zookeeper-client';
 import { createHash } from 'node:crypto';
-import { startGateway } from '../support/gateway.js';
 import { until, unusedPort } from '../support/net.js';
 import { instancePath, itKeepsItsRegistration } from '../support/registration.js';
 import { startEtcd } from './support/etcd.js';
 import { INSTALL_TIMEOUT_MS } from './support/install.js';
+import { startRegistered, untilRegistered } from './support/registered.js';
 import { startZooKeeper } from './support/zookeeper.js';
-
-const startRegistered = (registerType, serverLists, props) =>
-  startGateway({ settings: { 'shenyu.register': { enabled: true, registerType, serverLists, props } } });
-const untilRegistered = (gateway) =>
-  until(async () => expect((await gateway.status()).registration.state).toBe('registered'), 60_000);
 
 describe.each([
   { type: 'zookeeper', start: startZooKeeper, props: { sessionTimeout: 2000 }, lasting: { sessionTimeout: 60_000 } },

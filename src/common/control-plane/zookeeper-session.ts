@@ -1,19 +1,24 @@
 import type { Socket } from 'node:net';
-import type { Client } from 'node-zookeeper-client';
+import type { Client, createClient } from 'node-zookeeper-client';
 import { LONGEST_TIMER_MS } from '../../core/timers.js';
+import { firstToAnswer } from './first-to-answer.js';
 import { Liveness } from './liveness.js';
 
 const CLOSE_GRACE_MS = 500;
 export const NO_NODE = -101;
+export const NO_AUTH = -102;
+export const NODE_EXISTS = -110;
 
 export interface ZooKeeperOptions {
-  /** One entry of `parseZooKeeperUrl(...).servers`. */
-  readonly server: ZooKeeperServer;
+  /** The members in the order to try them. */
+  readonly servers: readonly ZooKeeperServer[];
   readonly chroot?: string;
   readonly sessionTimeoutMs: number;
   readonly connectionTimeoutMs: number;
-  /** Two thirds of the session timeout, unless this is less. */
+  /** The longest silence is `silentShare` of the session timeout that the server grants, unless this is less. */
   readonly silenceMs?: number;
+  /** Two thirds if absent. */
+  readonly silentShare?: number;
   /** `user:password`. */
   readonly digest?: string;
   readonly signal: AbortSignal;
@@ -29,6 +34,10 @@ export interface ZooKeeperSession {
   readonly client: Client;
   /** Rejects when the connection breaks or goes silent, or the signal aborts. */
   readonly lost: Promise<never>;
+  /** Ends the session with this cause. */
+  readonly fail: (cause: Error) => void;
+  /** Resolves when this member has applied, and announced, all that the leader had when it was called. */
+  readonly catchUp: () => Promise<void>;
   /** One call of the client, as a promise of its results. The error of a refusal has ZooKeeper's `code`. */
   readonly call: <Results extends unknown[]>(
     start: (done: (error: unknown, ...results: Results) => void) => void,
@@ -62,6 +71,8 @@ export function parseZooKeeperUrl(url: string): { servers: ZooKeeperServer[]; ch
   return { servers, chroot };
 }
 
+export const codeOf = (error: unknown): number | undefined => (error as { code?: number }).code;
+
 function refusal(peer: string, error: unknown): Error {
   const { name, code } = error as { name: string; code?: number };
   return Object.assign(new Error(`${peer} answered ${name}`), { code });
@@ -69,11 +80,21 @@ function refusal(peer: string, error: unknown): Error {
 
 /** One session on one connection. It does not reconnect: open another, inside `keepTrying`. */
 export async function openZooKeeper(options: ZooKeeperOptions): Promise<ZooKeeperSession> {
-  const { server, sessionTimeoutMs, connectionTimeoutMs } = options;
   const { default: library } = await import('node-zookeeper-client');
+  return firstToAnswer(options.servers, options.signal, (server, signal) =>
+    openMember(library.createClient, server, { ...options, signal }),
+  );
+}
+
+async function openMember(
+  create: typeof createClient,
+  server: ZooKeeperServer,
+  options: ZooKeeperOptions,
+): Promise<ZooKeeperSession> {
+  const { sessionTimeoutMs, connectionTimeoutMs, silentShare = 2 / 3 } = options;
   const life = new Liveness(options.signal);
   const peer = `${server.host}:${server.port}`;
-  const client = library.createClient(`server${options.chroot ?? ''}`, { sessionTimeout: sessionTimeoutMs });
+  const client = create(`server${options.chroot ?? ''}`, { sessionTimeout: sessionTimeoutMs });
   const manager = (client as unknown as { connectionManager: ConnectionManager }).connectionManager;
   const read = manager.onSocketData.bind(manager);
   let isOpen = false;
@@ -99,8 +120,8 @@ export async function openZooKeeper(options: ZooKeeperOptions): Promise<ZooKeepe
   );
   life.onEnd(() => {
     clearTimeout(connecting);
-    // Closing the session removes its ephemeral nodes at once, if the server still hears us.
-    if (isOpen && manager.socket?.writable) client.close();
+    // Closing the session removes its ephemeral nodes at once. After a failure they stay, for the next one to take over.
+    if (isOpen && options.signal.aborted && manager.socket?.writable) client.close();
     setImmediate(() => clearTimeout(manager.connectTimeoutHandler));
     setTimeout(() => manager.socket?.destroy(), isOpen ? CLOSE_GRACE_MS : 0).unref();
   });
@@ -111,16 +132,20 @@ export async function openZooKeeper(options: ZooKeeperOptions): Promise<ZooKeepe
   isOpen = true;
   clearTimeout(connecting);
 
-  const silenceMs = Math.min(options.silenceMs ?? Infinity, Math.ceil((client.getSessionTimeout() * 2) / 3));
+  const silenceMs = Math.min(options.silenceMs ?? Infinity, Math.round(client.getSessionTimeout() * silentShare));
   life.watchSilence(peer, silenceMs, () => client.exists('/', () => life.ended || options.onContact?.()));
-  return {
-    client,
-    lost: life.lost,
-    call: (start) =>
-      life.during(
-        new Promise((resolve, reject) => {
-          start((error, ...results) => (error ? reject(refusal(peer, error)) : resolve(results)));
-        }),
-      ),
+  const call: ZooKeeperSession['call'] = (start) =>
+    life.during(
+      new Promise((resolve, reject) => {
+        start((error, ...results) => (error ? reject(refusal(peer, error)) : resolve(results)));
+      }),
+    );
+  // A member answers reads by itself, however far behind it is. The library has no `sync`, but a transaction that only
+  // checks a node goes through the leader too, even when the check fails.
+  const catchUp = async (): Promise<void> => {
+    await call((done) => client.transaction().check('/').commit(done)).catch((error: unknown) => {
+      if (codeOf(error) !== NO_AUTH && codeOf(error) !== NO_NODE) throw error;
+    });
   };
+  return { client, lost: life.lost, fail: (cause) => life.fail(cause), call, catchUp };
 }

@@ -1,4 +1,5 @@
 import { checkAddresses } from '../../common/control-plane/addresses.js';
+import { checkEtcdAddresses } from '../../common/control-plane/etcd-session.js';
 import { parseZooKeeperUrl } from '../../common/control-plane/zookeeper-session.js';
 import type { KeyFinding } from '../../common/key-finding.js';
 import { Bool, type ChecksItself, ConfigGroup, Int, List, Section, Text } from '../config/index.js';
@@ -76,7 +77,8 @@ export class RegisterConfig implements ChecksItself {
     if (registerType === 'zookeeper') {
       return parseZooKeeperUrl(serverLists.join(',')) ? [] : fault('serverLists', 'must be of the form host:port');
     }
-    if (registerType === 'consul' && serverLists.length > 1) return fault('serverLists', 'must name one Consul agent');
+    if (registerType === 'etcd') return checkEtcdAddresses('serverLists', serverLists);
+    if (serverLists.length > 1) return fault('serverLists', 'must name one Consul agent');
     return checkAddresses('serverLists', serverLists);
   }
 }

@@ -1,17 +1,30 @@
 import { posix } from 'node:path';
 import type { Stat } from 'node-zookeeper-client';
-import { openZooKeeper, parseZooKeeperUrl } from '../../../common/control-plane/zookeeper-session.js';
+import { rotated } from '../../../common/control-plane/first-to-answer.js';
+import {
+  codeOf,
+  NO_NODE,
+  NODE_EXISTS,
+  openZooKeeper,
+  parseZooKeeperUrl,
+} from '../../../common/control-plane/zookeeper-session.js';
 import { type Join, pathOf, payloadOf } from './registry.js';
 
 const EPHEMERAL = 1;
 const ANY_VERSION = -1;
 
-export const joinZooKeeper: Join = async (instance, { serverLists, props }, { pick, signal }) => {
+function unlessExists(error: unknown): void {
+  if (codeOf(error) !== NODE_EXISTS) throw error;
+}
+
+export const joinZooKeeper: Join = async (instance, { serverLists, props }, { number, signal }) => {
   const { servers, chroot } = parseZooKeeperUrl(serverLists.join(','))!;
   const { client, call, lost } = await openZooKeeper({
-    server: pick(servers),
+    servers: rotated(servers, number),
     sessionTimeoutMs: props.sessionTimeout,
     connectionTimeoutMs: props.connectionTimeout,
+    // A hung member is left while half of the session remains, so the next one takes the node over without a gap.
+    silentShare: 1 / 3,
     digest: props.digest,
     signal,
   });
@@ -23,13 +36,25 @@ export const joinZooKeeper: Join = async (instance, { serverLists, props }, { pi
     return stat;
   };
 
-  // Creating a parent that exists still needs the right to, which an account may lack.
-  if (!(await statOf(posix.dirname(path)))) await call((done) => client.mkdirp(posix.dirname(path), done));
-  // The node of an earlier session would vanish when that expires. One transaction leaves no gap.
-  const transaction = client.transaction();
-  if (await statOf(path)) transaction.remove(path, ANY_VERSION);
-  transaction.create(path, Buffer.from(payloadOf(instance)), EPHEMERAL);
-  await call((done) => transaction.commit(done));
+  // ZooKeeper checks the right to create a node before it says that the node exists, and newer releases let only a reader
+  // ask whether it does. So a parent is touched only when its child could not be made for lack of it.
+  const withParents = async (node: string, create: () => Promise<unknown>): Promise<void> => {
+    try {
+      await create();
+    } catch (error) {
+      if (codeOf(error) !== NO_NODE) throw error;
+      const parent = posix.dirname(node);
+      await withParents(parent, () => call((done) => client.create(parent, done)).catch(unlessExists));
+      await create();
+    }
+  };
+  await withParents(path, async () => {
+    // The node of an earlier session would vanish when that expires. One transaction leaves no gap.
+    const transaction = client.transaction();
+    if (await statOf(path)) transaction.remove(path, ANY_VERSION);
+    transaction.create(path, Buffer.from(payloadOf(instance)), EPHEMERAL);
+    await call((done) => transaction.commit(done));
+  });
 
   const untilRemoved = () =>
     new Promise((_, reject) => {

@@ -1,4 +1,4 @@
-import { checkAddresses } from '../../../common/control-plane/addresses.js';
+import { checkEtcdAddresses } from '../../../common/control-plane/etcd-session.js';
 import type { KeyFinding } from '../../../common/key-finding.js';
 import { type ChecksItself, ConfigGroup, Int, List } from '../../config/index.js';
 
@@ -6,7 +6,7 @@ const noEffect = 'ShenYu does not apply it either; see `yugate.sync.silenceMs`.'
 
 @ConfigGroup('shenyu.sync.etcd', 'Sync from etcd, by its v3 API.')
 export class EtcdSyncConfig implements ChecksItself {
-  @List({ doc: 'The members, as `http://host:2379`. Turns this source on.' })
+  @List({ doc: 'The members, as `http://[user:password@]host:2379`. Turns this source on.' })
   url: string[] = [];
 
   @Int({ doc: 'A session timeout, in ms.', noEffect })
@@ -16,6 +16,6 @@ export class EtcdSyncConfig implements ChecksItself {
   connectionTimeout?: number;
 
   check(): KeyFinding[] {
-    return checkAddresses('url', this.url);
+    return checkEtcdAddresses('url', this.url);
   }
 }

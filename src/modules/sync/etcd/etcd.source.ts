@@ -1,47 +1,77 @@
-import type { IKeyValue, IWatchResponse } from 'etcd3';
+import { pause } from '../../../common/control-plane/backoff.js';
 import { openEtcd } from '../../../common/control-plane/etcd-session.js';
+import { rotated } from '../../../common/control-plane/first-to-answer.js';
+import { Liveness } from '../../../common/control-plane/liveness.js';
 import type { SourceContext } from '../source.js';
 import { PathTree } from '../stores/path-tree.js';
-import type { StoredValue } from '../stores/record-index.js';
 import type { EtcdSyncConfig } from './etcd.config.js';
+import { RootWatch } from './root-watch.js';
 
-/** All keys under a root. `0` is the character after `/`. */
-const rangeOf = (root: string) => ({ key: Buffer.from(root), range_end: Buffer.from(`${root.slice(0, -1)}0`) });
-
-const valueOf = (kv: IKeyValue): StoredValue => ({ text: kv.value.toString(), order: Number(kv.mod_revision) });
+const DENIED = "may not be read by etcd's user";
 
 /** Reads each root, then watches from the next revision. After a compaction or any other break, it reads again. */
 export function follow(config: EtcdSyncConfig, context: SourceContext): void {
-  const { silenceMs, settleMs } = context.timing;
+  const { silenceMs, settleMs, retryMaxMs } = context.timing;
   const tree = new PathTree(context, settleMs);
+  /** The root that the records come from. It outlasts a connection, so that a denial cannot switch to the other. */
+  let pathInUse: string | undefined;
 
-  context.keepLinked(async ({ signal, pick, up }) => {
-    let isWatching = false;
-    const onContact = () => isWatching && up();
-    const { client, peer, life } = await openEtcd({ address: pick(config.url), silenceMs, signal, onContact });
-    const listing = new Map<string, StoredValue>();
-    const watches = [];
-    for (const range of tree.rootPaths.map(rangeOf)) {
-      const { header, kvs } = await life.during(client.kv.range(range));
-      for (const kv of kvs) listing.set(kv.key.toString(), valueOf(kv));
-      watches.push({ ...range, start_revision: String(BigInt(header.revision) + 1n) });
-    }
-
-    const stream = await life.during(client.watchClient.watch());
-    stream.on('error', (error) => life.fail(new Error(`${peer}: ${error.message}`)));
-    stream.on('end', () => life.fail(new Error(`${peer} ended the watch`)));
-    life.onEnd(() => stream.cancel());
-    const isCurrent = () => life.during(client.kv.range({ key: Buffer.from('/'), count_only: true })).then(() => true);
-    tree.connect(listing, { signal, isCurrent });
-    stream.on('data', ({ canceled, events }: IWatchResponse) => {
-      if (canceled) life.fail(new Error(`${peer} cancelled the watch, as it does after a compaction`));
-      if (life.ended) return;
-      life.heard();
-      for (const { type, kv } of events) tree.write(kv.key.toString(), type === 'Delete' ? undefined : valueOf(kv));
+  context.keepLinked(async ({ signal, number, up }) => {
+    let isConnected = false;
+    const onContact = () => isConnected && up();
+    const session = await openEtcd({ addresses: rotated(config.url, number), silenceMs, signal, onContact });
+    const { life, peer } = session;
+    const roots = tree.rootPaths.map((path) => {
+      const delivery = new Liveness(signal);
+      const watch = new RootWatch(session, path, (key, value) => {
+        delivery.heard();
+        if (isConnected) tree.write(key, value);
+      });
+      return { path, watch, delivery };
     });
-    for (const watch of watches) stream.write({ create_request: watch });
-    isWatching = true;
+    type Root = (typeof roots)[number];
+    const findPathInUse = () => roots.find(({ watch }) => watch.hasPlugins)?.path ?? pathInUse;
+
+    /** A root that comes after the one in use could not count even if it were read, so its denial is no news. */
+    const report = ({ path }: Root, isDenied: boolean): void => {
+      const inUse = findPathInUse();
+      const matters = !inUse || tree.rootPaths.indexOf(path) <= tree.rootPaths.indexOf(inUse);
+      if (isDenied && matters) context.reject(path, DENIED);
+      else context.accept(path);
+    };
+    const isCurrent = async (root: Root): Promise<boolean> => {
+      const answer = root.watch.values && (await root.watch.isCurrent());
+      report(root, answer === undefined);
+      return answer ?? root.path !== findPathInUse();
+    };
+    const keepWatching = async (root: Root): Promise<never> => {
+      const { path, watch, delivery } = root;
+      report(root, !watch.values);
+      while (!watch.values) {
+        await life.during(pause(retryMaxMs, signal));
+        await watch.start();
+        if (watch.values) tree.relist(path, watch.values);
+      }
+      report(root, false);
+      delivery.watchSilence(`the watch of ${path} at ${peer}`, silenceMs, () => {
+        isCurrent(root).then(
+          (current) => current && delivery.heard(),
+          (error: Error) => life.fail(error),
+        );
+      });
+      return delivery.lost;
+    };
+
+    for (const { watch } of roots) await watch.start();
+    const needed = roots.find(({ path, watch }) => !watch.values && (path === pathInUse || !findPathInUse()));
+    if (needed) throw new Error(`${peer}: ${needed.path} ${DENIED}`);
+
+    const listing = new Map(roots.flatMap(({ watch }) => [...(watch.values ?? [])]));
+    tree.connect(listing, { signal, isCurrent: async () => (await Promise.all(roots.map(isCurrent))).every(Boolean) });
+    isConnected = true;
+    pathInUse = findPathInUse();
+    life.onEnd(() => (pathInUse = findPathInUse()));
     up();
-    await life.lost;
+    await Promise.race([life.lost, ...roots.map(keepWatching)]);
   });
 }
