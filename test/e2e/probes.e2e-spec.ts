@@ -86,7 +86,7 @@ describe("a probe's path with no health endpoint and no route", () => {
     ['at once', {}],
     ['after a plugin that waits', { 'ext-lib/waits.js': simple('waits', 1) }],
   ])('is refused %s, while other paths keep HTTP 200', async (_when, files) => {
-    const { http } = await startGateway({
+    const { http, keyed } = await startGateway({
       settings: {
         'shenyu.health.enabled': undefined,
         'shenyu.health.paths': '/ping',
@@ -99,6 +99,7 @@ describe("a probe's path with no health endpoint and no route", () => {
     for (const path of ['/actuator/health/readiness', '/health_check?a', '/ping']) {
       expect((await http.get(path).expect(404)).body.code).toBe(-107);
     }
+    expect((await keyed('/yugate/explain', { target: '/ping' })).text).toContain('answers 404');
     expect((await http.get('/other').expect(200)).body.code).toBe(-107);
   });
 });

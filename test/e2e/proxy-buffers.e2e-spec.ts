@@ -4,6 +4,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { head, TWO_WORKERS, untilClosed } from '../support/edge.js';
 import { pluginText } from '../support/extensions.js';
 import { startGateway } from '../support/gateway.js';
+import { startMeteredGateway } from '../support/metrics.js';
 import { rawClient, serve, startUpstream, until, unusedPort } from '../support/net.js';
 import { startScene } from '../support/plugin-scene.js';
 import { addRoute } from '../support/routes.js';
@@ -282,4 +283,18 @@ it.each([
   const gateway = await startGateway({ settings: { ...TWO_WORKERS, ...settings } });
 
   await until(async () => expect((await gateway.status()).buffers).toMatchObject([{ limitBytes }, { limitBytes }]));
+});
+
+it('the metrics show what the workers hold, and their budgets', async () => {
+  const plugins = { paramMapping: REMOVE_FROM_REQUEST };
+  const routes = [{ path: '/**', upstreams: (await startUpstream()).url, plugins }];
+  const gateway = await startMeteredGateway({ settings: TWO_WORKERS, routes: { routes } });
+  expect((await gateway.scrape()).sum('yugate_buffer_budget_bytes')).toBe(128 * MIB);
+
+  const client = upload(gateway, '/a', 20 * KIB, 10 * KIB);
+  await until(async () =>
+    expect((await gateway.scrape()).sum('yugate_buffered_bytes')).toBeGreaterThanOrEqual(10 * KIB),
+  );
+  client.socket.destroy();
+  await until(async () => expect((await gateway.scrape()).sum('yugate_buffered_bytes')).toBe(0));
 });

@@ -2,8 +2,6 @@ import { isIP } from 'node:net';
 import { AddressRanges, canonicalAddress } from './addresses.js';
 import type { HeaderList } from './header-list.js';
 
-export { plainAddress } from './addresses.js';
-
 const REMEMBERED_ADDRESSES = 4096;
 
 const withoutPort = (entry: string): string =>

@@ -23,7 +23,10 @@ export class ExtPluginConfig {
 
 @ConfigGroup('yugate.extensions', 'Limits on extensions.')
 export class ExtensionLimitsConfig {
-  @Int({ min: 1, doc: "Milliseconds that an extension's top-level code may take, and its `setup` and `dispose` too." })
+  @Int({
+    min: 1,
+    doc: "Milliseconds that an extension's top-level code may take, and its `setup` and, outside a drain, its `dispose` too.",
+  })
   loadTimeoutMs = 10_000;
 
   @Int({ min: 1, doc: 'Milliseconds that a blocking extension may run on after its request has ended.' })

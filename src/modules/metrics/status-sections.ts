@@ -1,4 +1,5 @@
 import type { NotRunning } from '../../core/routing/table-compiler.js';
+import type { BufferUsage } from '../proxy/index.js';
 import type { SourceStatus } from '../sync/index.js';
 import type { UpstreamState } from '../upstream-check/index.js';
 
@@ -13,6 +14,7 @@ export interface StatusSections {
   readonly sync?: readonly SourceStatus[];
   readonly routesFile?: { readonly state: string; readonly loadedAt: string; readonly errors: readonly string[] };
   readonly notRunning?: readonly NotRunning[];
+  readonly buffers?: readonly BufferUsage[];
 }
 
 export function sourcesOf({ sync = [], routesFile }: StatusSections): readonly RouteSource[] {

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Inject, Injectable } from '@nestjs/common';
+import { plainAddress } from '../../core/exchange/addresses.js';
 import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import type { GatewayMiddleware } from '../../core/exchange/middleware.js';
 import { parseTarget } from '../../core/exchange/request-target.js';
-import { plainAddress } from '../../core/exchange/trusted-proxies.js';
 import { Router } from '../routing/index.js';
 import { FailureLog } from './failure-log.js';
 import { Framing } from './hop-headers.js';

@@ -1,8 +1,8 @@
 import type { Exchange, ExchangeResult } from '../../core/exchange/exchange.js';
 import { HeaderList } from '../../core/exchange/header-list.js';
+import { decodeComponent, fromBytes, pairsOf } from '../../core/exchange/url-encoding.js';
 import { CREDENTIAL_NAME } from '../shared/credentials.js';
 import { requestUri } from '../shared/request-uri.js';
-import { decodeComponent, fromBytes, pairsOf } from '../shared/url-encoding.js';
 import { BodySample } from './body-sample.js';
 import { type Keywords, Masker } from './masker.js';
 

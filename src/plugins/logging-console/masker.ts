@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
+import { decodeComponent } from '../../core/exchange/url-encoding.js';
 import type { Fields } from '../../core/model/fields.js';
-import { decodeComponent } from '../shared/url-encoding.js';
 
 const HIDDEN = '***';
 const CREDENTIAL_NAMES =

@@ -1,11 +1,11 @@
 import { internalError } from '../../core/errors/gateway-error.js';
 import type { Exchange, Reply } from '../../core/exchange/exchange.js';
+import { decodeComponent, fromBytes, pairsOf } from '../../core/exchange/url-encoding.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { jsonOf } from '../shared/json/json-body.js';
 import type { Json, JsonObject } from '../shared/json/json.js';
 import { requestUri } from '../shared/request-uri.js';
 import { standardStatus } from '../shared/status-code.js';
-import { decodeComponent, fromBytes, pairsOf } from '../shared/url-encoding.js';
 import { Rendering } from './rendering.js';
 import { compileTemplate } from './template.js';
 

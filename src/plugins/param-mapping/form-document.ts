@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { GatewayError } from '../../core/errors/gateway-error.js';
+import { formBytes, pairsOf } from '../../core/exchange/url-encoding.js';
 import type { JsonObject } from '../shared/json/json.js';
-import { formBytes, pairsOf } from '../shared/url-encoding.js';
 
 /** A byte of text that is not UTF-8, such as GBK, travels as a lone surrogate, which no decoded text holds. */
 const BYTE_OFFSET = 0xdc00;

@@ -1,6 +1,6 @@
 import { isHeaderName, toHeaderValue } from '../../core/exchange/header-list.js';
+import { decodeComponent, encodeComponent, splitPair } from '../../core/exchange/url-encoding.js';
 import type { Fields } from '../../core/model/fields.js';
-import { decodeComponent, encodeComponent, splitPair } from '../shared/url-encoding.js';
 
 /** How a list of `name=value` pairs is written. The encoders give undefined for text that cannot be written. */
 interface PairSyntax {

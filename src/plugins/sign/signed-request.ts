@@ -1,10 +1,10 @@
 import { createHash, createHmac } from 'node:crypto';
 import { badRequest, internalError } from '../../core/errors/gateway-error.js';
 import type { Exchange } from '../../core/exchange/exchange.js';
+import { fromBytes, pairsOf, unescapeBytes } from '../../core/exchange/url-encoding.js';
 import { jsonOf } from '../shared/json/json-body.js';
 import { parseJson } from '../shared/json/parse-json.js';
 import { javaText } from '../shared/json/write-json.js';
-import { fromBytes, pairsOf, unescapeBytes } from '../shared/url-encoding.js';
 
 /** What a request claims, in either version of the scheme. A part that is missing is empty. */
 export interface SignedRequest {

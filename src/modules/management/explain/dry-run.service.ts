@@ -7,6 +7,7 @@ import type { FilterMiddleware } from '../../../core/exchange/middleware.js';
 import { parseTarget, type RequestTarget } from '../../../core/exchange/request-target.js';
 import type { RouteTable } from '../../../core/routing/route-table.js';
 import { ServerConfig, SwitchConfig } from '../../config/index.js';
+import { HealthMiddleware } from '../../filter/index.js';
 import { dropForwardingClaims, ENABLED_MIDDLEWARE, ErrorsConfig, ForwardingConfig } from '../../proxy/index.js';
 import { ChainTrace } from './chain-trace.js';
 import { dormantNotes, type DormantRecords } from './dormant-records.js';
@@ -31,11 +32,13 @@ export class DryRun {
     private readonly switches: SwitchConfig,
     private readonly forwarding: ForwardingConfig,
     private readonly errors: ErrorsConfig,
+    private readonly health: HealthMiddleware,
   ) {}
 
   async explain(request: ExplainRequest, { table, dormant }: RoutesToExplain): Promise<Explanation> {
     const target = parseTarget(request.target, this.switches.collapseSlashes);
-    const answered = (answer: Answer) => answeredOutcome(answer, this.errors.status, target.query);
+    const mode = this.health.looksLikeProbe(target.path) ? 'http' : this.errors.status;
+    const answered = (answer: Answer) => answeredOutcome(answer, mode, target.query);
     if (target.malformed) return { steps: [], outcome: answered({ status: 400 }), notes: ['the path is malformed'] };
 
     const exchange = this.exchangeOf(request, target, table);

@@ -60,4 +60,14 @@ export const STATUS_METRICS = [
     help: 'Plugins that are configured but cannot run.',
     read: ({ status }) => status.notRunning?.length ?? 0,
   }),
+  gauge({
+    name: 'yugate_buffered_bytes',
+    help: 'Bytes of bodies that the workers hold in memory.',
+    read: ({ status: { buffers = [] } }) => buffers.reduce((sum, { usedBytes }) => sum + usedBytes, 0),
+  }),
+  gauge({
+    name: 'yugate_buffer_budget_bytes',
+    help: "The sum of the workers' budgets for buffered bodies.",
+    read: ({ status: { buffers = [] } }) => buffers.reduce((sum, { limitBytes }) => sum + limitBytes, 0),
+  }),
 ];

@@ -1,1 +1,0 @@
-export * from '../../core/exchange/url-encoding.js';
