@@ -3,12 +3,10 @@ import { ConfigModule, ServerConfig } from '../config/index.js';
 import { LocalKeyGuard } from './local-key.guard.js';
 import { LocalKey } from './local-key.js';
 import { LocalConfig, SampleKeyConfig } from './local.config.js';
-import { SyncController } from './sync.controller.js';
 
 /** The check of the local key, for any module with endpoints behind it. */
 @Module({
   imports: [ConfigModule.forFeature(LocalConfig, SampleKeyConfig, ServerConfig)],
-  controllers: [SyncController],
   providers: [LocalKey, LocalKeyGuard],
   exports: [LocalKey, LocalKeyGuard],
 })

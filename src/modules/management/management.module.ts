@@ -14,8 +14,9 @@ import { ExplainController } from './explain/explain.controller.js';
 import { Explainer } from './explain/explainer.service.js';
 import { RecordsController } from './export/records.controller.js';
 import { StatusController } from './status.controller.js';
+import { SyncController } from './sync.controller.js';
 
-/** What an operator reads behind the local key: the status, the console, explain, ShenYu's dumps and the export. */
+/** What an operator uses behind the local key: the status, the console, explain, ShenYu's dumps and the export. */
 @Module({
   imports: [LocalKeyModule, RoutingModule, TrafficModule, DryRunModule],
   controllers: [
@@ -25,6 +26,7 @@ import { StatusController } from './status.controller.js';
     DumpsController,
     ExplainController,
     RecordsController,
+    SyncController,
   ],
   providers: [ConsoleViews, RecordDumps, CacheDumps, Explainer],
 })

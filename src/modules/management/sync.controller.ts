@@ -1,9 +1,8 @@
 import { Controller, HttpCode, Post, UseGuards } from '@nestjs/common';
 import { badRequest } from '../../core/errors/gateway-error.js';
+import { LocalKeyGuard, OptionalQuery } from '../local/index.js';
 import { ClusterBus } from '../runtime/index.js';
 import { ACCEPT_EMPTY } from '../sync/index.js';
-import { OptionalQuery } from './local-input.js';
-import { LocalKeyGuard } from './local-key.guard.js';
 
 @Controller('yugate/sync')
 @UseGuards(LocalKeyGuard)
