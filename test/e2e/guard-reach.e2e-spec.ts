@@ -78,6 +78,7 @@ describe('on a running gateway', () => {
     ['waf', { permission: 'Reject' }, [], 'handle.permission must be reject or allow'],
     ['waf', { permision: 'reject' }, [], 'handle.permission must be reject or allow'],
     ['waf', REJECT, [ip('match', '203.0.113.0/33')], 'a condition: ip must be addresses or CIDR ranges'],
+    ['waf', REJECT, [uri('api/private/x')], 'a condition: a uri must start with /'],
     ['basicAuth', {}, [ip('', '10.0.0.1')], 'a condition: operator is missing'],
   ])('%s with %j and the conditions %j refuses what it covers', async (name, handle, conditions, message) => {
     await use(name, handle, { match: [uri('/api/private/**'), ...conditions] });
@@ -163,6 +164,15 @@ describe('a guard that may be missing at start-up', () => {
   it.each(['guard.js', 'guard', 'auth'])('yugate.plugins.ignore takes the name %s', async (name) => {
     const text = FAILING_SETUP.replace('order', `role: 'guard', global: true, order`);
     const gateway = await start({ 'guard.js': text, 'old.jar': 'PK' }, { 'yugate.plugins.ignore': [name] });
+    expect(await statusesOf(gateway)).toStrictEqual([200, 200]);
+  });
+
+  it("a file's name there also covers the plugin of that name", async () => {
+    const gateway = await start(
+      { 'auth.js': '{' },
+      { 'yugate.plugins.ignore': ['auth.js'] },
+      { plugins: { auth: true } },
+    );
     expect(await statusesOf(gateway)).toStrictEqual([200, 200]);
   });
 

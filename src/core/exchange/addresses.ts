@@ -34,3 +34,12 @@ export class AddressRanges {
     return address !== undefined && this.ranges.check(address);
   }
 }
+
+/** Reads addresses and ranges between commas. Undefined if any entry is neither. */
+export function parseRanges(list: string): AddressRanges | undefined {
+  try {
+    return new AddressRanges(list.split(',').map((entry) => entry.trim().replace(/^\[(.*)\]$/, '$1')));
+  } catch {
+    return undefined;
+  }
+}

@@ -2,8 +2,9 @@ import { badRequest, GatewayError, internalError, messageOf } from '../errors/ga
 import type { Exchange } from '../exchange/exchange.js';
 import { isBlank, SlipError } from '../model/fields.js';
 import type { ConditionData } from '../model/records.js';
-import { comparisonOf } from './operators.js';
+import { compileOperator } from './operators.js';
 import { valueReader } from './request-values.js';
+import { slipOf } from './slips.js';
 
 export interface Condition {
   readonly data: ConditionData;
@@ -11,18 +12,14 @@ export interface Condition {
   readonly test: (exchange: Exchange, path: string) => boolean;
   /** The result depends on the path alone. */
   readonly pathOnly: boolean;
-  /** Why it does not compile. It then holds for every request, since any of them might be meant. */
+  /** Why it does not compile. It then holds for every request that might be meant. */
   readonly fault?: GatewayError;
 }
 
-function requestTest(data: ConditionData, isOfGuard: boolean): Condition['test'] {
+function requestTest(data: ConditionData): Condition['test'] {
   const read = valueReader(data.paramType, data.paramName);
   if (data.operator === 'isBlank') return (exchange, path) => isBlank(read(exchange, path));
-  const test = comparisonOf(data);
-  if (typeof test !== 'function') {
-    if (isOfGuard) throw internalError(new SlipError(test.slip));
-    return () => false;
-  }
+  const test = compileOperator(data);
   if (data.paramType === 'uri') return (_exchange, path) => test(path);
   return (exchange, path) => {
     const value = read(exchange, path);
@@ -34,7 +31,11 @@ function requestTest(data: ConditionData, isOfGuard: boolean): Condition['test']
 export function compileCondition(data: ConditionData, isOfGuard = false): Condition {
   try {
     const pathOnly = data.paramType === 'uri' && !data.operator.startsWith('Time');
-    return { data, test: requestTest(data, isOfGuard), pathOnly };
+    const test = requestTest(data);
+    const slip = isOfGuard ? slipOf(data) : undefined;
+    if (!slip) return { data, test, pathOnly };
+    const fault = internalError(new SlipError(slip.message));
+    return { data, test: slip.meant ? requestTest({ ...data, ...slip.meant }) : () => true, pathOnly, fault };
   } catch (error) {
     const fault = error instanceof GatewayError ? error : badRequest(messageOf(error));
     return { data, test: () => true, pathOnly: true, fault };

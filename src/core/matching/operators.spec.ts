@@ -94,9 +94,4 @@ describe('an address is compared as an address', () => {
     for (const paramType of ['ip', 'host'])
       expect(holds(paramType, operator, wanted, { clientAddress })).toBe(expected);
   });
-
-  it.each(['10.0.0/8', '10.0.0.0/33', '10.0.0.*', '010.0.0.1', 'office'])('%s is a fault for a guard', (paramValue) => {
-    const { fault } = compileCondition({ paramType: 'ip', operator: '=', paramName: '', paramValue }, true);
-    expect(fault.cause.message).toBe('ip must be addresses or CIDR ranges');
-  });
 });

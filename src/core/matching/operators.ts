@@ -1,6 +1,6 @@
 // What each operator means for each kind of value.
 import { internalError, unknownName } from '../errors/gateway-error.js';
-import { AddressRanges, canonicalAddress } from '../exchange/addresses.js';
+import { canonicalAddress, parseRanges } from '../exchange/addresses.js';
 import { fromBytes } from '../exchange/url-encoding.js';
 import { FieldError, isBlank } from '../model/fields.js';
 import type { ConditionData } from '../model/records.js';
@@ -12,10 +12,7 @@ import { compileRegex } from '../patterns/safe-regex.js';
 import type { TextTest } from '../patterns/segment-pattern.js';
 import { isPathField } from './request-values.js';
 
-/** A test, or why the condition could never hold as it is written. */
-export type Comparison = TextTest | { readonly slip: string };
-
-const isEquality = (operator: string): boolean => operator === '=' || operator === 'equals';
+export const isEquality = (operator: string): boolean => operator === '=' || operator === 'equals';
 
 function parseTime(text: string): number {
   const time = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/.test(text) ? Date.parse(text.replace(' ', 'T')) : NaN;
@@ -76,25 +73,12 @@ function hostTest(operator: string, wanted: string): TextTest {
   return (host) => test(plain(host).toLowerCase());
 }
 
-function rangesOf(list: string): AddressRanges | undefined {
-  try {
-    return new AddressRanges(list.split(',').map((entry) => entry.trim().replace(/^\[(.*)\]$/, '$1')));
-  } catch {
-    return undefined;
-  }
-}
-
 /** Addresses and ranges are compared as such. A part of an address, such as `10.0.`, is compared as text. */
-function addressTest({ paramType, operator }: ConditionData, wanted: string): Comparison {
+function addressTest(operator: string, wanted: string): TextTest {
   const asText = caselessTest(operator, operator === 'regex' ? wanted : canonicalAddress(wanted));
-  const namesRanges = /[/,]/.test(wanted);
-  if (operator === 'regex' || (['contains', 'startsWith', 'endsWith'].includes(operator) && !namesRanges))
-    return asText;
-  const ranges = rangesOf(wanted);
-  if (ranges) return (address) => ranges.has(address) !== (operator === 'exclude');
-  const needsAddress = namesRanges || wanted.includes('*') || (paramType === 'ip' && isEquality(operator));
-  // An `exclude` of something that is no address holds for every client, so it switches no guard off.
-  return needsAddress && operator !== 'exclude' ? { slip: `${paramType} must be addresses or CIDR ranges` } : asText;
+  const wantsText = ['contains', 'startsWith', 'endsWith'].includes(operator) && !/[/,]/.test(wanted);
+  const ranges = operator === 'regex' || wantsText ? undefined : parseRanges(wanted);
+  return ranges ? (address) => ranges.has(address) !== (operator === 'exclude') : asText;
 }
 
 /** A header's value is its bytes. Comparing bytes is the same as comparing their UTF-8, except for a regex. */
@@ -105,10 +89,10 @@ function bytesTest(operator: string, wanted: string): TextTest {
 }
 
 /** Throws for an operator that ShenYu does not know, and for a pattern or a time that does not parse. */
-export function comparisonOf(data: ConditionData): Comparison {
+export function compileOperator(data: ConditionData): TextTest {
   const { paramType, paramName, operator } = data;
   const wanted = data.paramValue.trim();
-  if (isBlank(operator)) return { slip: 'operator is missing' };
+  if (isBlank(operator)) return () => false;
   if (operator === 'TimeBefore' || operator === 'TimeAfter') return timeTest(data, wanted);
   switch (paramType) {
     case 'uri':
@@ -117,7 +101,7 @@ export function comparisonOf(data: ConditionData): Comparison {
       return isPathField(paramName) ? pathTest(operator, wanted) : textTest(operator, wanted);
     case 'ip':
     case 'host':
-      return addressTest(data, wanted);
+      return addressTest(operator, wanted);
     case 'domain':
       return hostTest(operator, wanted);
     case 'header':

@@ -29,6 +29,9 @@ export interface TableReport {
   readonly notRunning: NotRunning[];
 }
 
+/** Whoever ignores the extension `auth.js` also means the plugin `auth` that it would have provided. */
+const SCRIPT_ENDING = /\.[cm]?[jt]s$/;
+
 /** By `order`, except that a proxy plugin waits for the last guard or limiter. */
 function inRunningOrder(steps: Step[]): Step[] {
   steps.sort(
@@ -131,7 +134,7 @@ export class TableCompiler {
     const missing = missingPlugin(name, {
       hasJar: record?.hasJar === true,
       hasSelectors: records.selectorsOfPlugin.has(name),
-      isIgnored: ignored.has(name),
+      isIgnored: [...ignored].some((entry) => entry.replace(SCRIPT_ENDING, '') === name) || ignored.has(name),
       isInFile: origin === FILE_ORIGIN,
     });
     if (!missing) return undefined;
