@@ -54,6 +54,7 @@ describe('alerts from two workers', () => {
       'shenyu.sync.websocket.urls': source.url,
       'shenyu.upstreamCheck': { enabled: true, interval: 200 },
       'yugate.alert': { flushIntervalMs: 100, queueSize: 10 },
+      'yugate.plugins.ignore': ['broken.js'],
     };
     gateway = await startWithExtensions({ 'raise.js': RAISER, 'broken.js': 'export default {' }, { settings });
     upstream = await startUpstream('A', { respond: (_, response) => response.socket.destroy() });

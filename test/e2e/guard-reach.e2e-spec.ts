@@ -156,6 +156,13 @@ describe('a guard that may be missing at start-up', () => {
     await until(async () => expect(await statusesOf(gateway)).toStrictEqual([401, 200]), 30_000);
   });
 
+  it.each([
+    ['guard.ts', [401, 200]],
+    ['other.js', [503, 503]],
+  ])('%s with the plugin name of guard.js gives %j', async (file, statuses) => {
+    expect(await statusesOf(await start({ 'guard.js': AUTH, [file]: AUTH }))).toStrictEqual(statuses);
+  });
+
   it('a folder that cannot be read shuts the gateway too', async () => {
     const gateway = await start({}, { 'shenyu.extPlugin.path': 'routes.yml' });
     expect(await statusesOf(gateway)).toStrictEqual([503, 503]);

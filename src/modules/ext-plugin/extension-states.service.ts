@@ -15,6 +15,10 @@ interface Entry {
   plugin?: string;
 }
 
+export interface Failure extends Pick<Entry, 'plugin'> {
+  readonly file: string;
+}
+
 /** What the primary knows of each file. It reports a change once, however many workers and scans see it. */
 @Injectable()
 export class ExtensionStates {
@@ -33,7 +37,7 @@ export class ExtensionStates {
     return [...this.entries.values()].flatMap(({ version }) => version ?? []);
   }
 
-  failures(): { file: string; plugin: string | undefined }[] {
+  failures(): Failure[] {
     return [...this.entries].flatMap(([file, { error, plugin }]) => (error === undefined ? [] : { file, plugin }));
   }
 

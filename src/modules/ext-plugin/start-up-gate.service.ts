@@ -5,7 +5,7 @@ import { standInForGlobalGuard } from '../../core/routing/missing-plugins.js';
 import { IgnoredPluginsConfig, PluginRegistry } from '../routing/index.js';
 import { ClusterBus, Lifecycle, Log } from '../runtime/index.js';
 import { isJar } from './extension-folder.js';
-import { ExtensionStates, FOLDER } from './extension-states.service.js';
+import { ExtensionStates, type Failure, FOLDER } from './extension-states.service.js';
 import { UNLOADED } from './extension-topics.js';
 
 const STAND_IN = '(extensions)';
@@ -46,8 +46,12 @@ export class StartUpGate {
   /** On the primary, when files have loaded or failed. */
   async update(): Promise<void> {
     if (this.isOpen) return;
-    const failures = this.states.failures().filter(({ file, plugin }) => !isJar(file) && !this.isIgnored(file, plugin));
-    const files = failures.map(({ file }) => file);
+    const counts = ({ file, plugin }: Failure) =>
+      !isJar(file) && !this.isIgnored(file, plugin) && !this.hasRunningTwin({ file, plugin });
+    const files = this.states
+      .failures()
+      .filter(counts)
+      .map(({ file }) => file);
     if (files.join('/') === this.unloaded.join('/')) return;
     this.unloaded = files;
     const earlier = this.holds;
@@ -63,6 +67,12 @@ export class StartUpGate {
   async settle(): Promise<void> {
     await this.update();
     this.isOpen = !this.isShut;
+  }
+
+  /** `auth.ts` loses its plugin's name to the `auth.js` that was compiled from it, and so nothing is missing. */
+  private hasRunningTwin({ file, plugin }: Failure): boolean {
+    const isTwin = (other: string) => other !== file && parse(other).name === parse(file).name;
+    return plugin !== undefined && this.states.status().some((other) => other.plugin === plugin && isTwin(other.file));
   }
 
   private async refuseFor([file]: string[]): Promise<void> {
