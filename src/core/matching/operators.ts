@@ -10,6 +10,7 @@ import { compilePathPattern } from '../patterns/path-pattern.js';
 import { compilePathRegex, isAboutEscapes } from '../patterns/path-regex.js';
 import { compileRegex } from '../patterns/safe-regex.js';
 import type { TextTest } from '../patterns/segment-pattern.js';
+import { rememberLast } from '../remember-last.js';
 import { isPathField } from './request-values.js';
 
 export const isEquality = (operator: string): boolean => operator === '=' || operator === 'equals';
@@ -66,11 +67,14 @@ function uriTest(operator: string, wanted: string): TextTest {
   return operator === 'match' ? matches : (path) => !matches(path);
 }
 
+const withoutFinalDot = (host: string): string => host.replace(/\.(?=(?::\d*)?$)/, '');
+const hostText = rememberLast((host) => withoutFinalDot(host).toLowerCase());
+
 /** A host name has no case, and means the same with a final dot. */
 function hostTest(operator: string, wanted: string): TextTest {
-  const plain = (host: string) => host.replace(/\.(?=(?::\d*)?$)/, '');
-  const test = caselessTest(operator, isEquality(operator) || operator === 'endsWith' ? plain(wanted) : wanted);
-  return (host) => test(plain(host).toLowerCase());
+  const namesTheEnd = isEquality(operator) || operator === 'endsWith';
+  const test = caselessTest(operator, namesTheEnd ? withoutFinalDot(wanted) : wanted);
+  return (host) => test(hostText(host));
 }
 
 /** Addresses and ranges are compared as such. A part of an address, such as `10.0.`, is compared as text. */

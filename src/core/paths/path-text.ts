@@ -30,10 +30,8 @@ export const decodeEscapes = (text: string): string => text.replace(ESCAPED_CHAR
 /** `path` has one character for each byte, as a request line does. */
 export const decodePath = (path: string): string => decodeEscapes(escapeBytes(path, RAW_BYTE));
 
-const decodeLastPath = rememberLast(decodePath);
-
 /** A request's path, as it is compared. */
-export const pathText = (path: string): string => (NEEDS_DECODING.test(path) ? decodeLastPath(path) : path);
+export const pathText = rememberLast((path) => (NEEDS_DECODING.test(path) ? decodePath(path) : path));
 
 /** A segment without its `;` parameters. */
 export function withoutParameters(segment: string): string {

@@ -6,6 +6,8 @@ export type TextTest = (text: string) => boolean;
 
 export const WILDCARD = /[*?{]/;
 const TOKEN = /\?|\*|\{((?:\{[^{}]+\}|\\.|[^{}\\])+)\}/g;
+/** Half of a character that takes two UTF-16 units. */
+const SURROGATE = /[\ud800-\udfff]/;
 const [ANY_CHARACTER, ANY_RUN] = [Symbol('?'), Symbol('*')];
 
 /**
@@ -70,7 +72,7 @@ export function compileSegment(pattern: string): TextTest {
   const items = globItems(glob);
   const isStar = (at: number) => items[at] === ANY_RUN;
   return (text) => {
-    const characters = Array.from(text);
+    const characters = SURROGATE.test(text) ? Array.from(text) : text;
     const fits = (at: number, item: number) => items[at] === ANY_CHARACTER || items[at] === characters[item];
     return matchWithStars(items.length, characters.length, isStar, fits);
   };
