@@ -1,8 +1,10 @@
-import { decodeEscapes, withoutParameters } from '../paths/path-text.js';
+import { decodeEscapes } from '../paths/path-text.js';
+import { stripParameters } from '../paths/request-path.js';
 import { literalStem } from '../patterns/ant-pattern.js';
 import { WILDCARD } from '../patterns/segment-pattern.js';
 import type { ConditionSet } from './condition-set.js';
 import type { Condition } from './condition.js';
+import { isEquality } from './operators.js';
 
 export type MatchMode = 'antPathMatch' | 'pathPattern';
 
@@ -19,7 +21,7 @@ function prefixOf(text: string, endsSegment: boolean): PathPrefix {
   const parts = decodeEscapes(text).split('/');
   const partial = endsSegment ? '' : parts.pop()!;
   return {
-    segments: parts.map(withoutParameters).filter((segment) => segment !== ''),
+    segments: parts.map(stripParameters).filter((segment) => segment !== ''),
     partial: /^[^%;]*/.exec(partial)![0],
   };
 }
@@ -47,7 +49,7 @@ function regexStart(source: string): string {
 function conditionPrefix({ data: { paramType, operator, paramValue }, fault }: Condition, mode: MatchMode): PathPrefix {
   if (paramType !== 'uri' || fault) return ANY_PATH;
   const value = paramValue.trim();
-  if (operator === '=' || operator === 'equals') return prefixOf(value, true);
+  if (isEquality(operator)) return prefixOf(value, true);
   if (operator === 'startsWith') return prefixOf(value, false);
   if (operator === 'regex') return prefixOf(regexStart(value), false);
   if (operator !== 'match' && operator !== 'pathPattern') return ANY_PATH;

@@ -1,4 +1,5 @@
-import { pathText, withoutParameters } from '../paths/path-text.js';
+import { pathText } from '../paths/path-text.js';
+import { stripParameters } from '../paths/request-path.js';
 import type { PathPrefix } from './path-prefix.js';
 
 interface Node<T> {
@@ -62,7 +63,7 @@ export class PathTrie<T> {
         if (at >= text.length) return;
         let end = text.indexOf('/', at);
         if (end < 0) end = text.length;
-        if (end > at) segment = withoutParameters(text.slice(at, end));
+        if (end > at) segment = stripParameters(text.slice(at, end));
         at = end + 1;
       }
       for (const length of node.startLengths) {

@@ -6,7 +6,7 @@ import { escapeBytes } from './request-path.js';
 const HEX = '[\\da-f]';
 const CONTINUATION = `%[89ab]${HEX}`;
 /** The escapes of one UTF-8 character, or else one escape. */
-export const ESCAPED_CHARACTER = new RegExp(
+const ESCAPED_CHARACTER = new RegExp(
   `%[cd]${HEX}${CONTINUATION}|%e${HEX}(?:${CONTINUATION}){2}|%f[0-4](?:${CONTINUATION}){3}|%${HEX}{2}`,
   'gi',
 );
@@ -17,7 +17,7 @@ const NEEDS_DECODING = /[%\x80-\xff]/;
 const RAW_BYTE = /[\x80-\xff]/g;
 
 /** What `escapes`, found at `index` of `text`, stand for. Those that stay escapes come back in upper case. */
-export function decodeCharacter(escapes: string, index: number, text: string): string {
+function decodeCharacter(escapes: string, index: number, text: string): string {
   // Decoding the `%25` of `%252F` would make it look like an escaped slash.
   const wouldStartEscape = escapes === '%25' && HEX_PAIR.test(text.slice(index + 3, index + 5));
   const bytes = Buffer.from(escapes.replaceAll('%', ''), 'hex');
@@ -32,12 +32,6 @@ export const decodePath = (path: string): string => decodeEscapes(escapeBytes(pa
 
 /** A request's path, as it is compared. */
 export const pathText = rememberLast((path) => (NEEDS_DECODING.test(path) ? decodePath(path) : path));
-
-/** A segment without its `;` parameters. */
-export function withoutParameters(segment: string): string {
-  const end = segment.indexOf(';');
-  return end < 0 ? segment : segment.slice(0, end);
-}
 
 /** Gives the part of `path` that a range of its `pathText` came from, so that an edit keeps the client's escapes. */
 export function spellingOf(path: string): (start: number, end?: number) => string {

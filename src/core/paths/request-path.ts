@@ -16,7 +16,8 @@ export const escapeBytes = (text: string, unsafe: RegExp): string =>
 
 export const collapseSlashes = (path: string): string => (path.includes('//') ? path.replace(/\/{2,}/g, '/') : path);
 
-const stripParameters = (path: string): string => path.replace(/;[^/]*/g, '');
+/** A path or a segment without its `;` parameters. */
+export const stripParameters = (path: string): string => (path.includes(';') ? path.replace(/;[^/]*/g, '') : path);
 
 /** As the servers that decode before they route read it. `%25` stays, so nothing is decoded twice. */
 const decodeVisible = (path: string): string => decodeWhere(path, /[!-$&-~]/).replaceAll('\\', '/');

@@ -1,10 +1,11 @@
-import { decodePath, pathText, withoutParameters } from '../paths/path-text.js';
+import { decodePath, pathText } from '../paths/path-text.js';
+import { stripParameters } from '../paths/request-path.js';
 import { rememberLast } from '../remember-last.js';
 import { literalStem, stemTest } from './ant-pattern.js';
 import { compileSegment, type TextTest, WILDCARD } from './segment-pattern.js';
 
 /** Parameters go before decoding, so an escaped `;` is part of its segment. */
-const segmentsOf = rememberLast((path) => decodePath(path.split('/').map(withoutParameters).join('/')).split('/'));
+const segmentsOf = rememberLast((path) => decodePath(stripParameters(path)).split('/'));
 
 const isTail = (segment: string): boolean => segment === '**' || /^\{\*[^{}]+\}$/.test(segment);
 

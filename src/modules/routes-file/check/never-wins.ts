@@ -1,3 +1,4 @@
+import { isEquality } from '../../../core/matching/operators.js';
 import type { Problem } from '../../../core/model/changes.js';
 import type { ConditionData, RecordSet, RuleData, SelectorData } from '../../../core/model/records.js';
 
@@ -12,7 +13,7 @@ const isWild = (segment: string) => /[*?{]/.test(segment);
 
 /** The segments of a condition that is an Ant pattern on the path, or can be read as one. */
 function segmentsOf({ paramType, operator, paramValue }: ConditionData): string[] | undefined {
-  const exact = ['=', 'equals'].includes(operator) && !isWild(paramValue);
+  const exact = isEquality(operator) && !isWild(paramValue);
   return paramType === 'uri' && (operator === 'match' || exact) ? paramValue.trim().split(/\/+/).slice(1) : undefined;
 }
 
