@@ -9,15 +9,13 @@ import { Lifecycle } from '../runtime/index.js';
 @Injectable()
 export class AwaitedPlugins {
   private readonly holds = new Map<string, () => void>();
-  private isListening = false;
 
-  constructor(private readonly lifecycle: Lifecycle) {
-    lifecycle.onListening(() => (this.isListening = true));
-  }
+  constructor(private readonly lifecycle: Lifecycle) {}
 
   update(notRunning: readonly NotRunning[]): void {
+    const { isListening } = this.lifecycle;
     const counts = ({ name, awaited }: NotRunning) =>
-      awaited === 'everywhere' || (awaited === 'on its selectors' && (!this.isListening || this.holds.has(name)));
+      awaited === 'everywhere' || (awaited === 'on its selectors' && (!isListening || this.holds.has(name)));
     const names = notRunning.filter(counts).map(({ name }) => name);
     for (const [name, release] of this.holds) {
       if (names.includes(name)) continue;

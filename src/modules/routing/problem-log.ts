@@ -10,23 +10,19 @@ const MAX_LINES_AT_ONCE = 50;
 export class ProblemLog {
   private told = new Set<string>();
   private latest: [readonly Problem[], readonly NotRunning[]] = [[], []];
-  /** Until the port opens, a plugin that seems to be missing may be an extension that is still loading. */
-  private isListening = false;
 
   constructor(
     private readonly log: Log,
     private readonly events: GatewayEvents,
-    lifecycle: Lifecycle,
+    private readonly lifecycle: Lifecycle,
   ) {
-    lifecycle.onListening(() => {
-      this.isListening = true;
-      this.update(...this.latest);
-    });
+    lifecycle.onListening(() => this.update(...this.latest));
   }
 
   update(problems: readonly Problem[], notRunning: readonly NotRunning[]): void {
     this.latest = [problems, notRunning];
-    if (!this.isListening) return;
+    // Until the port opens, a plugin that seems to be missing may be an extension that is still loading.
+    if (!this.lifecycle.isListening) return;
     const { told } = this;
     this.told = new Set();
     const isNew = (finding: object) => {

@@ -23,10 +23,8 @@ export class RecordStore {
     status: StatusBoard,
     lifecycle: Lifecycle,
   ) {
-    let isListening = false;
-    lifecycle.onListening(() => (isListening = true));
     // A worker that replaces another has no extensions at first. The oldest worker knows what is really missing.
-    const hear = (report: TableReport) => void (isListening ? this.askOldestWorker() : this.hear(report));
+    const hear = (report: TableReport) => void (lifecycle.isListening ? this.askOldestWorker() : this.hear(report));
     bus.greetWorkers(DELTAS, () => this.merger.deltas(), hear);
     bus.onPrimary(REPORT, hear);
     status.provide('routes', () => this.merger.counts());

@@ -15,6 +15,8 @@ const STATE = topic<void, LifecycleState>('lifecycle.state');
 /** Follows the whole gateway from its start to its drain. The state is kept on the primary. */
 @Injectable()
 export class Lifecycle {
+  /** The port has been bound. */
+  isListening = false;
   private readonly holds = new Set<{ reason: string }>();
   private readonly listeningHooks: ((port: number) => void)[] = [];
   private readonly drainHooks: (() => void | Promise<void>)[] = [];
@@ -51,6 +53,7 @@ export class Lifecycle {
   }
 
   markListening(port: number): void {
+    this.isListening = true;
     for (const hook of this.listeningHooks) hook(port);
   }
 
