@@ -3,6 +3,7 @@ import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw }
 import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
+import { KeyedSemaphore } from '../../core/limits/keyed-semaphore.js';
 import type { BufferHold } from './buffers/buffer-budget.js';
 import { ChunkList } from './buffers/chunk-list.js';
 
@@ -17,13 +18,17 @@ const DECODERS = new Map<string, (bytes: Buffer) => Transform>([
 ]);
 
 /** A few bytes of Brotli can fill a window of 16 MiB that the budget does not see, so only two are decoded at a time. */
-const brotliQueues: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
+const BROTLI_LIMIT = { running: 2, waiting: Infinity };
+const decoderSlots = new KeyedSemaphore();
 
-function inBrotliQueue(decode: () => Promise<Buffer>): Promise<Buffer> {
-  const result = brotliQueues.shift()!.then(decode);
-  const ignore = () => {};
-  brotliQueues.push(result.then(ignore, ignore));
-  return result;
+async function inBrotliQueue(decode: () => Promise<Buffer>): Promise<Buffer> {
+  const slot = decoderSlots.hold('br', BROTLI_LIMIT);
+  await slot.granted;
+  try {
+    return await decode();
+  } finally {
+    slot.release();
+  }
 }
 
 export interface BodyErrors {
