@@ -1,6 +1,6 @@
 import type { IKeyValue, IWatchResponse } from 'etcd3';
 import { type EtcdSession, unlessDenied } from '../../../common/control-plane/etcd-session.js';
-import { groupAt } from '../stores/path-layout.js';
+import { hasPluginKey } from '../stores/path-layout.js';
 import type { StoredValue } from '../stores/record-index.js';
 
 const valueOf = (kv: IKeyValue): StoredValue => ({ text: kv.value.toString(), order: Number(kv.mod_revision) });
@@ -23,7 +23,7 @@ export class RootWatch {
   }
 
   get hasPlugins(): boolean {
-    return [...(this.values?.keys() ?? [])].some((key) => groupAt(this.path, key) === 'PLUGIN');
+    return hasPluginKey(this.path, this.values?.keys() ?? []);
   }
 
   /** Lists the root, and watches from the next revision. It does neither if the user's roles deny that. */

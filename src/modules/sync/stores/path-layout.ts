@@ -24,3 +24,9 @@ export function groupAt(root: string, key: string): Group | undefined {
   const branch = BRANCHES.get(name);
   return branch && below.length >= (branch.depth ?? 1) ? branch.group : undefined;
 }
+
+/** Whether any of `keys` is that of a plugin under `root`. */
+export function hasPluginKey(root: string, keys: Iterable<string>): boolean {
+  for (const key of keys) if (key.startsWith(root) && groupAt(root, key) === 'PLUGIN') return true;
+  return false;
+}

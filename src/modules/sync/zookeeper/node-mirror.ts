@@ -1,5 +1,5 @@
 import type { Sink } from '../source.js';
-import { groupAt } from '../stores/path-layout.js';
+import { hasPluginKey } from '../stores/path-layout.js';
 import type { PathTree, StoreConnection } from '../stores/path-tree.js';
 import type { StoredValue } from '../stores/record-index.js';
 
@@ -38,7 +38,7 @@ export class NodeMirror {
   connect({ signal, isCurrent }: StoreConnection): void {
     const [closed] = this.reportRefusals();
     const root = this.rootInUse();
-    const wasRead = root !== undefined && this.hasPlugins(root, this.given.keys());
+    const wasRead = root !== undefined && hasPluginKey(root, this.given.keys());
     if (closed && !wasRead) throw new Error(`${closed} ${REFUSED}`);
     const confirm = async (): Promise<boolean> => {
       if (!(await isCurrent()) || this.relisting) return false;
@@ -88,14 +88,10 @@ export class NodeMirror {
     return false;
   }
 
-  private hasPlugins(root: string, keys: Iterable<string>): boolean {
-    return [...keys].some((key) => key.startsWith(root) && groupAt(root, key) === 'PLUGIN');
-  }
-
   /** ZooKeeper refuses only a node that exists, so a closed node stands for what lies below it. */
   private rootInUse(): string | undefined {
     const keys = [...this.read.keys(), ...Array.from(this.refused, (path) => `${path}/*`)];
-    return this.tree.rootPaths.find((root) => this.hasPlugins(root, keys));
+    return this.tree.rootPaths.find((root) => hasPluginKey(root, keys));
   }
 
   /** Reports the closed nodes of the tree in use, and gives their paths. */
