@@ -38,6 +38,14 @@ function upload(scene, path, declaredBytes, sentBytes, ...headers) {
   return rawClient(scene.port, start + ' '.repeat(sentBytes));
 }
 
+/** Nothing is held. `/api/read` reads its request's body, and `/api/edit` its response's. */
+async function startOver(scene) {
+  await scene.reset();
+  await scene.use('paramMapping', REMOVE_FROM_REQUEST, { match: '/api/read' });
+  await scene.use('modifyResponse', REMOVE_FROM_RESPONSE, { match: '/api/edit' });
+  await untilEmpty(scene);
+}
+
 async function occupy(scene, bytes) {
   const client = upload(scene, '/api/read', bytes + 2, bytes);
   await untilUsed(scene, (used) => used.toBeGreaterThanOrEqual(bytes));
@@ -60,12 +68,7 @@ describe.each(['netty', 'webClient'])('the budget for buffered bodies under %s',
     });
   });
 
-  beforeEach(async () => {
-    await scene.reset();
-    await scene.use('paramMapping', REMOVE_FROM_REQUEST, { match: '/api/read' });
-    await scene.use('modifyResponse', REMOVE_FROM_RESPONSE, { match: '/api/edit' });
-    await untilEmpty(scene);
-  });
+  beforeEach(() => startOver(scene));
 
   it('refuses a body that must be read, and takes it once there is room', async () => {
     const body = document(400 * KIB);
@@ -238,12 +241,7 @@ describe('a slow client that has had its time', () => {
     scene = await startScene({ settings: limits });
   });
 
-  beforeEach(async () => {
-    await scene.reset();
-    await scene.use('paramMapping', REMOVE_FROM_REQUEST, { match: '/api/read' });
-    await scene.use('modifyResponse', REMOVE_FROM_RESPONSE, { match: '/api/edit' });
-    await untilEmpty(scene);
-  });
+  beforeEach(() => startOver(scene));
 
   it('keeps its room while there is enough, and gets 503 when another request needs it', async () => {
     const holder = await occupy(scene, 800 * KIB);
