@@ -10,6 +10,7 @@ export type * from './plugin/plugin-context.js';
 export * from './plugin/plugin.js';
 export type * from './tasks/tasks.js';
 export type { Endpoint } from './upstream/endpoint.js';
+export * from './upstream/transport.js';
 export type {
   BalancerName,
   CallPolicy,

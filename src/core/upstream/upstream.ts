@@ -1,4 +1,5 @@
 import type { Endpoint } from './endpoint.js';
+import type { Transport } from './transport.js';
 
 /** An upstream as a route lists it. */
 export interface UpstreamSpec {
@@ -51,4 +52,6 @@ export interface UpstreamPlan {
   readonly policy: CallPolicy;
   /** The upstream of the first attempt, in place of the balancer's choice. */
   readonly first?: Upstream;
+  /** Makes each attempt, in place of the gateway's HTTP client. */
+  readonly transport?: Transport;
 }

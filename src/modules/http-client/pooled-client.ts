@@ -1,13 +1,7 @@
 import type { Socket } from 'node:net';
 import type { HttpClientConfig } from './http-client.config.js';
-import {
-  HttpClient,
-  type PoolUsage,
-  type UpgradeListener,
-  type UpstreamCall,
-  type UpstreamListener,
-  type UpstreamRequest,
-} from './http-client.js';
+import type { UpstreamCall, UpstreamListener } from '../../core/upstream/transport.js';
+import { HttpClient, type PoolUsage, type UpgradeListener, type HttpRequest } from './http-client.js';
 import { Call } from './pool/call.js';
 import { OriginPool, type PoolParts } from './pool/origin-pool.js';
 import { UpgradeConnection } from './protocols/upgrade-connection.js';
@@ -28,7 +22,7 @@ export class PooledClient extends HttpClient {
     this.alwaysReuses = this.mayReuse && config.keepAlive;
   }
 
-  send(request: UpstreamRequest, listener: UpstreamListener): UpstreamCall {
+  send(request: HttpRequest, listener: UpstreamListener): UpstreamCall {
     const { endpoint } = request;
     let pool = this.pools.get(endpoint.origin);
     if (pool === undefined) this.pools.set(endpoint.origin, (pool = new OriginPool(endpoint, this.parts)));
@@ -36,7 +30,7 @@ export class PooledClient extends HttpClient {
     return pool.send(request, listener, reuses);
   }
 
-  upgrade(request: UpstreamRequest, listener: UpgradeListener): UpstreamCall {
+  upgrade(request: HttpRequest, listener: UpgradeListener): UpstreamCall {
     const { dialer, log } = this.parts;
     const call = new Call(request, listener, false, { log, onCallOver() {} });
     const onConnected = (socket: Socket) => new UpgradeConnection(socket, this.maxHeaderBytes, listener).start(call);

@@ -1,8 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable } from '@nestjs/common';
-import { serverTlsOptions } from '../../common/key-stores/server-tls-options.js';
-import { ConfigContext, ServerConfig } from '../config/index.js';
 import { HealthConfig, isProbe } from '../health/index.js';
 import { RequestPipeline } from '../proxy/index.js';
 import { Log, LogConfig, type Workers } from '../runtime/index.js';
@@ -14,7 +12,7 @@ import { channelsOf, NettyConfig } from './netty.config.js';
 import { Overflow } from './overflow.js';
 import { refuseConnection } from './refusals.js';
 import { SocketOptions } from './socket/socket-options.js';
-import { tlsTerminator } from './tls/tls-terminator.js';
+import { TlsTerminator } from './tls/tls-terminator.js';
 
 const WARNING_PERIOD_MS = 10_000;
 
@@ -44,9 +42,8 @@ export class Listener implements Workers {
 
   constructor(
     netty: NettyConfig,
-    { ssl }: ServerConfig,
+    tls: TlsTerminator,
     logConfig: LogConfig,
-    context: ConfigContext,
     private readonly limits: ListenerLimitsConfig,
     private readonly health: HealthConfig,
     private readonly log: Log,
@@ -61,16 +58,11 @@ export class Listener implements Workers {
       hasRoomFor: (request) => this.connections.requests <= limits.requests || this.admitPast('requests', request),
       letsThrough: (request) => this.admitPast('connections', request),
     });
-    this.isSecure = ssl.isOn();
+    this.isSecure = tls.isOn;
     this.overflow = new Overflow(this.isSecure, () => this.countRefusal('connections'));
-    const tls = this.isSecure && {
-      ...serverTlsOptions(ssl, (path) => context.resolvePath(path)),
-      handshakeTimeout: limits.headersTimeoutMs,
-      highWaterMark: channels.socketChannel.writeBufferHighWaterMark,
-    };
     const serving = (isOverflow: boolean) => {
       const serve = (socket: Socket) => this.http.serve(socket, isOverflow);
-      if (tls) return tlsTerminator(tls, log, serve);
+      if (tls.isOn) return tls.serving(['http/1.1', 'http/1.0'], serve);
       return (socket: Socket) => {
         serve(socket);
         socket.resume();

@@ -6,23 +6,16 @@ import { ClusterBus, LogConfig, StatusBoard, topic } from '../runtime/index.js';
 import { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 import { Listener, type ListenerLoad } from './listener.service.js';
 import { NettyConfig } from './netty.config.js';
-import { SniConfig } from './sni.config.js';
+import { TlsModule } from './tls/tls.module.js';
 
 const LOAD = topic<void, ListenerLoad>('listener.load');
 
 /** Serves clients' connections, and hands each request to the proxy. */
 @Module({
   imports: [
-    ConfigModule.forFeature(
-      ServerConfig,
-      NettyConfig,
-      SniConfig,
-      ListenerLimitsConfig,
-      DrainConfig,
-      HealthConfig,
-      LogConfig,
-    ),
+    ConfigModule.forFeature(ServerConfig, NettyConfig, ListenerLimitsConfig, DrainConfig, HealthConfig, LogConfig),
     ProxyModule,
+    TlsModule,
   ],
   providers: [Listener],
 })

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import { trimRepeats } from '../../core/exchange/repeated-headers.js';
-import type { UpstreamCall } from '../http-client/index.js';
+import type { UpstreamCall } from '../../core/upstream/transport.js';
 import { type ClientResponse, runHeadHooks } from './client-response.js';
 import { HookedResponse } from './hooked-response.js';
 import { endToEnd, Framing } from './hop-headers.js';

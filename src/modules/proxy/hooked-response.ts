@@ -3,7 +3,7 @@ import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Answer, BodyCopy, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
-import type { UpstreamCall } from '../http-client/index.js';
+import type { UpstreamCall } from '../../core/upstream/transport.js';
 import { BudgetedCopy } from './buffers/budgeted-copy.js';
 import type { BufferHold } from './buffers/buffer-budget.js';
 import { ChunkList } from './buffers/chunk-list.js';

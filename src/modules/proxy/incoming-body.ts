@@ -121,18 +121,18 @@ export class IncomingBody implements RequestBody {
   }
 
   /** The body from its first byte, for one attempt. */
-  open(): Buffer | Readable | null {
+  open(): readonly Buffer[] | Readable | null {
     if (!this.present) return null;
     if (this.whole) {
       this.show(this.whole);
       this.taps = undefined;
-      return this.whole;
+      return [this.whole];
     }
     if (this.loss) throw this.loss;
     const { kept } = this;
     if (this.state === 'complete' && kept) {
       this.isLent = true;
-      return kept.join();
+      return [kept.join()];
     }
     if (kept && this.consumer === GATHERER) this.hold.tryHoldCopy(kept.length);
     const stream = new Readable({ read: () => this.consumer === stream && this.flow() });

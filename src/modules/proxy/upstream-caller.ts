@@ -9,7 +9,8 @@ import {
   isTimeout,
 } from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
-import type { UpgradeListener, UpstreamCall, UpstreamError } from '../http-client/index.js';
+import type { UpstreamCall, UpstreamError } from '../../core/upstream/transport.js';
+import type { UpgradeListener } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
 import type { OpenExchange } from './open-exchange.js';
 import type { ProxySettings } from './proxy-settings.js';
@@ -74,6 +75,8 @@ export class UpstreamCaller implements UpgradeListener {
     const cause = new Error(`no response headers within ${limit} of ${this.timeoutMs} ms`);
     this.recover({ kind: 'timeout', safeElsewhere: false, cause });
   }
+
+  onInterim(): void {}
 
   onHead(status: number, headers: string[], statusText: string): void {
     try {

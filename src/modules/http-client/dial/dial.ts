@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { UpstreamError } from '../http-client.js';
+import { UpstreamError } from '../../../core/upstream/transport.js';
 
 export interface DialListener {
   onConnected(socket: Socket): void;

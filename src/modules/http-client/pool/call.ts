@@ -1,6 +1,7 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Logger } from '../../../core/plugin/logger.js';
-import { type UpstreamCall, UpstreamError, type UpstreamListener, type UpstreamRequest } from '../http-client.js';
+import { type UpstreamCall, UpstreamError, type UpstreamListener } from '../../../core/upstream/transport.js';
+import type { HttpRequest } from '../http-client.js';
 
 const NOT_REASON_TEXT = /[^\t\x20-\x7e\x80-\xff]/g;
 
@@ -22,16 +23,17 @@ export class Call implements UpstreamCall {
   stage: Stage | undefined = undefined;
   over = false;
   mayHaveBeenSent = false;
+  isQueued = false;
 
   constructor(
-    readonly request: UpstreamRequest,
+    readonly request: HttpRequest,
     private readonly listener: UpstreamListener,
     /** It may take an idle connection, and leave its own for another call. */
     readonly reuses: boolean,
     private readonly owner: CallOwner,
   ) {
     const { body } = request;
-    if (body !== null && !Buffer.isBuffer(body)) this.watchBody(body);
+    if (body instanceof Readable) this.watchBody(body);
   }
 
   resume(): void {
@@ -43,6 +45,14 @@ export class Call implements UpstreamCall {
     this.over = true;
     this.stage?.cancel();
     this.settle();
+  }
+
+  interim(status: number, headers: string[]): void {
+    try {
+      if (!this.over) this.listener.onInterim(status, headers);
+    } catch (error) {
+      this.break(error as Error);
+    }
   }
 
   head(status: number, headers: string[], statusText: string): void {
@@ -65,10 +75,10 @@ export class Call implements UpstreamCall {
   }
 
   /** The protocol has already let go of the connection. */
-  end(): void {
+  end(trailers?: string[]): void {
     if (!this.handOver()) return;
     try {
-      this.listener.onEnd();
+      this.listener.onEnd(trailers);
     } catch (error) {
       this.report(error);
     }

@@ -2,7 +2,8 @@ import type { Socket } from 'node:net';
 import type { Logger } from '../../../core/plugin/logger.js';
 import type { Endpoint } from '../../../core/upstream/endpoint.js';
 import type { Dialer } from '../dial/dialer.js';
-import type { PoolUsage, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
+import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
+import type { PoolUsage, HttpRequest } from '../http-client.js';
 import { Call, type CallOwner } from './call.js';
 import type { ConnectionHolder } from './connection-holder.js';
 import type { Connection, ConnectionOwner, Protocol } from './connection.js';
@@ -51,7 +52,7 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     return this.active === 0 && this.all.size === 0;
   }
 
-  send(request: UpstreamRequest, listener: UpstreamListener, reuses: boolean): UpstreamCall {
+  send(request: HttpRequest, listener: UpstreamListener, reuses: boolean): UpstreamCall {
     const own = request.holder && this.reserved.get(request.holder);
     if (own) return this.resumeOn(own, new Call(request, listener, reuses, this));
     if (this.active >= this.slots && this.waiting.isFull) return this.refuse(request, listener);
@@ -101,7 +102,7 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     return { pool: this.parts.config.name, origin, active, idle, waiting: this.waiting.size };
   }
 
-  private refuse(request: UpstreamRequest, listener: UpstreamListener): Call {
+  private refuse(request: HttpRequest, listener: UpstreamListener): Call {
     const call = new Call(request, listener, false, { log: this.log, onCallOver() {} });
     process.nextTick(() => call.fail(this.waiting.refusal()));
     return call;

@@ -1,4 +1,4 @@
-import { UpstreamError } from '../http-client.js';
+import { UpstreamError } from '../../../core/upstream/transport.js';
 import type { Call } from './call.js';
 import type { PoolConfig } from './pool.config.js';
 
@@ -26,11 +26,13 @@ export class WaitQueue {
   join(call: Call): void {
     const { acquireTimeout } = this.config;
     const expire = () => call.fail(this.overloaded(`acquireTimeout of ${acquireTimeout} ms passed`));
+    call.isQueued = true;
     this.timers.set(call, acquireTimeout > 0 ? setTimeout(expire, acquireTimeout) : undefined);
   }
 
   /** False if the call was not waiting. */
   leave(call: Call): boolean {
+    call.isQueued = false;
     clearTimeout(this.timers.get(call));
     return this.timers.delete(call);
   }

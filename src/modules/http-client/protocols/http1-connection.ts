@@ -1,4 +1,4 @@
-import { UpstreamError } from '../http-client.js';
+import { UpstreamError } from '../../../core/upstream/transport.js';
 import type { Call, Stage } from '../pool/call.js';
 import { Connection } from '../pool/connection.js';
 
@@ -32,13 +32,13 @@ export abstract class Http1Connection extends Connection implements Stage {
 
   protected abstract write(call: Call): void;
 
-  protected complete(): void {
+  protected complete(trailers?: string[]): void {
     const { call } = this;
     if (call === undefined) return;
     this.call = undefined;
     this.hasServed = true;
     this.owner.release(this);
-    call.end();
+    call.end(trailers);
   }
 
   protected lose(error: Error): void {

@@ -1,8 +1,10 @@
 import { type ClientHttp2Session, type ClientHttp2Stream, constants } from 'node:http2';
-import { UpstreamError, type UpstreamRequest } from '../http-client.js';
+import { UpstreamError } from '../../../core/upstream/transport.js';
+import type { HttpRequest } from '../http-client.js';
+import { byteLengthOf, isWhole } from '../whole-body.js';
 import type { Call, Stage } from '../pool/call.js';
 
-function headersOf({ method, target, headers, body }: UpstreamRequest): Record<string, string | string[]> {
+function headersOf({ method, target, headers, body }: HttpRequest): Record<string, string | string[]> {
   const fields = Object.create(null) as Record<string, string | string[]>;
   for (let i = 0; i < headers.length; i += 2) {
     const lower = headers[i]!.toLowerCase();
@@ -10,7 +12,7 @@ function headersOf({ method, target, headers, body }: UpstreamRequest): Record<s
     const earlier = fields[name];
     fields[name] = earlier === undefined ? headers[i + 1]! : [earlier, headers[i + 1]!].flat();
   }
-  if (Buffer.isBuffer(body)) fields['content-length'] = String(body.length);
+  if (isWhole(body)) fields['content-length'] = String(byteLengthOf(body));
   // RFC 9113 (8.2.2) counts it among the headers of one connection.
   delete fields['http2-settings'];
   return Object.assign(fields, { ':method': method, ':scheme': 'https', ':path': target });
@@ -40,7 +42,7 @@ export class Http2Stream implements Stage {
       return process.nextTick(() => this.call.break(error as Error));
     }
     this.listen(this.stream);
-    if (Buffer.isBuffer(body)) this.stream.end(body);
+    if (isWhole(body)) this.stream.end(Buffer.concat(body));
     else body?.pipe(this.stream);
   }
 

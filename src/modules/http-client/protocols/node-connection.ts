@@ -1,6 +1,8 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
+import { Readable } from 'node:stream';
 import { sameName } from '../../../core/exchange/header-list.js';
+import { byteLengthOf, isWhole } from '../whole-body.js';
 import type { Call } from '../pool/call.js';
 import type { ConnectionOwner } from '../pool/connection.js';
 import { Http1Connection, KEEP_ALIVE_MARGIN_MS } from './http1-connection.js';
@@ -52,10 +54,10 @@ export abstract class NodeConnection extends Http1Connection {
     outgoing.on('response', (response) => this.relay(call, outgoing, response.on('error', onLost)));
     outgoing.onSocket(socket);
     if (body === null) outgoing.end();
-    else if (!Buffer.isBuffer(body)) body.pipe(outgoing);
+    else if (body instanceof Readable) body.pipe(outgoing);
     else {
       // Not `end(body)`, which also makes Node re-encode a Content-Disposition.
-      outgoing.write(body);
+      for (const piece of body) outgoing.write(piece);
       outgoing.end();
     }
   }
@@ -110,7 +112,7 @@ function setHeaders(outgoing: ClientRequest, { request, reuses }: Call, upgradeT
   if (upgradeTo) outgoing.setHeader('connection', 'Upgrade').setHeader('upgrade', upgradeTo);
   else outgoing.setHeader('connection', reuses ? 'keep-alive' : 'close');
   // The length goes last: Node re-encodes a Content-Disposition that follows one.
-  if (Buffer.isBuffer(body)) outgoing.setHeader('content-length', body.length);
+  if (isWhole(body)) outgoing.setHeader('content-length', byteLengthOf(body));
   else if (body !== null) outgoing.setHeader(length ? 'content-length' : 'transfer-encoding', length ?? 'chunked');
   else if (EXPECTS_BODY.has(method)) outgoing.setHeader('content-length', 0);
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import type { buildConnector, Client, Dispatcher } from 'undici';
 import { sameName } from '../../../core/exchange/header-list.js';
 import { LONGEST_TIMER_MS } from '../../../core/timers.js';
@@ -93,7 +94,7 @@ export class UndiciConnection extends Http1Connection implements Dispatcher.Disp
       method: request.method,
       path: request.target,
       headers: request.headers,
-      body: request.body,
+      body: Array.isArray(request.body) ? Buffer.concat(request.body) : (request.body as Readable | null),
       // False also overrules undici's close after a HEAD, or after a body that the method does not expect.
       reset: request.holder ? false : reuses ? undefined : true,
       blocking: false,

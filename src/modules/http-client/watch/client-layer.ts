@@ -1,10 +1,5 @@
-import {
-  HttpClient,
-  type PoolUsage,
-  type UpgradeListener,
-  type UpstreamCall,
-  type UpstreamRequest,
-} from '../http-client.js';
+import type { UpstreamCall } from '../../../core/upstream/transport.js';
+import { HttpClient, type PoolUsage, type UpgradeListener, type HttpRequest } from '../http-client.js';
 
 /** A client in front of another. */
 export abstract class ClientLayer extends HttpClient {
@@ -12,7 +7,7 @@ export abstract class ClientLayer extends HttpClient {
     super();
   }
 
-  upgrade(request: UpstreamRequest, listener: UpgradeListener): UpstreamCall {
+  upgrade(request: HttpRequest, listener: UpgradeListener): UpstreamCall {
     return this.inner.upgrade(request, listener);
   }
 

@@ -1,5 +1,7 @@
 import { HeaderList } from '../../../core/exchange/header-list.js';
-import type { HttpClient, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
+import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
+import type { HttpClient, HttpRequest } from '../http-client.js';
+import { byteLengthOf, isWhole } from '../whole-body.js';
 import { ClientLayer } from './client-layer.js';
 import { STALL_SETTINGS, type StallLimits, StallWatch } from './stall-watch.js';
 import { PIECE_BYTES, WatchedBody } from './watched-body.js';
@@ -18,17 +20,17 @@ export class StallLimitedClient extends ClientLayer {
     this.watchesUploads = Boolean(limits.writeTimeout || limits.writerIdleTime || limits.allIdleTime);
   }
 
-  send(request: UpstreamRequest, listener: UpstreamListener): UpstreamCall {
+  send(request: HttpRequest, listener: UpstreamListener): UpstreamCall {
     const watch = new StallWatch(this.limits, listener);
     watch.call = this.inner.send(this.watchesUploads ? withWatchedBody(request, watch) : request, watch);
     return watch;
   }
 }
 
-function withWatchedBody(request: UpstreamRequest, watch: StallWatch): UpstreamRequest {
+function withWatchedBody(request: HttpRequest, watch: StallWatch): HttpRequest {
   const { body } = request;
-  if (body === null || (Buffer.isBuffer(body) && body.length <= PIECE_BYTES)) return request;
+  if (body === null || (isWhole(body) && byteLengthOf(body) <= PIECE_BYTES)) return request;
   const headers = new HeaderList([...request.headers]);
-  if (Buffer.isBuffer(body)) headers.set('content-length', String(body.length));
+  if (isWhole(body)) headers.set('content-length', String(byteLengthOf(body)));
   return { ...request, headers: headers.raw, body: new WatchedBody(body, watch) };
 }

@@ -1,5 +1,5 @@
 import type { HttpClientConfig } from '../http-client.config.js';
-import { type UpstreamCall, UpstreamError, type UpstreamListener } from '../http-client.js';
+import { type UpstreamCall, UpstreamError, type UpstreamListener } from '../../../core/upstream/transport.js';
 import { StallTimer } from './stall-timer.js';
 import type { UploadWatcher } from './watched-body.js';
 
@@ -35,6 +35,10 @@ export class StallWatch implements UpstreamListener, UpstreamCall, UploadWatcher
     return this.call?.mayHaveBeenSent ?? false;
   }
 
+  get isQueued(): boolean {
+    return this.call?.isQueued ?? false;
+  }
+
   onWanted(): void {
     this.timers.writeTimeout.stop();
     this.restart('writerIdleTime');
@@ -48,6 +52,10 @@ export class StallWatch implements UpstreamListener, UpstreamCall, UploadWatcher
     this.timers.writeTimeout.stop();
     this.timers.writerIdleTime.stop();
     if (!this.downloading) this.timers.allIdleTime.stop();
+  }
+
+  onInterim(status: number, headers: string[]): void {
+    this.listener.onInterim(status, headers);
   }
 
   onHead(status: number, headers: string[], statusText: string): void {
@@ -64,9 +72,9 @@ export class StallWatch implements UpstreamListener, UpstreamCall, UploadWatcher
     return wantsMore;
   }
 
-  onEnd(): void {
+  onEnd(trailers?: string[]): void {
     this.stop();
-    this.listener.onEnd();
+    this.listener.onEnd(trailers);
   }
 
   onError(error: UpstreamError): void {

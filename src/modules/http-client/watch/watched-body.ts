@@ -9,8 +9,10 @@ export interface UploadWatcher {
   onUploaded(): void;
 }
 
-function* piecesOf(body: Buffer): Generator<Buffer> {
-  for (let start = 0; start < body.length; start += PIECE_BYTES) yield body.subarray(start, start + PIECE_BYTES);
+function* piecesOf(body: readonly Buffer[]): Generator<Buffer> {
+  for (const part of body) {
+    for (let start = 0; start < part.length; start += PIECE_BYTES) yield part.subarray(start, start + PIECE_BYTES);
+  }
 }
 
 /** A request body that tells which side it is waiting for. It reads nothing ahead. */
@@ -19,11 +21,11 @@ export class WatchedBody extends Readable {
   private started = false;
 
   constructor(
-    body: Buffer | Readable,
+    body: readonly Buffer[] | Readable,
     private readonly watcher: UploadWatcher,
   ) {
     super({ highWaterMark: 0 });
-    this.source = Buffer.isBuffer(body) ? Readable.from(piecesOf(body)) : body;
+    this.source = body instanceof Readable ? body : Readable.from(piecesOf(body));
     finished(this.source, { writable: false }, (error) => (error ? this.destroy(error) : this.push(null)));
     this.once('end', () => watcher.onUploaded());
   }

@@ -1,7 +1,8 @@
 import { isSecretName } from '../../../common/secrets/record-secrets.js';
 import { HeaderList } from '../../../core/exchange/header-list.js';
 import type { Logger } from '../../../core/plugin/logger.js';
-import type { HttpClient, UpgradeListener, UpstreamCall, UpstreamListener, UpstreamRequest } from '../http-client.js';
+import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
+import type { HttpClient, UpgradeListener, HttpRequest } from '../http-client.js';
 import { ClientLayer } from './client-layer.js';
 
 const MASK = '***';
@@ -28,11 +29,11 @@ export class WiretapClient extends ClientLayer {
     super(inner);
   }
 
-  send(request: UpstreamRequest, listener: UpstreamListener): UpstreamCall {
+  send(request: HttpRequest, listener: UpstreamListener): UpstreamCall {
     return this.inner.send(request, this.tap(this.announce(request), listener));
   }
 
-  override upgrade(request: UpstreamRequest, listener: UpgradeListener): UpstreamCall {
+  override upgrade(request: HttpRequest, listener: UpgradeListener): UpstreamCall {
     const call = this.announce(request);
     return this.inner.upgrade(request, {
       ...this.tap(call, listener),
@@ -43,7 +44,7 @@ export class WiretapClient extends ClientLayer {
     });
   }
 
-  private announce({ endpoint, method, target, headers }: UpstreamRequest): number {
+  private announce({ endpoint, method, target, headers }: HttpRequest): number {
     const call = ++this.calls;
     this.log.info('wiretap: request', {
       call,
@@ -57,6 +58,10 @@ export class WiretapClient extends ClientLayer {
   private tap(call: number, listener: UpstreamListener): UpstreamListener {
     let bodyBytes = 0;
     return {
+      onInterim: (status, headers) => {
+        this.log.info('wiretap: response', { call, status, headers: linesOf(headers) });
+        listener.onInterim(status, headers);
+      },
       onHead: (status, headers, statusText) => {
         this.log.info('wiretap: response', { call, status, headers: linesOf(headers) });
         listener.onHead(status, headers, statusText);
@@ -65,9 +70,9 @@ export class WiretapClient extends ClientLayer {
         bodyBytes += chunk.length;
         return listener.onData(chunk);
       },
-      onEnd: () => {
-        this.log.info('wiretap: end', { call, bodyBytes });
-        listener.onEnd();
+      onEnd: (trailers) => {
+        this.log.info('wiretap: end', { call, bodyBytes, trailers: trailers && linesOf(trailers) });
+        listener.onEnd(trailers);
       },
       onError: (error) => {
         this.log.info('wiretap: failure', { call, bodyBytes, error: error.message });

@@ -22,7 +22,7 @@ export const VERSION = 1;
 
 const name = text();
 const pathPattern = text('a path pattern that starts with /, such as /shop/**', /^\/\S*$/);
-const address = text('an address such as http://10.0.0.5:8080', /^((https?|wss?):\/\/)?(?!.*:\/\/)[^\s/,]\S*$/i);
+const address = text('an address such as http://10.0.0.5:8080', /^((https?|wss?|h2c):\/\/)?(?!.*:\/\/)[^\s/,]\S*$/i);
 const method = scalar('a method such as GET', { type: 'string' }, (given) =>
   /^[a-z-]+$/i.test(given) ? given.toUpperCase() : undefined,
 );

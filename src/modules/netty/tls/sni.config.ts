@@ -1,5 +1,5 @@
-import type { KeyFinding } from '../../common/key-finding.js';
-import { Bool, type ChecksItself, ConfigGroup, Text, TextMap } from '../config/index.js';
+import type { KeyFinding } from '../../../common/key-finding.js';
+import { Bool, type ChecksItself, ConfigGroup, Text, TextMap } from '../../config/index.js';
 
 const noEffect = 'the listener has one certificate, from `server.ssl`';
 

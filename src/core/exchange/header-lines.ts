@@ -1,0 +1,21 @@
+import { isHeaderName } from './header-list.js';
+
+const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
+
+/** Throws on a field that would not stay one field on the wire. The message leaves the value out, as it may be secret. */
+export function checkField(name: string, value: string): void {
+  if (!isHeaderName(name)) throw new TypeError(`${JSON.stringify(name)} is not a header name`);
+  if (NOT_FIELD_TEXT.test(value)) throw new TypeError(`the header ${name} has a character that cannot be sent`);
+}
+
+/** Names and values in turn, as the lines of an HTTP/1 head. Throws as `checkField` does. */
+export function headerLines(raw: readonly string[]): string {
+  let lines = '';
+  for (let i = 0; i < raw.length; i += 2) {
+    const name = raw[i]!;
+    const value = raw[i + 1]!;
+    checkField(name, value);
+    lines += name + ': ' + value + '\r\n';
+  }
+  return lines;
+}
