@@ -19,6 +19,7 @@ export class Lifecycle {
   isListening = false;
   private readonly holds = new Set<{ reason: string }>();
   private readonly listeningHooks: ((port: number) => void)[] = [];
+  private readonly reloadHooks: (() => void | Promise<void>)[] = [];
   private readonly drainHooks: (() => void | Promise<void>)[] = [];
 
   private isDraining = false;
@@ -47,6 +48,14 @@ export class Lifecycle {
     this.listeningHooks.push(hook);
   }
 
+  /**
+   * Runs on the primary when the operator asks, by SIGHUP, for files to be read again. That is never before the port is
+   * bound, nor in a drain. It may come while the last run is still under way. The hook reports its own failures.
+   */
+  onReload(hook: () => void | Promise<void>): void {
+    this.reloadHooks.push(hook);
+  }
+
   /** Runs at the start of a drain, while requests are still served. */
   onDrain(hook: () => void | Promise<void>): void {
     this.drainHooks.push(hook);
@@ -55,6 +64,10 @@ export class Lifecycle {
   markListening(port: number): void {
     this.isListening = true;
     for (const hook of this.listeningHooks) hook(port);
+  }
+
+  async reload(): Promise<void> {
+    if (!this.isDraining) await Promise.allSettled(this.reloadHooks.map(async (hook) => hook()));
   }
 
   async beginDrain(): Promise<void> {
