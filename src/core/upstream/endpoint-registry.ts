@@ -1,5 +1,5 @@
 import { type Balancer, BALANCERS } from './balancers.js';
-import { Endpoint } from './endpoint.js';
+import { Endpoint, originOf } from './endpoint.js';
 import { urlOf } from './upstream-specs.js';
 import type { BalancerName, Upstream, UpstreamGroup, UpstreamSpec } from './upstream.js';
 
@@ -88,7 +88,7 @@ export class EndpointRegistry {
   }
 
   private endpointAt(url: URL): Endpoint {
-    const known = this.find(url.origin);
+    const known = this.find(originOf(url));
     if (known) return known;
     const endpoint = new Endpoint(url);
     this.byOrigin.set(endpoint.origin, { endpoint, users: 0, probers: 0 });

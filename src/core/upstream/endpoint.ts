@@ -1,8 +1,11 @@
 const LATENCY_DECAY_MS = 600;
 
+/** Not `url.origin`, which is "null" for a scheme that browsers do not know. */
+export const originOf = (url: URL): string => `${url.protocol}//${url.host}`;
+
 /** One upstream address and what is known of it. Routes share it, and it outlives their edits. */
 export class Endpoint {
-  /** `http://host:port` or `https://host:port`, for `ws` and `wss` too. A default port is left out. */
+  /** `http://host:port` (for `ws` too), `https://…` (for `wss` too) or `h2c://…`. A default port is left out. */
   readonly origin: string;
   /** The value of a `Host` header. */
   readonly authority: string;
@@ -10,6 +13,8 @@ export class Endpoint {
   readonly hostname: string;
   readonly port: number;
   readonly secure: boolean;
+  /** It speaks HTTP/2 without TLS, by prior knowledge. */
+  readonly isH2c: boolean;
 
   /** The verdict of the probes. */
   healthy = true;
@@ -26,10 +31,11 @@ export class Endpoint {
   private totalMs = 0;
 
   constructor(url: URL) {
-    this.origin = url.origin;
+    this.origin = originOf(url);
     this.authority = url.host;
     this.hostname = url.hostname.replace(/^\[|\]$/g, '');
     this.secure = url.protocol === 'https:';
+    this.isH2c = url.protocol === 'h2c:';
     this.port = Number(url.port) || (this.secure ? 443 : 80);
   }
 

@@ -2,13 +2,24 @@ import { FieldError, Fields, isBlank, parseEmbedded } from '../model/fields.js';
 import type { DiscoveryUpstreamData } from '../model/records.js';
 import type { UpstreamSpec } from './upstream.js';
 
-/** Where an upstream is, as an http or https URL. Throws a `FieldError` that leaves the address out. */
+/** Where an upstream is, as an http, https or h2c URL. Throws a `FieldError` that leaves the address out. */
 export function urlOf({ protocol, url }: UpstreamSpec): URL {
-  const scheme = /^(?:http|ws)(s?)(?::\/\/)?$/i.exec(protocol);
-  if (!scheme) throw new FieldError("an upstream's protocol must be http://, https://, ws:// or wss://");
-  const text = `http${scheme[1]}://${url}`;
+  const scheme = /^(?:(?:http|ws)(s?)|(h2c))(?::\/\/)?$/i.exec(protocol);
+  if (!scheme) throw new FieldError("an upstream's protocol must be http://, https://, h2c://, ws:// or wss://");
+  const [, tlsSuffix = '', h2c] = scheme;
+  const text = `http${tlsSuffix}://${url}`;
   if (/^\/|[@?#\s]|:\/\//.test(url) || !URL.canParse(text)) throw new FieldError("an upstream's url must be host:port");
-  return new URL(text);
+  const parsed = new URL(text);
+  // It is read as http first, because only a known scheme has its host checked and its default port dropped.
+  return h2c ? new URL(`h2c://${parsed.host}${parsed.pathname}`) : parsed;
+}
+
+/** `usualProtocol` is that of the plugin whose list holds the upstream. */
+function checked(spec: UpstreamSpec, usualProtocol: string): UpstreamSpec {
+  if (urlOf(spec).protocol === 'h2c:' && usualProtocol === 'ws://') {
+    throw new FieldError('a websocket cannot go to an h2c:// upstream, since its handshake needs HTTP/1.1');
+  }
+  return spec;
 }
 
 function addressOf(protocol: string, url: string, usualProtocol: string): Pick<UpstreamSpec, 'protocol' | 'url'> {
@@ -28,8 +39,7 @@ export function specsFromHandle(handle: unknown, usualProtocol: string): Upstrea
       probed: entry.flag('healthCheckEnabled', true),
       gray: entry.flag('gray', false),
     };
-    urlOf(spec);
-    return spec;
+    return checked(spec, usualProtocol);
   });
 }
 
@@ -52,6 +62,5 @@ export function specFromDiscovery(data: DiscoveryUpstreamData, usualProtocol: st
     probed: props.flag('healthCheckEnabled', true),
     gray: props.flag('gray', false),
   };
-  urlOf(spec);
-  return spec;
+  return checked(spec, usualProtocol);
 }

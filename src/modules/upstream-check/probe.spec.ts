@@ -1,3 +1,4 @@
+import http2 from 'node:http2';
 import net from 'node:net';
 import { startClient } from '#test/support/http-client.js';
 import { serve, startUpstream, until } from '#test/support/net.js';
@@ -31,6 +32,21 @@ describe('probe', () => {
     expect(await probeOnce(upstream, { path: '/never', timeoutMs: 30 })).toMatch(/timeout of 30 ms/);
     expect(upstream.seen[0].headers.host).toBe(upstream.address);
     await until(() => expect(upstream.sockets.size).toBe(0));
+  });
+
+  it('an HTTP probe of an h2c upstream speaks HTTP/2', async () => {
+    const respond = ({ url }, response) =>
+      url === '/reset' ? response.stream.close() : response.writeHead(Number(url.slice(1))).write('endless');
+    const { address, sockets } = await serve(http2.createServer(respond));
+    const upstream = { url: `h2c://${address}` };
+    expect(await probeOnce(upstream, { path: '/200' })).toBeUndefined();
+    expect(await probeOnce(upstream, { path: '/503' })).toMatch(/answered with 503/);
+    expect(await probeOnce(upstream, { path: '/reset' })).toMatch(/no answer/);
+    await until(() => expect(sockets.size).toBe(0));
+    const http1 = await startUpstream('A');
+    expect(await probeOnce({ url: `h2c://${http1.address}` }, { path: '/' })).toMatch(
+      /Protocol error|no answer|ECONNRESET/,
+    );
   });
 
   it('an HTTP probe of an https upstream trusts what the client trusts', async () => {

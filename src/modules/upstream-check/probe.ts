@@ -11,14 +11,28 @@ export interface ProbeOptions {
 
 type Finish = (error?: string) => void;
 
-function get(socket: Socket, host: string, path: string, finish: Finish): void {
-  request({ path, headers: { host, 'user-agent': 'yugate-probe' }, createConnection: () => socket })
-    .on('response', (response) => {
-      const status = response.on('error', () => {}).statusCode!;
-      finish(status >= 200 && status < 400 ? undefined : `the probe was answered with ${status}`);
-    })
+const USER_AGENT = 'yugate-probe';
+
+const faultOf = (status: number): string | undefined =>
+  status >= 200 && status < 400 ? undefined : `the probe was answered with ${status}`;
+
+function getByHttp1(socket: Socket, host: string, path: string, finish: Finish): void {
+  request({ path, headers: { host, 'user-agent': USER_AGENT }, createConnection: () => socket })
+    .on('response', (response) => finish(faultOf(response.on('error', () => {}).statusCode!)))
     .on('error', (error) => finish(error.message))
     .end();
+}
+
+function getByHttp2(socket: Socket, authority: string, path: string, finish: Finish): void {
+  const fail = (error: Error) => finish(error.message);
+  // Node loads HTTP/2 only now, so a gateway without such upstreams does not pay for it.
+  const { connect } = process.getBuiltinModule('node:http2');
+  connect(`http://${authority}`, { createConnection: () => socket })
+    .on('error', fail)
+    .request({ ':authority': authority, ':path': path, 'user-agent': USER_AGENT })
+    .on('response', (fields) => finish(faultOf(fields[':status']!)))
+    .on('error', fail)
+    .on('close', () => finish('the probe got no answer over HTTP/2'));
 }
 
 /**
@@ -41,7 +55,8 @@ export function probe(
     const onConnected = (socket: Socket) => {
       connected = socket;
       if (path === undefined) finish();
-      else get(socket, endpoint.authority, path, finish);
+      else if (endpoint.isH2c) getByHttp2(socket, endpoint.authority, path, finish);
+      else getByHttp1(socket, endpoint.authority, path, finish);
     };
     const timer = setTimeout(finish, timeoutMs, `upstreamCheck.timeout of ${timeoutMs} ms passed`);
     const goal = path === undefined ? 'tcp' : 'http1';
