@@ -25,9 +25,10 @@ function recorder({ pause = () => false }) {
   let finish;
   heard.done = new Promise((settle) => (finish = (more) => settle(Object.assign(heard, more))));
   heard.listener = {
+    onInterim: (status, headers) => (heard.interims ??= []).push({ status, headers }),
     onHead: (status, headers, statusText) => Object.assign(heard, { status, headers, statusText }),
     onData: (chunk) => (chunks.push(chunk), !pause()),
-    onEnd: () => finish({ ended: true }),
+    onEnd: (trailers) => finish({ ended: true, ...(trailers && { trailers }) }),
     onError: (error) => finish({ failure: error.failure, message: error.message }),
     onUpgrade: (headers, socket) => finish({ status: 101, headers, socket }),
   };
@@ -50,6 +51,7 @@ export async function startClient({ pool, proxy, ssl, limits, dir = '.', ...sett
     const endpoint = new Endpoint(new URL(upstream.url ?? upstream));
     const defaults = { method: options.body ? 'POST' : 'GET', body: null, clientKeepsAlive: false, fresh: false };
     const request = { ...defaults, ...options, endpoint, target, headers: ['host', endpoint.authority, ...headers] };
+    if (Buffer.isBuffer(request.body)) request.body = [request.body];
     const heard = recorder({ pause });
     heard.call = upgrade ? client.upgrade(request, heard.listener) : client.send(request, heard.listener);
     return heard;

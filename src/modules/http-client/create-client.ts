@@ -3,7 +3,7 @@ import type { Dialer } from './dial/dialer.js';
 import type { HttpClientConfig, UpstreamLimitsConfig } from './http-client.config.js';
 import type { HttpClient } from './http-client.js';
 import { PooledClient } from './pooled-client.js';
-import { loadProtocol } from './protocols/load-protocol.js';
+import { loadProtocols } from './protocols/load-protocol.js';
 import { hasStallLimits, StallLimitedClient } from './watch/stall-limited-client.js';
 import { WiretapClient } from './watch/wiretap-client.js';
 
@@ -13,8 +13,8 @@ export async function createPooledClient(
   dialer: Dialer,
   log: Logger,
 ): Promise<PooledClient> {
-  const protocol = await loadProtocol(config, limits.responseHeaderBytes);
-  const parts = { config: config.pool, waitingLimit: limits.waitingRequests, dialer, protocol, log };
+  const protocols = await loadProtocols(config, limits.responseHeaderBytes);
+  const parts = { config: config.pool, waitingLimit: limits.waitingRequests, dialer, protocols, log };
   return new PooledClient(config, parts, limits.responseHeaderBytes);
 }
 

@@ -22,7 +22,9 @@ class ThreadPoolConfig {
 
 @ConfigGroup('shenyu.httpclient', 'The client that calls upstreams.')
 export class HttpClientConfig {
-  @Choice(['webClient', 'netty'], { doc: '`netty` is undici, the faster one; `webClient` is http-proxy-middleware.' })
+  @Choice(['webClient', 'netty'], {
+    doc: "`netty` is Yugate's own client, the faster one; `webClient` is http-proxy-middleware.",
+  })
   strategy: 'webClient' | 'netty' = 'webClient';
 
   @Int({ doc: 'Milliseconds to get a connection, DNS and the forward proxy included; 0 is no limit.' })

@@ -9,8 +9,8 @@ export interface HttpRequest extends UpstreamRequest {
   /** Do not use an idle connection: the last one was stale. */
   readonly fresh: boolean;
   /**
-   * Use an HTTP/1.1 connection that is this holder's alone, and keep it for the holder's next request whatever the
-   * settings say of reuse. A holder makes one request at a time.
+   * Use a connection that is this holder's alone, and keep it for the holder's next request whatever the settings say
+   * of reuse. It speaks HTTP/1.1, except to an `h2c` upstream. A holder makes one request at a time.
    */
   readonly holder?: ConnectionHolder | undefined;
 }

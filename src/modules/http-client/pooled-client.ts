@@ -6,7 +6,7 @@ import { Call } from './pool/call.js';
 import { OriginPool, type PoolParts } from './pool/origin-pool.js';
 import { UpgradeConnection } from './protocols/upgrade-connection.js';
 
-/** A pool for each upstream. The strategies differ only in `parts.protocol`. */
+/** A pool for each upstream. The strategies differ only in `parts.protocols`. */
 export class PooledClient extends HttpClient {
   private readonly pools = new Map<string, OriginPool>();
   private readonly alwaysReuses: boolean;
@@ -33,6 +33,11 @@ export class PooledClient extends HttpClient {
   upgrade(request: HttpRequest, listener: UpgradeListener): UpstreamCall {
     const { dialer, log } = this.parts;
     const call = new Call(request, listener, false, { log, onCallOver() {} });
+    if (request.endpoint.isH2c) {
+      const refusal = new Error('a websocket cannot go to an h2c:// upstream, since its handshake needs HTTP/1.1');
+      process.nextTick(() => call.break(refusal));
+      return call;
+    }
     const onConnected = (socket: Socket) => new UpgradeConnection(socket, this.maxHeaderBytes, listener).start(call);
     call.stage = dialer.dial(request.endpoint, { onConnected, onDialFailed: (error) => call.fail(error) }, 'http1');
     return call;

@@ -1,7 +1,10 @@
 import type { Socket } from 'node:net';
 import { UpstreamError } from '../../../core/upstream/transport.js';
+import { reportCloseInOrder } from './ordered-close.js';
 
 export interface DialListener {
+  /** It takes a `SharedBufferSocket`, which it gets unless TLS or the forward proxy has to read the socket. */
+  readonly sharesReadBuffer?: boolean;
   onConnected(socket: Socket): void;
   onDialFailed(error: UpstreamError): void;
 }
@@ -33,7 +36,9 @@ export class Dial {
   }
 
   succeed(): void {
-    if (this.finish()) this.listener.onConnected(this.socket!);
+    if (!this.finish()) return;
+    reportCloseInOrder(this.socket!);
+    this.listener.onConnected(this.socket!);
   }
 
   fail(error: Error): void {

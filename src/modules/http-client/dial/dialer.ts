@@ -6,6 +6,7 @@ import { Dial, type DialListener } from './dial.js';
 import { ForwardProxy } from './forward-proxy.js';
 import { NameCache } from './name-cache.js';
 import { secureContextOf } from './secure-context.js';
+import { SharedBufferSocket } from './shared-buffer-socket.js';
 
 const TCP_OPTIONS = {
   noDelay: true,
@@ -48,7 +49,8 @@ export class Dialer {
     const dial = new Dial(listener);
     const hop = this.firstHop(endpoint);
     const options = { ...TCP_OPTIONS, host: hop.hostname, port: hop.port, lookup: this.names.lookup };
-    const socket = dial.watch(net.connect(options));
+    const sharesBuffer = listener.sharesReadBuffer && hop === endpoint && !endpoint.secure;
+    const socket = dial.watch(sharesBuffer ? new SharedBufferSocket(options).connect(options) : net.connect(options));
     const reached = (error?: Error) => {
       if (error) dial.fail(error);
       else if (endpoint.secure && goal !== 'tcp') this.handshake(dial, socket, endpoint, goal === 'best');

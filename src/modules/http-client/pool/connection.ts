@@ -21,6 +21,8 @@ export abstract class Connection {
   /** The only one that may use it, if it is not shared. */
   holder: ConnectionHolder | undefined = undefined;
   idleSince = 0;
+  /** How long it may lie idle, by the upstream's own word. */
+  idleLimitMs = Infinity;
   readonly openedAt = performance.now();
 
   constructor(
@@ -39,4 +41,15 @@ export abstract class Connection {
   }
 }
 
-export type Protocol = (socket: Socket, owner: ConnectionOwner) => Connection;
+export interface Protocol {
+  /** Its connections can read from a `SharedBufferSocket`. */
+  readonly sharesReadBuffer: boolean;
+  open(socket: Socket, owner: ConnectionOwner): Connection;
+}
+
+export interface Protocols {
+  /** For `http` and `https` upstreams. */
+  readonly http: Protocol;
+  /** For `h2c` upstreams. Routes can bring the first of them at any time. */
+  loadH2c(): Promise<Protocol>;
+}

@@ -125,8 +125,12 @@ describe.each(STRATEGIES)('OriginPool, with the %s strategy', (strategy) => {
     const upstream = await startRawUpstream((socket) =>
       socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=2\r\n')),
     );
-    await (await start()).send(upstream);
-    await until(() => expect(upstream.sockets.size).toBe(0));
+    const client = await start();
+    await client.send(upstream);
+    await until(() => {
+      client.pooled.sweep(() => true);
+      expect(upstream.sockets.size).toBe(0);
+    });
   });
 
   it('an idle connection that the upstream closes leaves the pool', async () => {

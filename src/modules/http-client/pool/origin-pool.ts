@@ -1,13 +1,15 @@
 import type { Socket } from 'node:net';
 import type { Logger } from '../../../core/plugin/logger.js';
 import type { Endpoint } from '../../../core/upstream/endpoint.js';
+import type { DialListener } from '../dial/dial.js';
 import type { Dialer } from '../dial/dialer.js';
 import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
 import type { PoolUsage, HttpRequest } from '../http-client.js';
 import { Call, type CallOwner } from './call.js';
 import type { ConnectionHolder } from './connection-holder.js';
-import type { Connection, ConnectionOwner, Protocol } from './connection.js';
+import type { Connection, ConnectionOwner, Protocol, Protocols } from './connection.js';
 import { type PoolConfig, slotsOf } from './pool.config.js';
+import { SharedDial } from './shared-dial.js';
 import { WaitQueue } from './wait-queue.js';
 
 /** How long a holder's idle connection keeps its slot from waiting calls: enough for the next step of a handshake. */
@@ -17,7 +19,7 @@ export interface PoolParts {
   readonly config: PoolConfig;
   readonly waitingLimit: number;
   readonly dialer: Dialer;
-  readonly protocol: Protocol;
+  readonly protocols: Protocols;
   readonly log: Logger;
 }
 
@@ -35,6 +37,9 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   private readonly maxLifeMs: number;
   /** Slots in use, by calls and by reserved connections. */
   private active = 0;
+  /** Undefined until the protocol of an `h2c` upstream has been loaded. */
+  private protocol: Protocol | undefined;
+  private sharedDial: SharedDial | undefined = undefined;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -44,8 +49,9 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     this.log = parts.log;
     this.waiting = new WaitQueue(config, parts.waitingLimit);
     this.slots = slotsOf(config);
-    this.maxIdleMs = config.maxIdleTime ?? 0;
-    this.maxLifeMs = config.maxLifeTime ?? 0;
+    this.maxIdleMs = config.maxIdleTime || Infinity;
+    this.maxLifeMs = config.maxLifeTime || Infinity;
+    this.protocol = endpoint.isH2c ? undefined : parts.protocols.http;
   }
 
   get isEmpty(): boolean {
@@ -70,11 +76,12 @@ export class OriginPool implements ConnectionOwner, CallOwner {
     connection.calls--;
     if (connection.retired) return this.retire(connection);
     if (connection.holder) return this.reserve(connection, connection.holder);
-    if (this.maxIdleMs !== 0) connection.idleSince = performance.now();
+    if (this.idleLimitOf(connection) !== Infinity) connection.idleSince = performance.now();
     this.offer(connection);
   }
 
   restart(call: Call): void {
+    call.mayHaveBeenSent = false;
     this.dial(call);
   }
 
@@ -144,13 +151,18 @@ export class OriginPool implements ConnectionOwner, CallOwner {
 
   /** Whether a listed connection may take a call. One that is past a limit is retired. */
   private isUsable(connection: Connection): boolean {
-    if (this.maxIdleMs !== 0 || this.maxLifeMs !== 0) {
+    const idleLimitMs = this.idleLimitOf(connection);
+    if (idleLimitMs !== Infinity || this.maxLifeMs !== Infinity) {
       const now = performance.now();
-      const tooOld = this.maxLifeMs !== 0 && now - connection.openedAt >= this.maxLifeMs;
-      const unused = this.maxIdleMs !== 0 && connection.calls === 0 && now - connection.idleSince >= this.maxIdleMs;
+      const tooOld = now - connection.openedAt >= this.maxLifeMs;
+      const unused = connection.calls === 0 && now - connection.idleSince >= idleLimitMs;
       if (tooOld || unused) this.retire(connection);
     }
     return !connection.retired && connection.hasRoom;
+  }
+
+  private idleLimitOf(connection: Connection): number {
+    return Math.min(this.maxIdleMs, connection.idleLimitMs);
   }
 
   private run(call: Call, connection: Connection): void {
@@ -172,17 +184,51 @@ export class OriginPool implements ConnectionOwner, CallOwner {
   }
 
   private dial(call: Call): void {
+    const { protocol } = this;
+    if (protocol === undefined) return void this.dialOnceLoaded(call);
     // A call that passes over the idle connections must not take a FIXED pool past its size.
-    if (this.active + this.free.length > this.slots) this.retire(this.free.shift()!);
+    if (this.active + this.free.length > this.slots && this.free.length > 0) this.retire(this.free.shift()!);
     const { holder } = call.request;
-    const onConnected = (socket: Socket) => this.run(call, this.adopt(socket, holder));
+    if (this.endpoint.isH2c && call.reuses && !holder) return this.dialTogether(call, protocol);
+    const listener: DialListener = {
+      sharesReadBuffer: protocol.sharesReadBuffer,
+      onConnected: (socket) => this.run(call, this.adopt(protocol, socket, holder)),
+      onDialFailed: (error) => call.fail(error),
+    };
     // Servers such as IIS sign a connection in only over HTTP/1.1.
-    const goal = holder ? 'http1' : 'best';
-    call.stage = this.parts.dialer.dial(this.endpoint, { onConnected, onDialFailed: (e) => call.fail(e) }, goal);
+    call.stage = this.parts.dialer.dial(this.endpoint, listener, holder ? 'http1' : 'best');
   }
 
-  private adopt(socket: Socket, holder: ConnectionHolder | undefined): Connection {
-    const connection = this.parts.protocol(socket, this);
+  private async dialOnceLoaded(call: Call): Promise<void> {
+    try {
+      this.protocol = await this.parts.protocols.loadH2c();
+      if (!call.over) this.dial(call);
+    } catch (error) {
+      call.break(error as Error);
+    }
+  }
+
+  /** The connection is known to carry many calls at a time, so a burst of them waits for the same one. */
+  private dialTogether(call: Call, protocol: Protocol): void {
+    if (!this.sharedDial?.isUnderWay) {
+      this.sharedDial = new SharedDial(
+        (listener) => this.parts.dialer.dial(this.endpoint, listener, 'best'),
+        (socket, calls) => this.runAll(calls, this.adopt(protocol, socket, undefined)),
+      );
+    }
+    this.sharedDial.join(call);
+  }
+
+  private runAll(calls: readonly Call[], connection: Connection): void {
+    for (const call of calls) {
+      if (call.over) continue;
+      if (connection.hasRoom) this.run(call, connection);
+      else this.dial(call);
+    }
+  }
+
+  private adopt(protocol: Protocol, socket: Socket, holder: ConnectionHolder | undefined): Connection {
+    const connection = protocol.open(socket, this);
     this.all.add(connection);
     connection.holder = holder;
     holder?.add(connection);
