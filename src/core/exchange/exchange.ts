@@ -74,6 +74,8 @@ export type EndHook = (result: ExchangeResult) => void;
 export interface ExchangeResult {
   /** The status that was sent, or 499 when the client left before there was one. */
   readonly status: number;
+  /** The `grpc-status` that ended a gRPC call. */
+  readonly grpcStatus?: number | undefined;
   /** The gateway's own error, when that was the answer or broke the transfer. */
   readonly error: GatewayError | undefined;
   /** The error was thrown, and no error hook answered in its place. */

@@ -129,7 +129,8 @@ export abstract class RequestState implements Exchange {
       if (leavesItsFolder(path)) throw badRequest('The rewritten path has a dot segment');
     }
     if (query !== this.rawQuery) query = sendable(query, /[^!-~]|#/g);
-    return withQuery(collapseSlashes(path), query);
+    path = collapseSlashes(path);
+    return query === '' && this.facts.target.hasEmptyQuery ? `${path}?` : withQuery(path, query);
   }
 
   onResponse(hook: ResponseHook): void {

@@ -4,6 +4,8 @@ export interface RequestTarget {
   readonly rawPath: string;
   readonly path: string;
   readonly query: string;
+  /** It ends in a `?` with nothing after it, which is not the same as having no query. */
+  readonly hasEmptyQuery: boolean;
   /** Of a target in absolute form, where it overrules `Host` (RFC 9112, 3.2.2). */
   readonly authority: string | undefined;
   /** The request is to be refused with 400. `path` is then the raw one. */
@@ -23,5 +25,12 @@ export function parseTarget(url: string, collapsesSlashes: boolean): RequestTarg
     ? normalisePath(collapsesSlashes ? collapseSlashes(rawPath) : rawPath)
     : undefined;
   const query = queryAt < 0 ? '' : rest.slice(queryAt + 1);
-  return { rawPath, path: path ?? rawPath, query, authority: absolute?.[1], malformed: path === undefined };
+  return {
+    rawPath,
+    path: path ?? rawPath,
+    query,
+    hasEmptyQuery: queryAt >= 0 && query === '',
+    authority: absolute?.[1],
+    malformed: path === undefined,
+  };
 }

@@ -1,5 +1,3 @@
-import type { IncomingMessage } from 'node:http';
-import type { Socket } from 'node:net';
 import type { Exchange, ExchangeResult } from '../../core/exchange/exchange.js';
 import { Log, type LogConfig } from '../runtime/index.js';
 
@@ -23,6 +21,7 @@ export class AccessLog {
       path: exchange.rawPath,
       status: result.status,
       code: result.error?.code,
+      grpcStatus: result.grpcStatus,
       complete: result.complete,
       bytes: result.bytesSent,
       durationMs: rounded(result.durationMs),
@@ -35,8 +34,8 @@ export class AccessLog {
   }
 
   /** For what the listener answers itself. A request that did not parse has no method or path. */
-  refused(socket: Socket, status: number, request?: IncomingMessage): void {
-    const path = request?.url?.split('?', 1)[0]?.slice(0, MAX_REFUSED_PATH);
-    this.log.info(MESSAGE, { client: socket.remoteAddress, method: request?.method, path, status });
+  refused(client: string, status: number, method?: string, target?: string): void {
+    const path = target?.split('?', 1)[0]?.slice(0, MAX_REFUSED_PATH);
+    this.log.info(MESSAGE, { client, method, path, status });
   }
 }

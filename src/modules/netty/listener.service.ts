@@ -1,22 +1,18 @@
-import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { Injectable } from '@nestjs/common';
-import { HealthConfig, isProbe } from '../health/index.js';
+import { HealthConfig } from '../health/index.js';
 import { RequestPipeline } from '../proxy/index.js';
 import { Log, LogConfig, type Workers } from '../runtime/index.js';
 import { AccessLog } from './access-log.js';
-import { Connections } from './connections.js';
-import { Http1Server } from './http1-server.js';
+import { Admission } from './admission.js';
+import { Connections } from './http1/connections.js';
+import { Http1Server } from './http1/http1-server.js';
 import { ListenerLimitsConfig } from './listener.config.js';
 import { channelsOf, NettyConfig } from './netty.config.js';
 import { Overflow } from './overflow.js';
 import { refuseConnection } from './refusals.js';
 import { SocketOptions } from './socket/socket-options.js';
 import { TlsTerminator } from './tls/tls-terminator.js';
-
-const WARNING_PERIOD_MS = 10_000;
-
-type Limit = 'connections' | 'requests';
 
 export interface ListenerLoad {
   readonly pid: number;
@@ -36,8 +32,7 @@ export class Listener implements Workers {
   private readonly isSecure: boolean;
   private readonly serve: (socket: Socket) => void;
   private readonly serveOverflow: (socket: Socket) => void;
-  private readonly refused = { connections: 0, requests: 0 };
-  private warnedAtMs = -Infinity;
+  private readonly admission: Admission;
   private onEmpty: (() => void) | undefined;
 
   constructor(
@@ -53,13 +48,11 @@ export class Listener implements Workers {
     if (accessLog) pipeline.onFinished((exchange, result) => accessLog.ended(exchange, result));
     const channels = channelsOf(netty);
     this.options = new SocketOptions(channels);
-    this.connections = new Connections(limits, log, accessLog);
-    this.http = new Http1Server(netty, pipeline, this.connections, {
-      hasRoomFor: (request) => this.connections.requests <= limits.requests || this.admitPast('requests', request),
-      letsThrough: (request) => this.admitPast('connections', request),
-    });
+    this.admission = new Admission(limits, health, log);
+    this.connections = new Connections(limits, this.admission, log, accessLog);
+    this.http = new Http1Server(netty, pipeline, this.connections, this.admission);
     this.isSecure = tls.isOn;
-    this.overflow = new Overflow(this.isSecure, () => this.countRefusal('connections'));
+    this.overflow = new Overflow(this.isSecure, () => this.admission.countRefusal('connections'));
     const serving = (isOverflow: boolean) => {
       const serve = (socket: Socket) => this.http.serve(socket, isOverflow);
       if (tls.isOn) return tls.serving(['http/1.1', 'http/1.0'], serve);
@@ -85,8 +78,8 @@ export class Listener implements Workers {
   }
 
   load(): ListenerLoad {
-    const { sockets, connections, refused } = this;
-    return { pid: process.pid, connections: sockets.size, requests: connections.requests, refused };
+    const { running, refused } = this.admission;
+    return { pid: process.pid, connections: this.sockets.size, requests: running, refused };
   }
 
   announceClose(): void {
@@ -111,24 +104,10 @@ export class Listener implements Workers {
   /** Only its request shows whether a connection is a probe's. With no health endpoints, none is. */
   private acceptOverflow(socket: Socket): void {
     if (!this.health.enabled) {
-      this.countRefusal('connections');
+      this.admission.countRefusal('connections');
       return refuseConnection(socket, this.isSecure);
     }
     this.overflow.add(socket);
     this.serveOverflow(socket);
-  }
-
-  /** Probes are always let in: an overloaded gateway that fails its liveness check is killed, which helps nobody. */
-  private admitPast(limit: Limit, request: IncomingMessage): boolean {
-    if (isProbe(this.health, request.url!.split('?', 1)[0]!)) return true;
-    this.countRefusal(limit);
-    return false;
-  }
-
-  private countRefusal(limit: Limit): void {
-    this.refused[limit]++;
-    if (performance.now() - this.warnedAtMs < WARNING_PERIOD_MS) return;
-    this.warnedAtMs = performance.now();
-    this.log.warn(`refusing clients at yugate.limits.${limit}`, { limit: this.limits[limit], refused: this.refused });
   }
 }

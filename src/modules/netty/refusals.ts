@@ -1,11 +1,13 @@
-import { type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
+import type { Downstream, DownstreamListener } from '../proxy/index.js';
+import { responseHead } from './http1/response-head.js';
 
 export interface Refusal {
   readonly status: number;
-  readonly headers: Readonly<Record<string, string | number>>;
+  /** Names and values in turn. */
+  readonly headers: readonly string[];
   readonly body: string;
 }
 
@@ -16,43 +18,54 @@ const MAX_LINGERING = 1024;
 /** Refused sockets that their clients have not closed yet, oldest first. */
 const lingering = new Set<Duplex>();
 
-export const emptyRefusal = (status: number): Refusal => ({
-  status,
-  headers: { 'Content-Length': 0, Connection: 'close' },
-  body: '',
-});
+const ignore = (): void => {};
+const NOBODY: DownstreamListener = { onBodyData: ignore, onBodyEnd: ignore, onDrain: ignore, onClose: ignore };
+
+export const emptyRefusal = (status: number): Refusal => ({ status, headers: [], body: '' });
 
 function overloaded(what: string): Refusal {
   const error = new GatewayError(503, 503, `Too many ${what}, please try again later!`);
   const body = String(errorReply(error, 'http').body);
-  const headers = { 'Content-Type': 'application/json', 'Content-Length': body.length, 'Retry-After': 1 };
+  const headers = ['Content-Type', 'application/json', 'Retry-After', '1'];
   return { status: error.status, headers, body };
 }
 
 export const TOO_MANY_CONNECTIONS = overloaded('connections');
 export const TOO_MANY_REQUESTS = overloaded('running requests');
 
-export function refuse(response: ServerResponse, { status, headers, body }: Refusal): void {
-  response.writeHead(status, headers).end(body);
+export function refuse(downstream: Downstream, { status, headers, body }: Refusal): void {
+  downstream.listen(NOBODY);
+  downstream.sendHead(status, undefined, [...headers], body.length);
+  downstream.write(Buffer.from(body));
+  downstream.end();
 }
 
-function linger(socket: Duplex): void {
+/** Ends our side, and throws input away for a moment before the close. */
+export function closeGently(socket: Duplex): void {
+  if (socket.destroyed) return;
   const [oldest] = lingering;
   if (oldest && lingering.size >= MAX_LINGERING) lingering.delete(oldest.destroy());
   lingering.add(socket);
   const timer = setTimeout(() => socket.destroy(), LINGER_MS);
-  socket.on('error', () => {});
+  socket.on('error', ignore);
   socket.on('close', () => {
     clearTimeout(timer);
     lingering.delete(socket);
   });
+  socket.end().resume();
 }
 
-/** Answers where there is no response object, and closes the connection. */
+/** Answers in HTTP/1.1 where there is no request, and closes the connection. */
 export function refuseOnSocket(socket: Duplex, { status, headers, body }: Refusal): void {
-  const fields = Object.entries({ ...headers, Connection: 'close' }).map(([name, value]) => `${name}: ${value}\r\n`);
-  linger(socket);
-  socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields.join('')}\r\n${body}`).resume();
+  const head = responseHead(status, undefined, [
+    ...headers,
+    'Content-Length',
+    String(body.length),
+    'Connection',
+    'close',
+  ]);
+  socket.on('error', ignore).write(`${head}\r\n${body}`);
+  closeGently(socket);
 }
 
 /** Turns a connection away without reading its request. Under TLS an answer would cost a handshake, so there is none. */

@@ -1,92 +1,85 @@
-import type { ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { HeadHook, Reply } from '../../core/exchange/exchange.js';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import { toBuffer } from './decode-body.js';
+import type { Downstream } from './downstream.js';
+import { grpcStatusIn } from './grpc.js';
 import { endToEnd } from './hop-headers.js';
 
-const JOINED_BYTES = 4096;
-
-let unflushed: ClientResponse[] = [];
-
-function flushHeads(): void {
-  const responses = unflushed;
-  unflushed = [];
-  for (const response of responses) response.flushHead();
+/** The exchange, as its response sees it. */
+export interface ResponseOwner {
+  readonly headHooks: readonly HeadHook[] | undefined;
+  readonly isGrpc: boolean;
+  settled: boolean;
 }
 
-export function runHeadHooks(hooks: readonly HeadHook[] | undefined, headers: HeaderList, status: number): void {
-  if (hooks) for (let i = hooks.length - 1; i >= 0; i--) hooks[i]!(headers, status);
-}
-
-/** The client's side of a response. A head and a body that arrive together leave in one write. */
+/** The response to the client, whoever makes it. It runs the head hooks, and keeps what the log tells of it. */
 export class ClientResponse {
+  /** Undefined until the head is on its way. */
+  status: number | undefined = undefined;
+  grpcStatus: number | undefined = undefined;
   bytesSent = 0;
-  private remainingBytes = Infinity;
-  private lastChunk: Buffer | undefined = undefined;
-  private isHeadWaiting = false;
+  hasEnded = false;
 
-  constructor(readonly raw: ServerResponse) {}
+  constructor(
+    readonly downstream: Downstream,
+    private readonly owner: ResponseOwner,
+  ) {}
 
-  /** `headers` must hold no hop-by-hop header. Without `length` the body is chunked. */
-  head(status: number, statusText: string | undefined, headers: string[], length: number | undefined): void {
-    // Last, because Node garbles the bytes of a Content-Disposition that comes after it.
-    if (length !== undefined && status !== 204) headers.push('Content-Length', String(length));
-    this.raw.writeHead(status, statusText, headers);
-    this.remainingBytes = length ?? Infinity;
-    this.isHeadWaiting = true;
-    if (unflushed.push(this) === 1) setImmediate(flushHeads);
+  /** Without `length`, the body's end is marked in the protocol's own way. After this, no other answer is possible. */
+  head(status: number, statusText: string | undefined, raw: string[], length: number | undefined): void {
+    if (!Number.isInteger(status) || status < 200 || status > 999) {
+      throw new RangeError('a response needs a status from 200 to 999');
+    }
+    const headers = this.finalHeaders(status, raw);
+    // It announces trailers, which a body with a length has no place for.
+    const trailer = length === undefined ? new HeaderList(raw).getAll('trailer').join(', ') : '';
+    if (trailer !== '') headers.push('Trailer', trailer);
+    this.downstream.sendHead(status, statusText, headers, length);
+    if (this.owner.isGrpc) this.grpcStatus = grpcStatusIn(headers);
+    this.markSent(status);
   }
 
-  /** False asks for a pause until `raw` drains. */
+  /** False asks for a pause until the client has caught up. */
   write(chunk: Buffer): boolean {
     this.bytesSent += chunk.length;
-    if ((this.remainingBytes -= chunk.length) === 0) {
-      this.lastChunk = chunk;
-      return true;
-    }
-    this.isHeadWaiting = false;
-    return this.raw.write(chunk);
+    return this.downstream.write(chunk);
   }
 
-  end(): void {
-    const { raw, lastChunk } = this;
-    if (this.isHeadWaiting && lastChunk && lastChunk.length <= JOINED_BYTES) {
-      // As text, Node joins it to the head, and one plain write is cheaper than a gathering one.
-      raw.write(lastChunk.toString('latin1'), 'latin1');
-      raw.socket?.uncork();
-      raw.end();
-    } else raw.end(lastChunk);
-    this.isHeadWaiting = false;
-    this.lastChunk = undefined;
+  end(trailers?: string[]): void {
+    this.downstream.end(trailers && endToEnd(trailers));
+    if (trailers && this.owner.isGrpc) this.grpcStatus = grpcStatusIn(trailers);
+    this.hasEnded = true;
   }
 
-  /** Sends a head whose body has not come yet. Node's `flushHeaders` would re-encode its bytes as UTF-8. */
-  flushHead(): void {
-    if (this.isHeadWaiting && !this.raw.destroyed) this.raw.write('', 'latin1');
-    this.isHeadWaiting = false;
-  }
-
-  reply({ status, headers: given = {}, body = '' }: Reply, hooks: readonly HeadHook[] | undefined): void {
-    if (!Number.isInteger(status) || status < 200 || status > 999)
-      throw new RangeError('an answer needs a status from 200 to 999');
+  reply({ status, headers: given = {}, body = '' }: Reply): void {
     const headers = new HeaderList();
     for (const [name, values] of Object.entries(given))
       for (const text of [values].flat()) headers.append(name, String(text));
-    runHeadHooks(hooks, headers, status);
     const bytes = toBuffer(body);
-    this.head(status, undefined, endToEnd(headers.raw), status === 304 ? undefined : bytes.length);
-    if (bytes.length > 0 && this.raw.req.method !== 'HEAD') this.write(bytes);
+    this.head(status, undefined, headers.raw, status === 304 ? undefined : bytes.length);
+    if (bytes.length > 0 && this.downstream.method !== 'HEAD') this.write(bytes);
     this.end();
   }
 
-  /** Ends a response that cannot be completed, so that the client does not take it for a whole one. */
-  breakOff(): void {
-    const { raw } = this;
-    this.isHeadWaiting = false;
-    // A body with no length ends at the close, so only a TCP reset can show the client that it was cut short.
-    if (!raw.chunkedEncoding && this.remainingBytes === Infinity && raw.socket && !('encrypted' in raw.socket)) {
-      raw.socket.resetAndDestroy();
+  /** Accepts a websocket handshake, and gives the client's socket. */
+  upgrade(raw: string[]): Duplex {
+    const socket = this.downstream.takeSocket(this.finalHeaders(101, raw));
+    this.markSent(101);
+    return socket;
+  }
+
+  private finalHeaders(status: number, raw: string[]): string[] {
+    const hooks = this.owner.headHooks;
+    if (hooks) {
+      const headers = new HeaderList(raw);
+      for (let i = hooks.length - 1; i >= 0; i--) hooks[i]!(headers, status);
     }
-    raw.destroy();
+    return endToEnd(raw);
+  }
+
+  private markSent(status: number): void {
+    this.status = status;
+    this.owner.settled = true;
   }
 }

@@ -19,6 +19,7 @@ export interface DownstreamListener {
 export interface Downstream {
   readonly isHttp2: boolean;
   readonly scheme: 'http' | 'https';
+  /** As `plainAddress` spells it. */
   readonly peerAddress: string;
   readonly method: string;
   /** As the client sent it. */

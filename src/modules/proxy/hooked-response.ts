@@ -8,7 +8,7 @@ import { BudgetedCopy } from './buffers/budgeted-copy.js';
 import type { BufferHold } from './buffers/buffer-budget.js';
 import { ChunkList } from './buffers/chunk-list.js';
 import { decodeBody, toBuffer } from './decode-body.js';
-import type { BodySink, ResponseOutlet } from './open-exchange.js';
+import type { BodySink, OpenExchange } from './open-exchange.js';
 
 const ERRORS = {
   tooLarge: new GatewayError(502, 502, "The upstream's response is too large for a plugin to read"),
@@ -23,6 +23,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   /** The room of a body that is read or replaced. One that only waits for the hooks is paused, and takes none. */
   private hold: BufferHold | undefined;
   private hasEnded = false;
+  private trailers: string[] | undefined;
   private collector: { resolve(): void; reject(error: unknown): void } | undefined;
   private decoded: Promise<Buffer> | undefined;
   private replacement: Buffer | undefined;
@@ -36,14 +37,16 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
     readonly headers: HeaderList,
     private length: number | undefined,
     private readonly call: UpstreamCall,
-    private readonly delivery: ResponseOutlet,
+    private readonly exchange: OpenExchange,
+    /** The most that a hook may read. */
+    private readonly maxBytes: number,
   ) {
     this.upstreamStatus = status;
   }
 
   /** Runs the hooks from the last to the first, and then sends the response. */
   run(hooks: readonly ResponseHook[], from = hooks.length - 1): void {
-    const { exchange } = this.delivery;
+    const { exchange } = this;
     const fail = (error: unknown) => exchange.fail(error);
     try {
       for (let i = from; i >= 0 && !exchange.settled; i--) {
@@ -59,9 +62,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   read(): Promise<Buffer> {
-    const { queue } = this;
-    const { exchange, settings } = this.delivery;
-    const maxBytes = settings.limits.bodyBytes;
+    const { queue, exchange, maxBytes } = this;
     return (this.decoded ??= new Promise<void>((resolve, reject) => {
       if (this.out) return reject(new Error('a response body can be read only before it is sent'));
       const expectedBytes = Math.max(queue.length, this.hasBody() ? (this.length ?? 0) : 0);
@@ -71,13 +72,13 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
       if (this.hasEnded) return resolve();
       this.collector = { resolve, reject };
       this.call.resume();
-    }).then(() => this.decode(maxBytes)));
+    }).then(() => this.decode()));
   }
 
   replace(bytes: Uint8Array | string): void {
     this.replacement = toBuffer(bytes);
     if (!this.collector) this.queue.drain();
-    (this.hold ??= this.delivery.exchange.newHold()).hold(this.replacement.length);
+    (this.hold ??= this.exchange.newHold()).hold(this.replacement.length);
     this.decoded = Promise.resolve(this.replacement);
     this.length = this.replacement.length;
     this.headers.delete('content-encoding');
@@ -89,12 +90,12 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   startCopy(maxBytes: number): BodyCopy {
-    return new BudgetedCopy(this.delivery.exchange.newHold(), maxBytes);
+    return new BudgetedCopy(this.exchange.newHold(), maxBytes);
   }
 
   pipeThrough(transform: Duplex): void {
     this.headers.delete('content-length');
-    this.transforms.push(transform.on('error', (error) => this.delivery.exchange.fail(error)));
+    this.transforms.push(transform.on('error', (error) => this.exchange.fail(error)));
   }
 
   write(chunk: Buffer): boolean {
@@ -103,15 +104,21 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
       return this.out.write(chunk);
     }
     this.queue.push(chunk);
-    if (this.queue.length > this.delivery.settings.limits.bodyBytes) this.stopCollecting(ERRORS.tooLarge);
+    if (this.queue.length > this.maxBytes) this.stopCollecting(ERRORS.tooLarge);
     else if (this.collector && !this.hold!.tryHold(this.queue.cost)) this.stopCollecting(BUFFERS_FULL);
     return this.collector !== undefined;
   }
 
-  end(): void {
+  end(trailers?: string[]): void {
     this.hasEnded = true;
+    this.trailers = trailers;
     this.collector?.resolve();
-    this.out?.end();
+    this.out?.end(trailers);
+  }
+
+  /** The client has caught up. */
+  resume(): void {
+    if (this.out) (this.transforms.at(-1) ?? this.call).resume();
   }
 
   /** The exchange is over, or has another answer. */
@@ -120,12 +127,12 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
     for (const transform of this.transforms) transform.destroy();
   }
 
-  private async decode(maxBytes: number): Promise<Buffer> {
+  private async decode(): Promise<Buffer> {
     const original = this.queue.join();
     const bytes = await decodeBody(original, this.headers, {
-      maxBytes,
+      maxBytes: this.maxBytes,
       errors: ERRORS,
-      holder: this.delivery.exchange,
+      holder: this.exchange,
     });
     if (bytes !== original) return bytes;
     // A plugin may write into what it has read, and that must not change what is sent on.
@@ -134,7 +141,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   private hasBody(): boolean {
-    return this.delivery.exchange.method !== 'HEAD' && this.upstreamStatus !== 304;
+    return this.exchange.method !== 'HEAD' && this.upstreamStatus !== 304;
   }
 
   private stopCollecting(error: Error): void {
@@ -143,30 +150,33 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
   }
 
   private release(): void {
-    const { status, delivery, transforms, replacement, call } = this;
-    if (status < 200) throw new RangeError('a response needs a status from 200 to 999');
+    const { status, transforms, replacement, call } = this;
+    const { client } = this.exchange;
     const isSame = status === this.upstreamStatus;
     if (!isSame && !replacement && this.upstreamStatus === 304) this.length = 0;
     const length = transforms.length > 0 ? undefined : this.length;
-    delivery.sendHead(status, isSame ? this.statusText : undefined, this.headers.raw, length);
-    this.out = transforms.length > 0 ? this.plumb() : delivery.client;
+    client.head(status, isSame ? this.statusText : undefined, this.headers.raw, length);
+    this.out = transforms.length > 0 ? this.plumb() : client;
     if (replacement) call.abort();
     const chunks = this.queue.drain();
     let hasRoom = true;
     for (const chunk of replacement ? [replacement] : chunks) if (chunk.length > 0) hasRoom = this.write(chunk);
-    if (replacement || this.hasEnded) this.out.end();
+    if (replacement || this.hasEnded) this.out.end(this.trailers);
     else if (hasRoom) call.resume();
-    else if (transforms.length === 0) delivery.resumeOnDrain();
   }
 
   private plumb(): BodySink {
-    const { client } = this.delivery;
+    const { exchange } = this;
     const first = this.transforms[0]!.on('drain', () => this.call.resume());
     const last = this.transforms.reduce((from, to) => from.pipe(to));
-    client.raw.on('drain', () => last.resume());
-    last.on('data', (chunk: Buffer | string) => client.write(toBuffer(chunk)) || last.pause());
-    last.on('end', () => client.end());
-    this.delivery.hasOwnDrain = true;
-    return first;
+    last.on('data', (chunk: Buffer | string) => exchange.client.write(toBuffer(chunk)) || last.pause());
+    last.on('end', () => {
+      try {
+        exchange.client.end(this.trailers);
+      } catch (error) {
+        exchange.fail(error);
+      }
+    });
+    return { write: (chunk) => first.write(chunk), end: () => first.end() };
   }
 }

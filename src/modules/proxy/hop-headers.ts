@@ -1,5 +1,7 @@
 import { type HeaderList, sameName } from '../../core/exchange/header-list.js';
 
+const TRAILERS = /(?:^|,)\s*trailers\s*(?:,|$)/i;
+
 /** The hop-by-hop headers of RFC 9110, 7.6.1, and `Content-Length`, which each hop states for itself. */
 export function isHopByHop(name: string): boolean {
   switch (name.length) {
@@ -28,23 +30,25 @@ export function isHopByHop(name: string): boolean {
 export class Framing {
   /** `Content-Length`, unless the body is chunked. */
   length: number | undefined = undefined;
-  chunked = false;
   keepAlive = false;
+  acceptsTrailers = false;
 
   /** Also removes the headers that `Connection` names, before a plugin can add one of the same name. */
   constructor(headers: HeaderList) {
     const { raw } = headers;
+    let isChunked = false;
     let named: string[] | undefined;
     for (let i = 0; i < raw.length; i += 2) {
       const name = raw[i]!;
       const value = raw[i + 1]!;
       if (sameName(name, 'content-length')) this.length = Number(value);
-      else if (sameName(name, 'transfer-encoding')) this.chunked = true;
+      else if (sameName(name, 'transfer-encoding')) isChunked = true;
+      else if (sameName(name, 'te')) this.acceptsTrailers ||= TRAILERS.test(value);
       else if (!sameName(name, 'connection')) continue;
       else if (sameName(value, 'keep-alive')) this.keepAlive = true;
       else (named ??= []).push(...value.toLowerCase().split(','));
     }
-    if (this.chunked) this.length = undefined;
+    if (isChunked) this.length = undefined;
     if (named) this.dropNamed(headers, named);
   }
 

@@ -1,4 +1,3 @@
-import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { badRequest, GatewayError } from '../../core/errors/gateway-error.js';
@@ -7,8 +6,9 @@ import type { HeaderList } from '../../core/exchange/header-list.js';
 import type { BufferHold } from './buffers/buffer-budget.js';
 import { ChunkList } from './buffers/chunk-list.js';
 import { decodeBody, toBuffer } from './decode-body.js';
-import type { Framing } from './hop-headers.js';
+import type { Downstream } from './downstream.js';
 import type { BodyLimitsConfig } from './proxy.config.js';
+import { upstreamTrailers } from './upstream-headers.js';
 
 const ERRORS = {
   tooLarge: new GatewayError(413, 413, 'Request Entity Too Large'),
@@ -20,8 +20,6 @@ const GATHERER: Consumer = { needsAll: true, push: () => true, destroy() {} };
 
 export interface BodyOwner {
   readonly headers: HeaderList;
-  /** Sends `100 Continue` if the client is waiting for that. */
-  sendContinue(): void;
   newHold(): BufferHold;
   answer(error: GatewayError): void;
   fail(error: unknown): void;
@@ -39,11 +37,13 @@ interface Consumer {
 export class IncomingBody implements RequestBody {
   present: boolean;
   length: number | undefined;
+  /** Filled when a body with no declared length ends. */
+  readonly trailers: string[] | undefined;
   /** All that has arrived, until that is too much to keep or no retry can follow. */
   private kept: ChunkList | undefined = undefined;
   /** The room of `kept`, and later of `whole`. */
   private ownHold: BufferHold | undefined = undefined;
-  /** An attempt has `kept` in one piece, which then stays in memory for as long as the response lasts. */
+  /** An attempt has all of `kept`, which then stays in memory for as long as the response lasts. */
   private isLent = false;
   private mayKeep = true;
   /** Why a read was given up part of the way through. What it had taken in is gone, so the body cannot be sent. */
@@ -58,13 +58,14 @@ export class IncomingBody implements RequestBody {
   private taps: ((chunk: Buffer) => void)[] | undefined = undefined;
 
   constructor(
-    private readonly source: IncomingMessage,
-    { length, chunked }: Framing,
+    private readonly source: Downstream,
+    length: number | undefined,
     private readonly limits: BodyLimitsConfig,
     private readonly owner: BodyOwner,
   ) {
     this.length = length;
-    this.present = chunked || (length !== undefined && length > 0);
+    this.present = source.hasBody && length !== 0;
+    this.trailers = this.present && length === undefined ? [] : undefined;
   }
 
   /** Another attempt could send all of it. */
@@ -132,7 +133,7 @@ export class IncomingBody implements RequestBody {
     const { kept } = this;
     if (this.state === 'complete' && kept) {
       this.isLent = true;
-      return [kept.join()];
+      return kept.chunks;
     }
     if (kept && this.consumer === GATHERER) this.hold.tryHoldCopy(kept.length);
     const stream = new Readable({ read: () => this.consumer === stream && this.flow() });
@@ -145,7 +146,7 @@ export class IncomingBody implements RequestBody {
   /** The attempt is over, and what it has not taken waits for the next. */
   detach(): void {
     this.consumer = undefined;
-    if (this.state === 'arriving') this.source.pause();
+    if (this.state === 'arriving') this.source.pauseBody();
   }
 
   /** There will be no other attempt. */
@@ -154,14 +155,35 @@ export class IncomingBody implements RequestBody {
     this.kept = undefined;
   }
 
-  /** The request is over. What is still to come is read and thrown away, so that the client gets to see its answer. */
+  /** The request has its answer, or is over. */
   drop(): void {
     if (this.state !== 'arriving') return;
     this.state = 'dropped';
     this.stopKeeping();
     this.consumer?.destroy();
     this.consumer = undefined;
-    this.source.resume();
+  }
+
+  onChunk(chunk: Buffer): void {
+    if (this.state !== 'arriving') return;
+    this.receivedBytes += chunk.length;
+    if (this.cap && this.receivedBytes > this.cap.bytes) return this.owner.answer(this.cap.error);
+    const { kept, consumer } = this;
+    kept?.push(chunk);
+    if (kept && !consumer?.needsAll) {
+      const fits = this.mayKeep && kept.length <= this.limits.replayBytes;
+      if (!fits || !this.hold.tryHoldCopy(kept.cost)) this.stopKeeping();
+    }
+    if (consumer instanceof Readable) this.show(chunk);
+    if (consumer?.push(chunk) !== true && this.state === 'arriving') this.source.pauseBody();
+  }
+
+  onComplete(trailers: string[] | undefined): void {
+    if (this.state !== 'arriving') return;
+    if (trailers) this.trailers?.push(...upstreamTrailers(trailers, this.owner.headers));
+    this.state = 'complete';
+    this.consumer?.push(null);
+    this.consumer = undefined;
   }
 
   private collect(): Promise<Buffer> {
@@ -201,31 +223,8 @@ export class IncomingBody implements RequestBody {
     if (this.state === 'unread') {
       this.state = 'arriving';
       this.kept = new ChunkList();
-      this.owner.sendContinue();
-      this.source.on('data', (chunk: Buffer) => this.onChunk(chunk)).on('end', () => this.onComplete());
     }
-    this.source.resume();
-  }
-
-  private onChunk(chunk: Buffer): void {
-    if (this.state === 'dropped') return;
-    this.receivedBytes += chunk.length;
-    if (this.cap && this.receivedBytes > this.cap.bytes) return this.owner.answer(this.cap.error);
-    const { kept, consumer } = this;
-    kept?.push(chunk);
-    if (kept && !consumer?.needsAll) {
-      const fits = this.mayKeep && kept.length <= this.limits.replayBytes;
-      if (!fits || !this.hold.tryHoldCopy(kept.cost)) this.stopKeeping();
-    }
-    if (consumer instanceof Readable) this.show(chunk);
-    if (consumer?.push(chunk) !== true && this.state === 'arriving') this.source.pause();
-  }
-
-  private onComplete(): void {
-    if (this.state !== 'arriving') return;
-    this.state = 'complete';
-    this.consumer?.push(null);
-    this.consumer = undefined;
+    this.source.resumeBody();
   }
 
   private show(chunk: Buffer): void {

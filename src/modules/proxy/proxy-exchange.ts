@@ -1,17 +1,19 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError, toGatewayError } from '../../core/errors/gateway-error.js';
+import { isGrpcType } from '../../core/errors/grpc-status.js';
 import type { Answer, EndHook, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { type RequestFacts, RequestState } from '../../core/exchange/request-state.js';
 import { withQuery } from '../../core/exchange/request-target.js';
 import type { Lease } from '../../core/routing/generations.js';
 import { BufferAccount, BufferHold, type BufferUser } from './buffers/buffer-budget.js';
 import { ClientResponse } from './client-response.js';
-import type { Framing } from './hop-headers.js';
+import type { Downstream, DownstreamListener } from './downstream.js';
+import { DEADLINE_EXCEEDED, deadlineMsOf, grpcTrailers, toGrpcReply } from './grpc.js';
+import { Framing } from './hop-headers.js';
 import { type BodyOwner, IncomingBody } from './incoming-body.js';
 import type { OpenExchange } from './open-exchange.js';
-import { applyHeadHooks, type OwnEndpoints } from './own-endpoints/head-hooks.js';
+import { callController, type OwnEndpoints } from './own-endpoints/controller-bridge.js';
 import type { ProxySettings } from './proxy-settings.js';
 import { carriesSignIn, SignIn } from './sign-in.js';
 import { UpstreamCaller } from './upstream-caller.js';
@@ -27,19 +29,19 @@ export interface ExchangeHost {
   hookFailed(error: unknown): void;
 }
 
-/** A request with its sockets, from its head to its end. */
-export class ProxyExchange extends RequestState implements OpenExchange, BodyOwner, BufferUser {
+/** A request with its client, from its head to its end. */
+export class ProxyExchange extends RequestState implements OpenExchange, DownstreamListener, BodyOwner, BufferUser {
   readonly body: IncomingBody;
   readonly client: ClientResponse;
   readonly clientKeepsAlive: boolean;
+  readonly acceptsTrailers: boolean;
   readonly isUpgrade: boolean;
+  readonly isGrpc: boolean;
   /** Set once the filters have let it through to the plugins. */
   lease: Lease | undefined = undefined;
-  expectsContinue = false;
   signIn: SignIn | undefined = undefined;
   private readonly startedAtMs = performance.now();
   private caller: UpstreamCaller | undefined = undefined;
-  private status: number | undefined = undefined;
   private error: GatewayError | undefined = undefined;
   private failed = false;
   private result: ExchangeResult | undefined = undefined;
@@ -48,42 +50,38 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
 
   constructor(
     facts: RequestFacts,
-    framing: Framing,
-    private readonly request: IncomingMessage,
-    response: ServerResponse,
+    private readonly downstream: Downstream,
     private readonly host: ExchangeHost,
   ) {
     super(facts);
-    this.body = new IncomingBody(request, framing, host.settings.limits, this);
-    this.client = new ClientResponse(response);
-    this.clientKeepsAlive = framing.keepAlive;
+    const framing = new Framing(facts.headers);
+    this.body = new IncomingBody(downstream, framing.length, host.settings.limits, this);
+    this.client = new ClientResponse(downstream, this);
+    this.clientKeepsAlive = framing.keepAlive || downstream.isHttp2;
+    this.acceptsTrailers = framing.acceptsTrailers;
     this.isUpgrade = facts.isWebsocket;
-    const finish = () => this.finish();
-    response.on('close', finish);
-    if (response.socket) return;
-    // A pipelined response that never gets the socket has no 'close' of its own.
-    const socket = request.socket.setMaxListeners(0).on('close', finish);
-    this.onEnd(() => socket.off('close', finish));
+    this.isGrpc = downstream.isHttp2 && isGrpcType(facts.headers.get('content-type'));
+    downstream.listen(this);
+    if (this.isGrpc) this.keepDeadline();
   }
 
   get isConnectionSignedIn(): boolean {
-    return SignIn.find(this.request.socket) !== undefined || carriesSignIn(this.headers);
+    return SignIn.find(this.downstream) !== undefined || carriesSignIn(this.headers);
   }
 
   get waitsForClient(): boolean {
-    return this.body.isArriving || this.client.raw.writableLength > 0;
+    return this.body.isArriving || this.downstream.isBackedUp;
   }
 
   /** Sends the middleware's answer or, if there is none, calls the upstream that a plugin chose. */
   conclude(outcome: Outcome): void {
     if (outcome) return this.answer(outcome);
     if (this.settled || !this.plan) return;
-    const { socket } = this.request;
-    this.signIn = SignIn.find(socket) ?? (carriesSignIn(this.headers) ? SignIn.begin(socket) : undefined);
-    if (this.signIn && !this.client.raw.socket) return this.awaitTurn();
+    const { downstream, body } = this;
+    this.signIn = SignIn.find(downstream) ?? (carriesSignIn(this.headers) ? SignIn.begin(downstream) : undefined);
     this.caller = new UpstreamCaller(this, this.plan, this.host.settings);
     // A small body has nearly always arrived with its head, and is then spared the streams.
-    if (!this.expectsContinue && this.body.gather()) setImmediate(startCall, this.caller);
+    if (body.present && !this.headers.has('expect') && body.gather()) setImmediate(startCall, this.caller);
     else this.caller.start();
   }
 
@@ -94,7 +92,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
       this.send(answer);
     } catch (error) {
       // A hook or an answer that cannot be sent gets one plain error, with no hook run again.
-      if (this.client.raw.headersSent) return this.breakOff(toGatewayError(error));
+      if (this.settled) return this.breakOff(toGatewayError(error));
       this.headHooks = undefined;
       this.failed = true;
       this.send(toGatewayError(error));
@@ -127,16 +125,6 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     else (this.endHooks ??= []).push(hook);
   }
 
-  markSent(status: number): void {
-    this.settled = true;
-    this.status = status;
-  }
-
-  sendContinue(): void {
-    if (this.expectsContinue && !this.client.raw.headersSent) this.client.raw.writeContinue();
-    this.expectsContinue = false;
-  }
-
   newHold(): BufferHold {
     this.buffers ??= new BufferAccount(this.host.settings.buffers, this);
     if (this.result) this.buffers.close();
@@ -144,66 +132,35 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
   }
 
   evict(): void {
-    if (!this.settled) return this.fail(BUFFERS_FULL);
-    this.cut(BUFFERS_FULL);
-    // A pipelined response stays in memory until its connection closes.
-    this.request.socket.destroy();
+    if (this.settled) this.cut(BUFFERS_FULL);
+    else this.fail(BUFFERS_FULL);
   }
 
-  /** Pipelined requests take turns on their one signed-in connection. */
-  private awaitTurn(): void {
-    this.client.raw.once('socket', () => {
-      try {
-        this.conclude(undefined);
-      } catch (error) {
-        this.fail(error);
-      }
-    });
+  onBodyData(chunk: Buffer): void {
+    this.caller?.onUploadProgress();
+    this.body.onChunk(chunk);
   }
 
-  private send(answer: Answer): void {
-    if (answer instanceof GatewayError) this.error = answer;
-    if ('internalPath' in answer) return this.sendInternally(answer.internalPath);
-    const reply = answer instanceof GatewayError ? errorReply(answer, this.host.settings.errors.status) : answer;
-    this.client.reply(reply, this.headHooks);
-    this.markSent(reply.status);
-    this.body.drop();
+  onBodyEnd(trailers: string[] | undefined): void {
+    this.body.onComplete(trailers);
   }
 
-  private sendInternally(path: string): void {
-    const { request, client } = this;
-    if (this.headHooks) applyHeadHooks(client.raw, this.headHooks);
-    request.url = withQuery(path, this.rawQuery);
-    this.body.drop();
-    if (!this.lease) this.sendContinue();
-    this.settled = true;
-    this.host.ownEndpoints!(request, client.raw);
+  onDrain(): void {
+    this.caller?.resume();
   }
 
-  private breakOff(error: GatewayError): void {
-    if (!this.result && !this.client.raw.writableEnded) this.cut(error);
-  }
-
-  private cut(error: GatewayError): void {
-    this.error = error;
-    this.failed = true;
-    this.caller?.cancel();
-    this.client.breakOff();
-  }
-
-  private finish(): void {
-    if (this.result) return;
+  onClose(isComplete: boolean): void {
     const { caller, client } = this;
-    const { raw } = client;
     this.settled = true;
     caller?.cancel();
     this.body.drop();
     this.buffers?.close();
     const result = (this.result = {
-      status: this.status ?? (raw.headersSent ? raw.statusCode : CLIENT_LEFT),
+      status: client.status ?? CLIENT_LEFT,
+      grpcStatus: client.grpcStatus,
       error: this.error,
       failed: this.failed,
-      complete: this.status === 101 || (raw.writableEnded && raw.writableFinished),
+      complete: isComplete || client.status === 101,
       durationMs: performance.now() - this.startedAtMs,
       route: this.route,
       upstream: caller?.upstream?.endpoint.origin,
@@ -214,6 +171,39 @@ export class ProxyExchange extends RequestState implements OpenExchange, BodyOwn
     });
     if (this.endHooks) for (const hook of this.endHooks) this.runEndHook(hook, result);
     this.host.finished(this, result);
+  }
+
+  /** A gRPC client cancels its call at the deadline. This ends the call of one that has vanished, or is late to. */
+  private keepDeadline(): void {
+    const deadlineMs = deadlineMsOf(this.headers);
+    if (deadlineMs === undefined) return;
+    const timer = setTimeout(() => this.answer(DEADLINE_EXCEEDED), deadlineMs);
+    this.onEnd(() => clearTimeout(timer));
+  }
+
+  private send(answer: Answer): void {
+    if (answer instanceof GatewayError) this.error = answer;
+    this.body.drop();
+    if (this.isGrpc) this.client.reply(toGrpcReply(answer));
+    else if (answer instanceof GatewayError) this.client.reply(errorReply(answer, this.host.settings.errors.status));
+    else if ('internalPath' in answer) {
+      this.settled = true;
+      callController(this.host.ownEndpoints!, this, withQuery(answer.internalPath, this.rawQuery));
+    } else this.client.reply(answer);
+  }
+
+  private breakOff(error: GatewayError): void {
+    if (!this.result && !this.client.hasEnded) this.cut(error);
+  }
+
+  private cut(error: GatewayError): void {
+    const { client, downstream } = this;
+    this.error = error;
+    this.failed = true;
+    this.caller?.cancel();
+    // gRPC has a way to say why a response ends early, if the client is still reading.
+    if (this.isGrpc && !client.hasEnded && !downstream.isBackedUp) client.end(grpcTrailers(error));
+    else downstream.abort();
   }
 
   private runEndHook(hook: EndHook, result: ExchangeResult): void {

@@ -1,19 +1,15 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
 import { Inject, Injectable } from '@nestjs/common';
-import { plainAddress } from '../../core/exchange/addresses.js';
 import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import type { GatewayMiddleware } from '../../core/exchange/middleware.js';
 import { parseTarget } from '../../core/exchange/request-target.js';
 import { Router } from '../routing/index.js';
+import type { Downstream } from './downstream.js';
 import { FailureLog } from './failure-log.js';
-import { Framing } from './hop-headers.js';
 import { ENABLED_MIDDLEWARE } from './middleware.js';
-import type { OwnEndpoints } from './own-endpoints/head-hooks.js';
+import type { OwnEndpoints } from './own-endpoints/controller-bridge.js';
 import { type ExchangeHost, ProxyExchange } from './proxy-exchange.js';
 import { ProxySettings } from './proxy-settings.js';
-import { handshakeResponse } from './tunnel.js';
 import { dropForwardingClaims } from './upstream-headers.js';
 
 export type FinishListener = (exchange: Exchange, result: ExchangeResult, answeredByFilter: boolean) => void;
@@ -40,13 +36,30 @@ export class RequestPipeline implements ExchangeHost {
     this.finishListeners.push(listener);
   }
 
-  handle(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean): void {
-    this.serve(request, response, expectsContinue, false);
-  }
+  handle(downstream: Downstream): void {
+    const { trustedProxies, forwarding, switches } = this.settings;
+    const { method, scheme, peerAddress, isWebsocket } = downstream;
+    const target = parseTarget(downstream.target, switches.collapseSlashes);
+    const headers = new HeaderList(downstream.headers);
+    if (target.authority !== undefined) headers.set('host', target.authority);
+    if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
 
-  handleUpgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
-    const response = handshakeResponse(request, socket, head);
-    if (response) this.serve(request, response, false, true);
+    const { directory } = this.router.table;
+    const facts = { method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory };
+    const exchange = new ProxyExchange(facts, downstream, this);
+    try {
+      // `OPTIONS *` asks about the server as a whole (RFC 9110, 9.3.7), and no route stands for that.
+      if (target.malformed)
+        return exchange.answer({ status: method === 'OPTIONS' && downstream.target === '*' ? 200 : 400 });
+      for (const middleware of this.middleware) {
+        const outcome = middleware.use(exchange);
+        if (outcome instanceof Promise) return void concludeLater(exchange, outcome);
+        if (outcome) return exchange.answer(outcome);
+      }
+      exchange.conclude(undefined);
+    } catch (error) {
+      exchange.fail(error);
+    }
   }
 
   finished(exchange: ProxyExchange, result: ExchangeResult): void {
@@ -64,42 +77,6 @@ export class RequestPipeline implements ExchangeHost {
 
   hookFailed(error: unknown): void {
     this.failures.hook(error);
-  }
-
-  private serve(request: IncomingMessage, response: ServerResponse, expectsContinue: boolean, isWebsocket: boolean) {
-    const { trustedProxies, forwarding, switches } = this.settings;
-    const { socket } = request;
-    const target = parseTarget(request.url!, switches.collapseSlashes);
-    const headers = new HeaderList(request.rawHeaders.slice());
-    const peerAddress = plainAddress(socket.remoteAddress ?? '');
-    if (target.authority !== undefined) headers.set('host', target.authority);
-    if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
-
-    const scheme = 'encrypted' in socket ? 'https' : 'http';
-    const { directory } = this.router.table;
-    const facts = {
-      method: request.method!,
-      scheme,
-      target,
-      headers,
-      peerAddress,
-      isWebsocket,
-      trustedProxies,
-      directory,
-    } as const;
-    const exchange = new ProxyExchange(facts, new Framing(headers), request, response, this);
-    exchange.expectsContinue = expectsContinue;
-    try {
-      if (target.malformed) return exchange.answer({ status: 400 });
-      for (const middleware of this.middleware) {
-        const outcome = middleware.use(exchange);
-        if (outcome instanceof Promise) return void concludeLater(exchange, outcome);
-        if (outcome) return exchange.answer(outcome);
-      }
-      exchange.conclude(undefined);
-    } catch (error) {
-      exchange.fail(error);
-    }
   }
 }
 

@@ -1,7 +1,7 @@
-import type { Socket } from 'node:net';
 import { type HeaderList, sameName } from '../../core/exchange/header-list.js';
 import type { Upstream } from '../../core/upstream/upstream.js';
 import { ConnectionHolder } from '../http-client/index.js';
+import type { Downstream } from './downstream.js';
 
 /** The schemes that sign in a connection, not a request. The last two are variants of Negotiate. */
 const CONNECTION_SCHEME = /(?:^|,)\s*(?:ntlm|negotiate|nego2|kerberos)/i;
@@ -15,19 +15,19 @@ export function carriesSignIn({ raw }: HeaderList): boolean {
 
 /** The upstreams to which one client connection has sent NTLM or Negotiate, and its own connections to them. */
 export class SignIn {
-  private static readonly bySocket = new WeakMap<Socket, SignIn>();
+  private static readonly byScope = new WeakMap<object, SignIn>();
   private readonly holder = new ConnectionHolder();
   /** The latest first. */
   private origins: string[] = [];
 
-  static find(client: Socket): SignIn | undefined {
-    return this.bySocket.get(client);
+  static find({ signInScope }: Downstream): SignIn | undefined {
+    return this.byScope.get(signInScope);
   }
 
-  static begin(client: Socket): SignIn {
+  static begin({ signInScope }: Downstream): SignIn {
     const signIn = new SignIn();
-    this.bySocket.set(client, signIn);
-    client.once('close', () => signIn.holder.close());
+    this.byScope.set(signInScope, signIn);
+    signInScope.once('close', () => signIn.holder.close());
     return signIn;
   }
 

@@ -9,9 +9,11 @@ import {
   isTimeout,
 } from '../../core/upstream/retry-plan.js';
 import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
-import type { UpstreamCall, UpstreamError } from '../../core/upstream/transport.js';
-import type { UpgradeListener } from '../http-client/index.js';
+import { type UpstreamCall, UpstreamError } from '../../core/upstream/transport.js';
+import type { HttpRequest, UpgradeListener } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
+import { GuardedCall } from './guarded-call.js';
+import { endToEnd } from './hop-headers.js';
 import type { OpenExchange } from './open-exchange.js';
 import type { ProxySettings } from './proxy-settings.js';
 import { upstreamHeaders } from './upstream-headers.js';
@@ -70,13 +72,31 @@ export class UpstreamCaller implements UpgradeListener {
     this.delivery?.discard();
   }
 
-  timeOut(): void {
-    const limit = this.plan.policy.timeoutMs === undefined ? 'responseTimeout' : "the rule's timeout";
-    const cause = new Error(`no response headers within ${limit} of ${this.timeoutMs} ms`);
-    this.recover({ kind: 'timeout', safeElsewhere: false, cause });
+  /** The wait for the response's head starts anew with each piece of an upload. */
+  onUploadProgress(): void {
+    if (this.call) this.timer?.refresh();
   }
 
-  onInterim(): void {}
+  /** The client has caught up. */
+  resume(): void {
+    this.delivery?.resume();
+  }
+
+  timeOut(): void {
+    const { call } = this;
+    const setting = this.plan.policy.timeoutMs === undefined ? 'responseTimeout' : "the rule's timeout";
+    const limit = `${setting} of ${this.timeoutMs} ms`;
+    if (!call || call.mayHaveBeenSent) {
+      this.recover({ kind: 'timeout', safeElsewhere: false, cause: new Error(`no response headers within ${limit}`) });
+    } else if (call.isQueued) {
+      this.recover({ kind: 'timeout', safeElsewhere: true, cause: new Error(`no free connection within ${limit}`) });
+    } else this.onError(new UpstreamError('connectTimeout', `no connection within ${limit}`));
+  }
+
+  /** The gateway answers `Expect` itself, so a 100 is not the client's to see. */
+  onInterim(status: number, headers: string[]): void {
+    if (status > 101 && status < 200) this.exchange.client.downstream.sendInterim(status, endToEnd(headers));
+  }
 
   onHead(status: number, headers: string[], statusText: string): void {
     try {
@@ -100,9 +120,13 @@ export class UpstreamCaller implements UpgradeListener {
     return this.delivery!.write(chunk);
   }
 
-  onEnd(): void {
+  onEnd(trailers?: string[]): void {
     this.endAttempt();
-    this.delivery!.end();
+    try {
+      this.delivery!.end(trailers);
+    } catch (error) {
+      this.exchange.fail(error);
+    }
   }
 
   onError(error: UpstreamError): void {
@@ -150,6 +174,8 @@ export class UpstreamCaller implements UpgradeListener {
           settings.forwarding.forwardedHeaders,
         ),
         body: exchange.body.open(),
+        trailers: exchange.body.trailers,
+        acceptsTrailers: exchange.acceptsTrailers,
         clientKeepsAlive: exchange.clientKeepsAlive,
         fresh,
         holder: exchange.signIn?.holderFor(endpoint.origin, exchange.headers),
@@ -157,13 +183,20 @@ export class UpstreamCaller implements UpgradeListener {
       if (exchange.settled) return;
       this.isFresh = fresh;
       this.startedAtMs = performance.now();
-      this.call = exchange.isUpgrade ? settings.client.upgrade(request, this) : settings.client.send(request, this);
+      this.call = this.dispatch(request);
     } catch (error) {
       return exchange.fail(error);
     }
     endpoint.inFlight++;
     this.isCounted = true;
     if (this.timeoutMs !== Infinity) this.timer = setTimeout(onTimeout, this.timeoutMs, this);
+  }
+
+  private dispatch(request: HttpRequest): UpstreamCall {
+    const { transport } = this.plan;
+    const { client } = this.settings;
+    if (transport) return new GuardedCall(transport, request, this);
+    return this.exchange.isUpgrade ? client.upgrade(request, this) : client.send(request, this);
   }
 
   private responded(status: number): Delivery {

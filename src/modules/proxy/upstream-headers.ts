@@ -4,6 +4,10 @@ import { isHopByHop } from './hop-headers.js';
 
 const CLAIMS = ['forwarded', ...['for', 'proto', 'host', 'port', 'prefix'].map((name) => `x-forwarded-${name}`)];
 
+/** Fields that route, frame or authorise a request have no place after its body (RFC 9110, 6.5.1). */
+const NOT_A_TRAILER =
+  /^(?:host|expect|authorization|cookie|forwarded|x[-_]forwarded[-_].*|content-(?:type|encoding))$/i;
+
 /** Removes the forwarding headers of a peer that is not a trusted proxy. An upstream would believe that we set them. */
 export function dropForwardingClaims(headers: HeaderList): void {
   if (headers.raw.some((text, i) => i % 2 === 0 && /forwarded/i.test(text)))
@@ -37,4 +41,10 @@ export function upstreamHeaders(exchange: Exchange, authority: string, length: n
   }
   if (length !== undefined) sent.push('content-length', String(length));
   return sent;
+}
+
+/** No plugin sees a request's trailers, so they may not repeat a header, which an upstream might let them overrule. */
+export function upstreamTrailers(trailers: string[], headers: HeaderList): string[] {
+  const isSent = (name: string) => !isHopByHop(name) && !NOT_A_TRAILER.test(name) && !headers.has(name);
+  return trailers.filter((_, i) => isSent(trailers[i - (i % 2)]!));
 }

@@ -45,13 +45,15 @@ export const requestPlugin = () =>
   definePlugin({
     name: 'request',
     order: 120,
-    rpcTypes: ['http', 'springCloud'],
+    rpcTypes: ['http', 'springCloud', 'websocket'],
     pure: true,
     compileRule,
     onRequest(exchange, { rule }) {
+      if (rule.preserveHost) exchange.preserveHost = true;
+      // As in ShenYu, a handshake is not edited.
+      if (exchange.rpcType === 'websocket') return;
       if (rule.editQuery) exchange.query = rule.editQuery(exchange.query);
       for (const edit of rule.headerEdits) edit(exchange.headers);
-      if (rule.preserveHost) exchange.preserveHost = true;
       if (rule.onResponse) exchange.onResponse(rule.onResponse);
     },
   });

@@ -25,8 +25,7 @@ export class OwnErrorsFilter implements ExceptionFilter {
     const response = host.switchToHttp().getResponse<Response>();
     const error = this.classify(thrown, host.switchToHttp().getRequest<Request>());
     this.events.emit('alert', errorAlert(error));
-    if (response.headersSent) response.destroy();
-    else sendError(response, error, 'shenyu');
+    sendError(response, error, 'shenyu');
   }
 
   private classify(thrown: unknown, request: Request): GatewayError {

@@ -6,5 +6,6 @@ export function sendError(response: ServerResponse, error: GatewayError, mode: E
   const { status, headers, body } = errorReply(error, mode);
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
   response.setHeader('Content-Length', Buffer.byteLength(body));
-  response.writeHead(status).end(body);
+  response.statusCode = status;
+  response.end(body);
 }

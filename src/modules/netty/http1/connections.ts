@@ -1,23 +1,23 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Logger } from '../../core/plugin/logger.js';
-import type { AccessLog } from './access-log.js';
+import type { Logger } from '../../../core/plugin/logger.js';
+import type { AccessLog } from '../access-log.js';
+import type { Admission } from '../admission.js';
+import type { ListenerLimitsConfig } from '../listener.config.js';
 import { Connection, type Wait } from './connection.js';
-import type { ListenerLimitsConfig } from './listener.config.js';
 
 /** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
 const QUIET_GRACE_MS = 1000;
 
-/** The HTTP connections of this worker, and the sweep that closes those of slow clients. */
+/** The HTTP/1 connections of this worker, and the sweep that closes those of slow clients. */
 export class Connections {
-  /** Running requests, websockets apart. */
-  requests = 0;
   private readonly bySocket = new Map<Duplex, Connection>();
   private readonly limitsMs: Record<Wait, number>;
   private sweeper: NodeJS.Timeout | undefined;
 
   constructor(
     limits: ListenerLimitsConfig,
+    private readonly admission: Admission,
     private readonly log: Logger,
     readonly accessLog: AccessLog | undefined,
   ) {
@@ -33,7 +33,7 @@ export class Connections {
   }
 
   add(socket: Socket, isOverflow: boolean): void {
-    this.bySocket.set(socket, new Connection(socket, isOverflow, this, this.accessLog));
+    this.bySocket.set(socket, new Connection(socket, isOverflow, this.admission, this.accessLog));
     socket.on('close', () => this.bySocket.delete(socket));
   }
 
