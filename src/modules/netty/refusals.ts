@@ -1,7 +1,8 @@
 import type { Duplex } from 'node:stream';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
-import type { Downstream, DownstreamListener } from '../proxy/index.js';
+import { grpcReply } from '../../core/errors/grpc-status.js';
+import { type Downstream, type DownstreamListener, isGrpcCall } from '../proxy/index.js';
 import { responseHead } from './http1/response-head.js';
 
 export interface Refusal {
@@ -33,7 +34,13 @@ function overloaded(what: string): Refusal {
 export const TOO_MANY_CONNECTIONS = overloaded('connections');
 export const TOO_MANY_REQUESTS = overloaded('running requests');
 
-export function refuse(downstream: Downstream, { status, headers, body }: Refusal): void {
+function toGrpc({ status }: Refusal): Refusal {
+  const { headers } = grpcReply(status, `The gateway refused the call with HTTP status ${status}`);
+  return { status: 200, headers: Object.entries(headers).flat(2), body: '' };
+}
+
+export function refuse(downstream: Downstream, refusal: Refusal): void {
+  const { status, headers, body } = isGrpcCall(downstream) ? toGrpc(refusal) : refusal;
   downstream.listen(NOBODY);
   downstream.sendHead(status, undefined, [...headers], body.length);
   downstream.write(Buffer.from(body));

@@ -4,11 +4,15 @@ import { grpcReply, grpcStatusFields, isGrpcType } from '../../core/errors/grpc-
 import type { Answer, Reply } from '../../core/exchange/exchange.js';
 import { HeaderList, sameName } from '../../core/exchange/header-list.js';
 import { LONGEST_TIMER_MS } from '../../core/timers.js';
+import type { Downstream } from './downstream.js';
 
 const TIMEOUT = /^(\d{1,8})([HMSmun])$/;
 const UNIT_MS: Readonly<Record<string, number>> = { H: 3_600_000, M: 60_000, S: 1000, m: 1, u: 1e-3, n: 1e-6 };
 
 export const DEADLINE_EXCEEDED = new GatewayError(504, 504, 'The deadline of the call has passed', { kind: 'timeout' });
+
+export const isGrpcCall = ({ isHttp2, headers }: Downstream): boolean =>
+  isHttp2 && isGrpcType(new HeaderList(headers).get('content-type'));
 
 /** The time that the client gives its call. Undefined if it names none, or one too far off for a timer. */
 export function deadlineMsOf(headers: HeaderList): number | undefined {

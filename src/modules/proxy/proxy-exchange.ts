@@ -1,7 +1,6 @@
 import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError, toGatewayError } from '../../core/errors/gateway-error.js';
-import { isGrpcType } from '../../core/errors/grpc-status.js';
 import type { Answer, EndHook, ExchangeResult, Outcome } from '../../core/exchange/exchange.js';
 import { type RequestFacts, RequestState } from '../../core/exchange/request-state.js';
 import { withQuery } from '../../core/exchange/request-target.js';
@@ -9,7 +8,7 @@ import type { Lease } from '../../core/routing/generations.js';
 import { BufferAccount, BufferHold, type BufferUser } from './buffers/buffer-budget.js';
 import { ClientResponse } from './client-response.js';
 import type { Downstream, DownstreamListener } from './downstream.js';
-import { DEADLINE_EXCEEDED, deadlineMsOf, grpcTrailers, toGrpcReply } from './grpc.js';
+import { DEADLINE_EXCEEDED, deadlineMsOf, grpcTrailers, isGrpcCall, toGrpcReply } from './grpc.js';
 import { Framing } from './hop-headers.js';
 import { type BodyOwner, IncomingBody } from './incoming-body.js';
 import type { OpenExchange } from './open-exchange.js';
@@ -60,7 +59,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
     this.clientKeepsAlive = framing.keepAlive || downstream.isHttp2;
     this.acceptsTrailers = framing.acceptsTrailers;
     this.isUpgrade = facts.isWebsocket;
-    this.isGrpc = downstream.isHttp2 && isGrpcType(facts.headers.get('content-type'));
+    this.isGrpc = isGrpcCall(downstream);
     downstream.listen(this);
     if (this.isGrpc) this.keepDeadline();
   }
