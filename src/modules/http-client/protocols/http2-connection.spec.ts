@@ -30,7 +30,7 @@ describe.each(STRATEGIES)('HTTP/2 to an upstream, with the %s strategy', (strate
     const client = await startH2();
     const bytes = randomBytes(600_000);
     await client.send(upstream);
-    const bodies = [bytes, bytes, Readable.from([bytes]), Readable.from([bytes])];
+    const bodies = [[bytes], [bytes.subarray(0, 9), bytes.subarray(9)], Readable.from([bytes]), Readable.from([bytes])];
     const headers = ['X-Two', '\xe4', 'x-two', '2'];
     for (const heard of await Promise.all(
       bodies.map((body) => client.send(upstream, '/a//b?%e4', { body, headers })),

@@ -10,11 +10,14 @@ const STREAM_WINDOW_BYTES = 256 * 1024;
 const SESSION_WINDOW_BYTES = 16 * 1024 * 1024;
 /** Node's 10 MB would reset streams once a few dozen uploads wait on a slow upstream. */
 const SESSION_MEMORY_MB = 256;
+/** A client has the odd stream ids below 2^31, which a busy connection uses up in a day or two. */
+const STREAMS_IN_A_LIFE = 2 ** 30 - 1;
 
-/** HTTP/2 by Node's own client, under either strategy: many calls at a time. */
+/** HTTP/2 by Node's own client, over TLS or without it, under either strategy: many calls at a time. */
 export class Http2Connection extends Connection {
   private readonly session: ClientHttp2Session;
   private maxStreams = ASSUMED_STREAMS;
+  private streamsLeft = STREAMS_IN_A_LIFE;
   private hasServed = false;
 
   constructor(socket: Socket, owner: ConnectionOwner, maxHeaderListSize: number) {
@@ -46,6 +49,7 @@ export class Http2Connection extends Connection {
     call.stage = stream;
     call.mayHaveBeenSent = true;
     stream.open(this.session);
+    if (--this.streamsLeft === 0) this.retired = true;
   }
 
   override close(): void {
