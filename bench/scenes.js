@@ -7,9 +7,9 @@ const USERS = 1000;
 const STRIDE = 7919;
 
 const PLAIN = { routes: 100 };
-const MANY = { routes: 10_000 };
-const YUGATE = ['yugate', 'yugate-webClient', 'baseline'];
+const YUGATE = ['yugate', 'yugate-node24'];
 const COMPARED = [...YUGATE, 'nginx', 'caddy', 'shenyu'];
+const POST = { action: 'post', bodyBytes: POST_BYTES };
 
 function bearer(user) {
   const encode = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
@@ -28,18 +28,18 @@ const scene = (name, title, setup, gateways, more) => ({
 });
 
 /**
- * `setup` is what the gateway is configured with, and `action` the backend's handler.
- * With `unique`, a number is added to each path, so that none comes twice.
+ * `setup` is what the gateway is configured with, `gateways` are measured unless others are asked for, and `action` is
+ * the backend's handler. With `unique`, a number is added to each path, so that none comes twice. With `idleSeconds`,
+ * each sample follows that long without load, so such a scene stands in the middle, where the others fill the time.
  */
 export const SCENES = [
-  scene('get', '1 KiB GET, 100 routes', PLAIN, [...COMPARED, 'shenyu-webClient']),
-  scene('post', '64 KiB POST', PLAIN, COMPARED, { action: 'post', bodyBytes: POST_BYTES }),
-  scene('slow', '20 ms backend, 600 connections', PLAIN, COMPARED, { action: 'slow', connections: 600 }),
-  scene('routes', '10,000 routes', MANY, COMPARED),
-  scene('jwt', 'jwt + request plugins', { ...PLAIN, plugins: ['jwt', 'request'] }, [...YUGATE, 'shenyu'], {
-    action: 'guarded',
+  scene('get', '1 KiB GET, 100 routes', PLAIN, [...COMPARED, 'yugate-webClient', 'shenyu-webClient']),
+  scene('unique', '10,000 routes, paths that never repeat', { routes: 10_000 }, [...YUGATE, 'nginx', 'caddy'], {
+    unique: true,
   }),
-  scene('unique', '10,000 routes, paths that never repeat', MANY, ['yugate', 'nginx'], { unique: true }),
+  scene('unmatched', `${UNMATCHED_PLUGINS.length} plugins enabled, none matching`, { ...PLAIN, unmatched: true }, [
+    'yugate',
+  ]),
   scene(
     'context',
     'contextPath + request + jwt plugins',
@@ -47,9 +47,28 @@ export const SCENES = [
     ['yugate'],
     { action: 'stripped' },
   ),
-  scene('unmatched', `${UNMATCHED_PLUGINS.length} plugins enabled, none matching`, { ...PLAIN, unmatched: true }, [
-    'yugate',
-  ]),
+  scene('post', '64 KiB POST', PLAIN, COMPARED, POST),
+  scene('idle', '64 KiB POST after a minute idle', PLAIN, [...YUGATE, 'nginx'], { ...POST, idleSeconds: 60 }),
+  scene('slow', '20 ms backend, 600 connections', PLAIN, COMPARED, { action: 'slow', connections: 600 }),
+  scene('http2', '1 KiB GET over HTTP/2', { ...PLAIN, http2: true }, [...YUGATE, 'nginx', 'caddy'], {
+    connections: 8,
+    streams: 8,
+  }),
+  scene('latency', '1 KiB GET on one connection', PLAIN, [...YUGATE, 'baseline', 'nginx'], { connections: 1 }),
+  scene('jwt', 'jwt + request plugins', { ...PLAIN, plugins: ['jwt', 'request'] }, ['yugate', 'shenyu'], {
+    action: 'guarded',
+  }),
+];
+
+/** The measures that are not of throughput. They are of Yugate alone. */
+export const EXTRAS = [
+  { name: 'load', title: 'Time to load 1,000 and 10,000 routes, and to change one rule', gateways: ['yugate'] },
+  { name: 'reload', title: 'Longest wait and peak memory while 10,000 routes load or reload', gateways: YUGATE },
+  {
+    name: 'transfer',
+    title: 'Memory added by a 1 GiB upload and a 1 GiB download',
+    gateways: ['yugate', 'yugate-webClient'],
+  },
 ];
 
 /** The requests that the load goes through in turn. The first is for the route that is configured last. */

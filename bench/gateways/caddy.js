@@ -13,6 +13,7 @@ export function caddy({ port, setup, backend }) {
     handle: [{ handler: 'reverse_proxy', upstreams: [{ dial: backend }], transport }],
   };
   const server = { listen: [`${LOOPBACK}:${port}`], automatic_https: { disable: true }, routes: [route] };
+  if (setup.http2) server.protocols = ['h1', 'h2c'];
   const config = {
     admin: { disabled: true, config: { persist: false } },
     logging: { logs: { default: { level: 'PANIC' } } },

@@ -20,7 +20,7 @@ export function nginx({ port, setup, backend }) {
   return nginxProgram(`
     upstream backend { server ${backend}; keepalive 1024; keepalive_requests 1000000000; keepalive_timeout 1h; }
     server {
-      listen ${LOOPBACK}:${port} backlog=4096;
+      listen ${LOOPBACK}:${port} ${setup.http2 ? 'http2' : ''} backlog=4096;
       proxy_http_version 1.1; proxy_set_header Connection "";
       ${prefixesOf(setup.routes)
         .map((prefix) => `location ${prefix}/ { proxy_pass http://backend; }`)

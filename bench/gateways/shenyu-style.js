@@ -21,12 +21,19 @@ const JAVA_SETTINGS = {
   'logging.level': { root: 'error', 'org.apache.shenyu': 'error' },
 };
 
-async function filesOf(strategy, { port, setup, backend }, more) {
+/** The records come from the setup's own `routesFile` or `admin`, or else from an admin that is started for them. */
+async function originOf({ setup, backend }) {
+  if (setup.routesFile) return { 'yugate.routes.file': setup.routesFile };
+  const admin = setup.admin ?? (await startAdmin(recordsOf(setup, backend)));
+  return { 'shenyu.sync.websocket.urls': admin.url };
+}
+
+async function filesOf(strategy, place, more) {
+  const server = { address: LOOPBACK, port: place.port, ...(place.setup.http2 && { http2: { enabled: true } }) };
   const shenyu = {
     ...MATCH_SETTINGS,
     httpclient: { strategy, keepAlive: true },
     netty: { http: { selectCount: 1, workerCount: 1, accessLog: false, serverSocketChannel: { soBackLog: 4096 } } },
-    sync: { websocket: { urls: await startAdmin(recordsOf(setup, backend)) } },
     heartbeat: { enabled: false },
     register: { enabled: false },
     local: { enabled: false },
@@ -34,16 +41,16 @@ async function filesOf(strategy, { port, setup, backend }, more) {
   };
   return {
     'application.yml': stringify(
-      { server: { address: LOOPBACK, port }, shenyu, ...more },
+      { server, shenyu, ...(await originOf(place)), ...more },
       { aliasDuplicateObjects: false },
     ),
   };
 }
 
 export const yugate =
-  (strategy, main = MAIN) =>
+  (strategy, { node = process.execPath, main = MAIN } = {}) =>
   async (place) => ({
-    command: [process.execPath, main, '--config', 'application.yml'],
+    command: [node, main, '--config', 'application.yml'],
     files: await filesOf(strategy, place, {
       'shenyu.metrics': { enabled: true, host: LOOPBACK, port: await unusedPort() },
     }),

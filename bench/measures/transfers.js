@@ -4,12 +4,12 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { listen, LOOPBACK, open } from '../../test/support/net.js';
 import { startInstance } from '../gateways/gateways.js';
+import { withPeakMemory } from './peak-memory.js';
 
 const MIB = Buffer.alloc(2 ** 20, 'x');
 const TOTAL_BYTES = 1024 * MIB.length;
 const STALL_MS = 1000;
 const BYTES_PER_MS = 250_000;
-const SAMPLE_MS = 50;
 
 const gibibyte = () => Readable.from(Array.from({ length: TOTAL_BYTES / MIB.length }, () => MIB));
 
@@ -46,11 +46,9 @@ const TRANSFERS = {
 
 async function addedMiB(instance, transfer) {
   const before = instance.residentMiB();
-  let peak = before;
-  const sampler = setInterval(() => (peak = Math.max(peak, instance.residentMiB())), SAMPLE_MS);
-  const bytes = await transfer(instance.port).finally(() => clearInterval(sampler));
+  const { result: bytes, peakMiB } = await withPeakMemory(instance, () => transfer(instance.port));
   if (bytes !== TOTAL_BYTES) throw new Error(`${instance.name} passed on ${bytes} of ${TOTAL_BYTES} bytes`);
-  return peak - before;
+  return peakMiB - before;
 }
 
 /** The most resident memory that each transfer adds to a fresh Yugate. */
@@ -58,7 +56,7 @@ export async function measureTransfers(rig, gateways) {
   const server = http.createServer((request, response) => respond(request, response).catch(() => response.destroy()));
   const backend = `${LOOPBACK}:${await listen(server)}`;
   const results = [];
-  for (const gateway of gateways.filter(({ isOurs }) => isOurs)) {
+  for (const gateway of gateways) {
     for (const [direction, transfer] of Object.entries(TRANSFERS)) {
       rig.progress(`a 1 GiB ${direction} through ${gateway.name}`);
       const instance = await startInstance(rig, gateway, { routes: 1 }, backend, { path: '/r0/', expected: 'ready' });

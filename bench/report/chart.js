@@ -6,7 +6,7 @@ const MARGIN = 20;
 const BAR_LEFT = 160;
 const BAR_SPAN = 480;
 const ROW = 22;
-const COLOURS = { yugate: '#0b6bcb', 'yugate-webClient': '#7fb2e8' };
+const COLOURS = { yugate: '#0b6bcb', 'yugate-node24': '#0b6bcb', 'yugate-webClient': '#7fb2e8' };
 const PEER_COLOUR = '#a5adb7';
 
 const text = (x, y, content, style = '') => `<text x="${x}" y="${y}"${style}>${content}</text>`;
@@ -20,11 +20,11 @@ function bar({ gateway, perCpuSecond }, best, y) {
   ].join('');
 }
 
-/** Bars for each scene that compares gateways. Each scene has its own scale, which starts at zero. */
+/** Bars for each scene that compares gateways under full load. Each scene has its own scale, which starts at zero. */
 export function chartOf({ cells }) {
   let y = 32;
   const lines = [text(MARGIN, y, 'Requests per CPU-second: longer is better', ' font-size="16" font-weight="600"')];
-  for (const [scene, ranked] of byScene(cells).filter(([, own]) => own.length > 1)) {
+  for (const [scene, ranked] of byScene(cells).filter(([name, own]) => name !== 'latency' && own.length > 1)) {
     lines.push(text(MARGIN, (y += ROW + 14), titleOf(scene), ' font-weight="600"'));
     for (const cell of ranked) lines.push(bar(cell, ranked[0].perCpuSecond, (y += ROW)));
   }

@@ -10,12 +10,43 @@ const HOLDS = {
 
 export const titleOf = (name) => [...SCENES, ...GATEWAYS].find((entry) => entry.name === name).title;
 
-function listTargets({ cells, routeLoad, transfers }) {
-  const read = (scene, gateway, figure = 'perCpuSecond') =>
+const reader =
+  (cells) =>
+  (scene, gateway, figure = 'perCpuSecond') =>
     cells.find((cell) => cell.scene === scene && cell.gateway === gateway)?.[figure] ?? NaN;
-  const against = (scene, peer, figure) => read(scene, 'yugate', figure) / read(scene, peer, figure);
+
+/** The targets that hold on each version of Node. `ours` names the gateway that is judged. */
+function mainTargets({ cells, reloads }, ours) {
+  const read = reader(cells);
+  const against = (scene, peer, figure) => read(scene, ours, figure) / read(scene, peer, figure);
+  const reload = (change, figure) =>
+    reloads.find((entry) => entry.gateway === ours && entry.change === change)?.[figure] ?? NaN;
+  const wait = (change, title) => [`Longest wait in ms: ${title}`, reload(change, 'waitMs'), 'under', 100];
+  const peak = (change, title) => [`Peak MiB: ${title}`, reload(change, 'peakMiB'), 'under', 350];
+  return [
+    ['1 KiB GET / nginx', against('get', 'nginx'), 'at least', 0.5],
+    ['1 KiB GET / ShenYu', against('get', 'shenyu'), 'at least', 5],
+    ['1 KiB GET / Caddy', against('get', 'caddy'), 'at least', 2],
+    [`${titleOf('post')} / nginx`, against('post', 'nginx'), 'at least', 0.45],
+    [`${titleOf('idle')} / nginx`, against('idle', 'nginx'), 'at least', 0.45],
+    [`${titleOf('slow')} / nginx`, against('slow', 'nginx'), 'at least', 0.4],
+    [`${titleOf('unique')} / the 1 KiB GET`, read('unique', ours) / read('get', ours), 'at least', 0.9],
+    [`${titleOf('http2')} / Caddy`, against('http2', 'caddy'), 'above', 1],
+    ['Median latency on one connection / the baseline', against('latency', 'baseline', 'p50Ms'), 'at most', 1.1],
+    wait('added', 'a file of 10,000 routes gains one'),
+    wait('changed', 'all 10,000 routes of the file change'),
+    wait('snapshot', 'a snapshot of 10,000 routes arrives'),
+    peak('added', 'a file of 10,000 routes gains one'),
+    peak('changed', 'all 10,000 routes of the file change'),
+    ['Resident MiB after the 1 KiB GET', read('get', ours, 'memoryMiB'), 'at most', 140],
+  ];
+}
+
+/** The targets that are measured on one version of Node. */
+function furtherTargets({ cells, routeLoad, transfers }) {
+  const read = reader(cells);
+  const toShenyu = (scene, figure) => read(scene, 'yugate', figure) / read(scene, 'shenyu', figure);
   const { smallMs, largeMs, changeMs } = routeLoad ?? {};
-  const toShenyu = (scene) => [`${titleOf(scene)}: Yugate / ShenYu`, against(scene, 'shenyu'), 'at least', 2];
   const toPlain = (scene, bound) => [
     `${titleOf(scene)} / the 1 KiB GET`,
     read(scene, 'yugate') / read('get', 'yugate'),
@@ -29,20 +60,15 @@ function listTargets({ cells, routeLoad, transfers }) {
     100,
   ];
   return [
-    ['1 KiB GET: Yugate / nginx', against('get', 'nginx'), 'at least', 0.33],
-    ['1 KiB GET: Yugate / Caddy', against('get', 'caddy'), 'above', 1],
-    ['1 KiB GET: Yugate / ShenYu', against('get', 'shenyu'), 'at least', 3.5],
-    ...['post', 'slow', 'routes', 'jwt'].map(toShenyu),
+    ...['post', 'slow', 'jwt'].map((scene) => [`${titleOf(scene)} / ShenYu`, toShenyu(scene), 'at least', 2]),
     [
-      '1 KiB GET, both on webClient: Yugate / ShenYu',
+      '1 KiB GET / ShenYu, both on webClient',
       read('get', 'yugate-webClient') / read('get', 'shenyu-webClient'),
       'at least',
       1.5,
     ],
-    ['p99, 1 KiB GET: Yugate / ShenYu', against('get', 'shenyu', 'p99Ms'), 'at most', 0.5],
-    ['Resident MiB after the 1 KiB GET', read('get', 'yugate', 'memoryMiB'), 'at most', 170],
-    ['Launch to first proxied reply: Yugate / ShenYu', against('get', 'shenyu', 'launchMs'), 'at most', 0.2],
-    toPlain('unique', 0.9),
+    ['p99 of the 1 KiB GET / ShenYu', toShenyu('get', 'p99Ms'), 'at most', 0.5],
+    ['Launch to first proxied reply / ShenYu', toShenyu('get', 'launchMs'), 'at most', 0.2],
     toPlain('context', 0.6),
     toPlain('unmatched', 0.9),
     ['Time to load 10,000 routes / 1,000', largeMs / smallMs, 'under', 12],
@@ -51,10 +77,11 @@ function listTargets({ cells, routeLoad, transfers }) {
   ];
 }
 
-/** Every target, with its verdict: `met`, `missed`, or `not measured` when the run left out a figure that it needs. */
-export function judge(results) {
-  return listTargets(results).map(([measure, value, relation, bound]) => {
-    const verdict = Number.isNaN(value) ? 'not measured' : HOLDS[relation](value, bound) ? 'met' : 'missed';
-    return { measure, value, target: `${relation} ${bound}`, verdict };
-  });
+/** The verdict is `met`, `missed`, or `not measured` when the run left out a figure that the target needs. */
+function judge([measure, value, relation, bound]) {
+  const verdict = Number.isNaN(value) ? 'not measured' : HOLDS[relation](value, bound) ? 'met' : 'missed';
+  return { measure, value, target: `${relation} ${bound}`, verdict };
 }
+
+export const judgeMain = (results, gateway) => mainTargets(results, gateway).map(judge);
+export const judgeFurther = (results) => furtherTargets(results).map(judge);

@@ -15,7 +15,7 @@ export async function startBackend(rig) {
   const server = `
     server {
       listen ${LOOPBACK}:${port} backlog=4096;
-      location ~ ^/r\\d+/get/ { ${reply} }
+      location ~ ^(/r\\d+)?/get/ { ${reply} }
       location ~ ^/r\\d+/slow/ { echo_sleep 0.02; echo -n "${REPLY}"; }
       location ~ ^/r\\d+/post/ {
         if ($content_length != ${POST_BYTES}) { return 400; }

@@ -1,4 +1,5 @@
--- Arguments: bytes of the request body, a salt for paths that never repeat (or "-"), and the expected reply.
+-- Arguments: bytes of the request body, a salt for paths that never repeat (or "-"), the expected reply, and the
+-- milliseconds for which a connection pauses between requests.
 -- requests.txt has a line for each request: its path and, after a tab, any Authorization.
 local threads, paths, requests, turn, salt, expected = {}, {}, {}, 0, nil, nil
 wrong, example = 0, ""
@@ -10,6 +11,8 @@ end
 function init(args)
   local body = args[1] ~= "0" and string.rep("x", tonumber(args[1])) or nil
   salt, expected = args[2] ~= "-" and args[2], args[3]
+  -- wrk sets a timer for every request if this function exists at all.
+  if args[4] ~= "0" then delay = function() return tonumber(args[4]) end end
   for line in io.lines("requests.txt") do
     local path, authorization = line:match("(.*)\t(.*)")
     local headers = { Host = wrk.headers.Host }
@@ -36,7 +39,8 @@ end
 function done(summary, latency)
   local errors = summary.errors
   print(string.format(
-    '{"requests":%d,"seconds":%f,"p50Ms":%f,"p99Ms":%f,"lost":%d,"wrong":%d,"example":"%s"}',
+    '{"requests":%d,"seconds":%f,"p50Ms":%f,"p99Ms":%f,"maxMs":%f,"lost":%d,"wrong":%d,"example":"%s"}',
     summary.requests, summary.duration / 1e6, latency:percentile(50) / 1e3, latency:percentile(99) / 1e3,
+    latency.max / 1e3,
     errors.connect + errors.read + errors.write + errors.timeout, threads[1]:get("wrong"), threads[1]:get("example")))
 end

@@ -20,7 +20,7 @@ export function openRig() {
   const others = allowedCores();
   const gatewayCore = others.pop();
   if (others.length === 0) throw new Error('it needs two CPUs');
-  installDebianPackages('wrk', 'nginx', 'libnginx-mod-http-echo', 'caddy');
+  installDebianPackages('wrk', 'nghttp2-client', 'nginx', 'libnginx-mod-http-echo', 'caddy');
   execFileSync('taskset', ['-acp', others.join(), String(process.pid)]);
 
   const root = mkdtempSync(join(tmpdir(), 'yugate-bench-'));
@@ -31,15 +31,19 @@ export function openRig() {
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 
+  const newFolder = () => mkdtempSync(join(root, 'run-'));
+
   /** Runs `command` in a new folder that holds `files`. */
   function launch(cores, { command, files = {}, env }) {
-    const dir = mkdtempSync(join(root, 'run-'));
+    const dir = newFolder();
     writeFiles(dir, files);
     programs.push(launchPinned(cores, command, dir, env));
     return programs.at(-1);
   }
   return {
-    machine: `${cpus()[0].model}, ${others.length + 1} CPUs, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.versions.node}`,
+    machine: `${cpus()[0].model}, ${others.length + 1} CPUs, ${Math.round(totalmem() / 2 ** 30)} GiB`,
+    /** A new folder, which is removed with the rest. */
+    newFolder,
     launchMeasured: (program) => launch(String(gatewayCore), program),
     launchHelper: (program) => launch(others.join(), program),
     progress: (text) => console.error(`${String(Math.round(process.uptime())).padStart(4)} s  ${text}`),
