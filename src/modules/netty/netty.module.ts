@@ -3,6 +3,8 @@ import { ConfigModule, ServerConfig } from '../config/index.js';
 import { HealthConfig } from '../health/index.js';
 import { ProxyModule } from '../proxy/index.js';
 import { ClusterBus, LogConfig, StatusBoard, topic } from '../runtime/index.js';
+import { http2ServerProvider } from './http2/http2-server.provider.js';
+import { Http2Config, Http2LimitsConfig } from './http2/http2.config.js';
 import { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
 import { Listener, type ListenerLoad } from './listener.service.js';
 import { NettyConfig } from './netty.config.js';
@@ -14,10 +16,11 @@ const LOAD = topic<void, ListenerLoad>('listener.load');
 @Module({
   imports: [
     ConfigModule.forFeature(ServerConfig, NettyConfig, ListenerLimitsConfig, DrainConfig, HealthConfig, LogConfig),
+    ConfigModule.forFeature(Http2Config, Http2LimitsConfig),
     ProxyModule,
     TlsModule,
   ],
-  providers: [Listener],
+  providers: [Listener, http2ServerProvider],
 })
 export class NettyModule implements OnModuleInit {
   constructor(

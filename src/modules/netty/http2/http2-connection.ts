@@ -1,0 +1,104 @@
+import { constants, type ServerHttp2Session } from 'node:http2';
+import type { Socket } from 'node:net';
+import { handleOf } from '../../../common/process/socket-handle.js';
+import { plainAddress } from '../../../core/exchange/addresses.js';
+import type { Http2Downstream, StreamContext } from './http2-downstream.js';
+import type { Http2LimitsConfig } from './http2.config.js';
+import { StallClock } from './stall-clock.js';
+
+/** What a connection with no stream is waiting for from its client. */
+export type ConnectionWait = 'firstRequest' | 'idle' | 'reader' | 'close';
+
+const LAST_STREAM_ID = 2 ** 31 - 1;
+
+/** One client's HTTP/2 connection: its running streams, its allowance of resets, and the ways in which it ends. */
+export class Http2Connection implements StreamContext {
+  readonly streams = new Set<Http2Downstream>();
+  readonly scheme: 'http' | 'https';
+  readonly peerAddress: string;
+  private served = 0;
+  private isRetiring = false;
+  private resetsLeft: number;
+  private lastResetAtMs = 0;
+  private readonly clock = new StallClock<ConnectionWait>();
+
+  constructor(
+    private readonly session: ServerHttp2Session,
+    private readonly socket: Socket,
+    /** It came past the connection limit, so it may carry one probe and nothing else. */
+    readonly isOverflow: boolean,
+    readonly highWaterMark: number,
+    private readonly limits: Http2LimitsConfig,
+  ) {
+    this.scheme = session.encrypted ? 'https' : 'http';
+    this.peerAddress = plainAddress(socket.remoteAddress ?? '');
+    this.resetsLeft = limits.resetBurst;
+  }
+
+  get hasServed(): boolean {
+    return this.served > 0;
+  }
+
+  add(stream: Http2Downstream): void {
+    this.served++;
+    this.streams.add(stream);
+  }
+
+  /** Counts a reset stream. True if this was one too many, and the connection now takes no more streams. */
+  countReset(): boolean {
+    const { session, limits } = this;
+    if (session.closed || session.destroyed) return false;
+    const nowMs = performance.now();
+    const regained = ((nowMs - this.lastResetAtMs) / 1000) * limits.resetsPerSecond;
+    this.resetsLeft = Math.min(limits.resetBurst, this.resetsLeft + regained) - 1;
+    this.lastResetAtMs = nowMs;
+    if (this.resetsLeft >= 0) return false;
+    session.goaway(constants.NGHTTP2_ENHANCE_YOUR_CALM);
+    this.close();
+    return true;
+  }
+
+  /**
+   * Ends the connection without losing a request (RFC 9113, 6.8). A first GOAWAY refuses nothing. The answer to a PING
+   * behind it shows that all which the client sent before has arrived, and the second GOAWAY names the last of that.
+   */
+  retire(): void {
+    const { session } = this;
+    if (this.isRetiring || session.closed || session.destroyed) return;
+    this.isRetiring = true;
+    session.goaway(constants.NGHTTP2_NO_ERROR, LAST_STREAM_ID);
+    // Within one write, nghttp2 would put the PING first.
+    setImmediate(() => session.destroyed || session.ping(() => this.close()));
+  }
+
+  /** Takes no more streams, and closes once the running ones have ended. */
+  close(): void {
+    this.session.close();
+  }
+
+  /** Node would reset the streams with NO_ERROR, which some clients take for the end of a response. */
+  destroy(): void {
+    for (const stream of this.streams) stream.abort();
+    this.socket.destroy();
+  }
+
+  /** Ends the connection if its client has kept it waiting for too long, and then tells what it waited for. */
+  endIfOverdue(nowMs: number, limitsMs: Readonly<Record<ConnectionWait, number>>): ConnectionWait | undefined {
+    const unsentBytes = handleOf(this.socket)?.writeQueueSize ?? 0;
+    const wait = this.waitingFor(unsentBytes);
+    const stalledMs = this.clock.stalledMs(nowMs, wait, wait === 'reader' ? unsentBytes : this.served);
+    if (!wait || stalledMs < limitsMs[wait]) return undefined;
+    if (wait === 'idle') this.retire();
+    else if (wait === 'firstRequest') this.close();
+    else this.destroy();
+    return wait;
+  }
+
+  private waitingFor(unsentBytes: number): ConnectionWait | undefined {
+    const { session } = this;
+    if (this.streams.size > 0) return undefined;
+    if (unsentBytes > 0) return 'reader';
+    if (this.isRetiring || session.closed || session.destroyed) return 'close';
+    return this.hasServed ? 'idle' : 'firstRequest';
+  }
+}

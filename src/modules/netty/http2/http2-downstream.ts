@@ -1,0 +1,207 @@
+import { constants, type ServerHttp2Stream } from 'node:http2';
+import type { Duplex } from 'node:stream';
+import { isGrpcType } from '../../../core/errors/grpc-status.js';
+import type { Downstream, DownstreamListener } from '../../proxy/index.js';
+import { emptyRefusal, refuse } from '../refusals.js';
+import type { RequestFields } from './request-fields.js';
+import { ResponseWriter } from './response-writer.js';
+import { StallClock } from './stall-clock.js';
+
+/** What a stream is waiting for from its client. */
+export type StreamWait = 'body' | 'reader';
+
+/** What a stream needs to know of its connection. */
+export interface StreamContext {
+  readonly scheme: 'http' | 'https';
+  readonly peerAddress: string;
+  readonly highWaterMark: number;
+}
+
+/** Makes Node reset a stream with INTERNAL_ERROR. Its `close` would first end the body as if it were whole. */
+const CUT_SHORT = new Error('the response was cut short');
+
+/** After a reset with NO_ERROR, Node keeps a stream until its body has been read and its writes have left. */
+function destroySoon(this: ServerHttp2Stream): void {
+  process.nextTick(() => this.destroy());
+}
+
+/** One request on an HTTP/2 stream. */
+export class Http2Downstream implements Downstream {
+  readonly isHttp2 = true;
+  readonly isWebsocket = false;
+  readonly scheme: 'http' | 'https';
+  readonly peerAddress: string;
+  readonly method: string;
+  readonly target: string;
+  readonly headers: string[];
+  readonly hasBody: boolean;
+  private readonly response: ResponseWriter;
+  private listener: DownstreamListener | undefined = undefined;
+  private body: 'unread' | 'flowing' | 'paused' | 'over' = 'unread';
+  private receivedBytes = 0;
+  private lastChunk: Buffer | undefined = undefined;
+  private trailers: string[] | undefined = undefined;
+  /** The gateway has given the request up, so the proxy's calls no longer reach the client. */
+  private isAbandoned = false;
+  private clock: StallClock<StreamWait> | undefined = undefined;
+
+  constructor(
+    private readonly stream: ServerHttp2Stream,
+    private readonly request: RequestFields,
+    context: StreamContext,
+  ) {
+    this.scheme = context.scheme;
+    this.peerAddress = context.peerAddress;
+    this.method = request.method;
+    this.target = request.target;
+    this.headers = request.headers;
+    this.hasBody = !stream.endAfterHeaders;
+    this.response = new ResponseWriter(stream, request.method === 'HEAD', context.highWaterMark, this);
+    stream.on('aborted', destroySoon);
+  }
+
+  get signInScope(): Downstream['signInScope'] {
+    return this.stream;
+  }
+
+  get isBackedUp(): boolean {
+    return this.response.waitingBytes > 0;
+  }
+
+  /** Once the stream has closed: the client reset it, or broke the protocol so that Node did. */
+  get wasReset(): boolean {
+    return !this.isAbandoned && !this.isComplete;
+  }
+
+  listen(listener: DownstreamListener): void {
+    // A 408 comes from `refuse` while the proxy listens, and the proxy must still hear of the close.
+    this.listener ??= listener;
+  }
+
+  resumeBody(): void {
+    if (this.body === 'over') return;
+    if (this.body === 'unread') {
+      if (this.hasBody && this.request.expectation !== undefined) this.response.sendInterim(100, []);
+      this.readBody();
+    }
+    this.body = 'flowing';
+    this.stream.resume();
+  }
+
+  pauseBody(): void {
+    if (this.body !== 'flowing') return;
+    this.body = 'paused';
+    this.stream.pause();
+  }
+
+  sendInterim(status: number, headers: string[]): void {
+    try {
+      this.response.sendInterim(status, headers);
+    } catch {
+      // An interim reply is only advice, so one that cannot be sent does not fail the request.
+    }
+  }
+
+  sendHead(status: number, _statusText: string | undefined, headers: string[], length: number | undefined): void {
+    if (!this.isAbandoned) this.response.sendHead(status, headers, length);
+  }
+
+  write(chunk: Buffer): boolean {
+    if (!this.response.overruns(chunk)) return this.response.write(chunk);
+    this.abort();
+    return true;
+  }
+
+  end(trailers?: string[]): void {
+    if (this.isAbandoned) return;
+    if (this.response.isShort) return this.abort();
+    this.response.end(trailers);
+    this.discardBody();
+  }
+
+  abort(): void {
+    if (this.stream.destroyed) return;
+    this.response.flush();
+    this.isAbandoned = true;
+    this.body = 'over';
+    this.stream.destroy(CUT_SHORT);
+  }
+
+  takeSocket(): Duplex {
+    throw new Error('an HTTP/2 stream cannot carry a websocket');
+  }
+
+  onDrain(): void {
+    if (!this.isAbandoned) this.listener?.onDrain();
+  }
+
+  /** The session calls this when the stream has closed. */
+  onClose(): void {
+    this.body = 'over';
+    this.listener?.onClose(this.isComplete);
+  }
+
+  /** Ends the stream if its client has kept it waiting for too long, and then tells what it waited for. */
+  endIfOverdue(nowMs: number, limitsMs: Readonly<Record<StreamWait, number>>): StreamWait | undefined {
+    const { response } = this;
+    if (this.hasBody) response.stopUpload();
+    const wait = this.waitingFor();
+    // A body may rest while the response makes progress. A client that only sends is still not reading.
+    const progress = response.sentBytes + (wait === 'body' ? this.receivedBytes : 0);
+    const stalledMs = (this.clock ??= new StallClock()).stalledMs(nowMs, wait, progress);
+    if (!wait || stalledMs < limitsMs[wait]) return undefined;
+    if (response.hasHead) this.abort();
+    else refuse(this, emptyRefusal(408));
+    this.isAbandoned = true;
+    return wait;
+  }
+
+  private get isComplete(): boolean {
+    const { stream, response } = this;
+    const wasWhole = response.hasEnded && !stream.aborted && stream.rstCode === constants.NGHTTP2_NO_ERROR;
+    return wasWhole && !this.isAbandoned;
+  }
+
+  private waitingFor(): StreamWait | undefined {
+    const { response } = this;
+    if (response.hasEnded || response.waitingBytes > 0 || this.stream.closed) return 'reader';
+    // A gRPC call that the upstream has taken up, such as a watch, may be silent for as long as a websocket.
+    if (response.hasHead && isGrpcType(this.request.contentType)) return undefined;
+    return this.body === 'flowing' ? 'body' : undefined;
+  }
+
+  private readBody(): void {
+    this.stream
+      .on('data', (chunk: Buffer) => this.onData(chunk))
+      .on('trailers', (_fields: unknown, _flags: number, raw: string[]) => (this.trailers = raw))
+      .on('end', () => this.onEnd());
+  }
+
+  private onData(chunk: Buffer): void {
+    if (this.body === 'over') return;
+    this.receivedBytes += chunk.length;
+    // With all its declared bytes a body looks whole to an HTTP/1 upstream, though the client may still reset it.
+    if (this.receivedBytes === this.request.length) this.lastChunk = chunk;
+    else this.listener?.onBodyData(chunk);
+  }
+
+  private onEnd(): void {
+    // Node also ends the body of a stream that was reset.
+    if (this.body === 'over' || this.stream.closed) return;
+    if (this.lastChunk) this.listener?.onBodyData(this.lastChunk);
+    this.lastChunk = undefined;
+    if (this.response.hasEnded || this.isAbandoned) return;
+    this.body = 'over';
+    this.listener?.onBodyEnd(this.trailers);
+  }
+
+  private discardBody(): void {
+    const { stream, response } = this;
+    const isUnfinished = this.hasBody && !stream.readableEnded;
+    this.body = 'over';
+    stream.resume();
+    if (!isUnfinished) return;
+    const stopUpload = () => response.stopUpload();
+    stream.on('data', stopUpload).once('finish', () => setImmediate(stopUpload));
+  }
+}

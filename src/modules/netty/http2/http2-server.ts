@@ -1,0 +1,144 @@
+import { constants, performServerHandshake, type ServerHttp2Stream, type ServerOptions } from 'node:http2';
+import type { Socket } from 'node:net';
+import type { Logger } from '../../../core/plugin/logger.js';
+import type { RequestPipeline } from '../../proxy/index.js';
+import type { AccessLog } from '../access-log.js';
+import type { Admission } from '../admission.js';
+import type { ListenerLimitsConfig } from '../listener.config.js';
+import { channelsOf, type HttpDecoderConfig, type NettyConfig } from '../netty.config.js';
+import { emptyRefusal, type Refusal, refuse, TOO_MANY_CONNECTIONS, TOO_MANY_REQUESTS } from '../refusals.js';
+import { statusOfBadHead } from '../request-head.js';
+import { Http2Connection } from './http2-connection.js';
+import { Http2Downstream } from './http2-downstream.js';
+import type { Http2LimitsConfig } from './http2.config.js';
+import { RequestFields } from './request-fields.js';
+import { MAX_BLOCK_BYTES } from './response-fields.js';
+import { Sweeper } from './sweeper.js';
+
+const LARGEST_WINDOW = 2 ** 31 - 1;
+/** What RFC 9113 adds for each field to the size of a header list. */
+const FIELD_OVERHEAD = 32;
+
+const ignore = (): void => {};
+
+export interface Http2ServerOptions {
+  readonly netty: NettyConfig;
+  readonly limits: ListenerLimitsConfig;
+  readonly http2Limits: Http2LimitsConfig;
+  readonly pipeline: RequestPipeline;
+  readonly admission: Admission;
+  readonly accessLog: AccessLog | undefined;
+  readonly log: Logger;
+}
+
+function sessionOptions(limits: Http2LimitsConfig, decoder: HttpDecoderConfig): ServerOptions {
+  // Node resets a stream past this size, so it lies well above the limits that are answered with 414 and 431.
+  const maxHeaderListSize = 4 * (decoder.maxInitialLineLength + decoder.maxHeaderSize);
+  return {
+    settings: {
+      maxConcurrentStreams: limits.concurrentStreams,
+      initialWindowSize: limits.streamWindowBytes,
+      maxHeaderListSize,
+    },
+    maxHeaderListPairs: Math.ceil(maxHeaderListSize / FIELD_OVERHEAD),
+    maxSendHeaderBlockLength: MAX_BLOCK_BYTES,
+    maxSessionMemory: limits.sessionMemoryMb,
+  };
+}
+
+/** Has Node speak HTTP/2 on the sockets that it is given, and passes each sound request to the pipeline. */
+export class Http2Server {
+  private readonly sessionOptions: ServerOptions;
+  /** Room for every stream's window, so that an upload which is held back holds up no other. */
+  private readonly connectionWindow: number;
+  private readonly sweeper: Sweeper;
+  private closing = false;
+
+  constructor(private readonly options: Http2ServerOptions) {
+    const { netty, limits, http2Limits, log } = options;
+    this.sessionOptions = sessionOptions(http2Limits, netty.httpDecoder);
+    this.connectionWindow = Math.min(LARGEST_WINDOW, http2Limits.concurrentStreams * http2Limits.streamWindowBytes);
+    this.sweeper = new Sweeper(limits, log);
+  }
+
+  /** For a socket without TLS, from which nothing has been read. One that does not speak HTTP/2 goes to `otherwise`. */
+  serveIfHttp2(socket: Socket, isOverflow: boolean, otherwise: (socket: Socket) => void): void {
+    this.sweeper.sniffer.sniff(socket, () => this.serve(socket, isOverflow), otherwise);
+  }
+
+  serve(socket: Socket, isOverflow: boolean): void {
+    const { netty, http2Limits, log } = this.options;
+    const { writeBufferHighWaterMark } = channelsOf(netty).socketChannel;
+    const session = performServerHandshake(socket, this.sessionOptions);
+    const connection = new Http2Connection(session, socket, isOverflow, writeBufferHighWaterMark, http2Limits);
+    session.setLocalWindowSize(this.connectionWindow);
+    session.on('stream', (stream: ServerHttp2Stream, _fields: unknown, _flags: number, raw: string[]) =>
+      this.onStream(connection, stream, raw),
+    );
+    session.on('error', ({ code }: NodeJS.ErrnoException) =>
+      log.debug('an HTTP/2 connection failed', { code, peer: connection.peerAddress }),
+    );
+    this.sweeper.connections.add(connection);
+    // A client that sends no more could not even grant the window for a response.
+    socket.on('end', () => socket.destroy());
+    socket.on('close', () => this.sweeper.connections.delete(connection));
+  }
+
+  /** From now on a connection is told to end as soon as it has carried a request. */
+  announceClose(): void {
+    this.closing = true;
+    for (const connection of this.sweeper.connections) if (connection.hasServed) connection.retire();
+  }
+
+  /** From now on, a connection with no request under way is closed soon. */
+  closeQuietOnes(): void {
+    this.sweeper.closeQuietOnes();
+  }
+
+  destroy(): void {
+    this.sweeper.stop();
+    for (const connection of this.sweeper.connections) connection.destroy();
+  }
+
+  private onStream(connection: Http2Connection, stream: ServerHttp2Stream, raw: string[]): void {
+    // Node reports a reset as an error too, and the stream's close tells the same.
+    stream.on('error', ignore);
+    if (stream.closed || stream.destroyed) return this.countReset(connection);
+    const request = new RequestFields(raw);
+    if (request.needsHttp1) return stream.close(constants.NGHTTP2_HTTP_1_1_REQUIRED);
+
+    const { admission, pipeline, accessLog } = this.options;
+    const downstream = new Http2Downstream(stream, request, connection);
+    let refusal = this.refusalOf(connection, request);
+    if (!refusal && !admission.enter(request.target)) refusal = TOO_MANY_REQUESTS;
+    connection.add(downstream);
+    stream.on('close', () => {
+      connection.streams.delete(downstream);
+      if (!refusal) admission.leave();
+      if (downstream.wasReset) this.countReset(connection);
+      downstream.onClose();
+    });
+    if (refusal) {
+      accessLog?.refused(connection.peerAddress, refusal.status, request.method, request.target);
+      refuse(downstream, refusal);
+    } else {
+      pipeline.handle(downstream);
+    }
+    if (connection.isOverflow) connection.close();
+    else if (this.closing) connection.retire();
+  }
+
+  private refusalOf(connection: Http2Connection, request: RequestFields): Refusal | undefined {
+    const { admission, netty } = this.options;
+    if (connection.isOverflow && !admission.admitsPast('connections', request.target)) return TOO_MANY_CONNECTIONS;
+    const status = statusOfBadHead(request, netty.httpDecoder, true) || request.statusOfFault();
+    return status === 0 ? undefined : emptyRefusal(status);
+  }
+
+  private countReset(connection: Http2Connection): void {
+    if (!connection.countReset()) return;
+    this.options.log.debug('closing an HTTP/2 connection that resets too many streams', {
+      peer: connection.peerAddress,
+    });
+  }
+}

@@ -1,0 +1,57 @@
+import type { Logger } from '../../../core/plugin/logger.js';
+import type { ListenerLimitsConfig } from '../listener.config.js';
+import type { ConnectionWait, Http2Connection } from './http2-connection.js';
+import type { StreamWait } from './http2-downstream.js';
+import { PrefaceSniffer } from './preface-sniffer.js';
+
+/** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
+const QUIET_GRACE_MS = 1000;
+/** The time for a client to follow a GOAWAY. Closing first could reset the connection while it still reads. */
+const CLOSE_GRACE_MS = 5000;
+
+/** Looks at every connection and stream now and then, and ends those of slow clients, so that none needs a timer. */
+export class Sweeper {
+  readonly connections = new Set<Http2Connection>();
+  readonly sniffer = new PrefaceSniffer();
+  private readonly limitsMs: Record<ConnectionWait | StreamWait, number>;
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(
+    limits: ListenerLimitsConfig,
+    private readonly log: Logger,
+  ) {
+    this.limitsMs = {
+      firstRequest: limits.headersTimeoutMs,
+      body: limits.bodyStallMs,
+      reader: limits.readerStallMs,
+      idle: limits.idleTimeoutMs,
+      close: CLOSE_GRACE_MS,
+    };
+    const periodMs = Math.max(10, Math.min(...Object.values(this.limitsMs)) / 5);
+    // After the poll phase, so that input which arrived while this process was busy has been read.
+    this.timer = setInterval(() => setImmediate(() => this.sweep()), periodMs).unref();
+  }
+
+  closeQuietOnes(): void {
+    this.limitsMs.firstRequest = QUIET_GRACE_MS;
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  private sweep(): void {
+    const { limitsMs, log } = this;
+    const nowMs = performance.now();
+    this.sniffer.closeOlderThan(nowMs - limitsMs.firstRequest);
+    for (const connection of this.connections) {
+      const peer = connection.peerAddress;
+      for (const stream of connection.streams) {
+        const wait = stream.endIfOverdue(nowMs, limitsMs);
+        if (wait) log.debug('ending a stream at its time limit', { wait, peer });
+      }
+      const wait = connection.endIfOverdue(nowMs, limitsMs);
+      if (wait) log.debug('closing a connection at its time limit', { wait, peer });
+    }
+  }
+}
