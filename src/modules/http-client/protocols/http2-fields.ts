@@ -1,11 +1,10 @@
 import { checkField } from '../../../core/exchange/header-lines.js';
 import type { HttpRequest } from '../http-client.js';
 import { byteLengthOf, isWhole } from '../whole-body.js';
+import { checkTarget } from './check-target.js';
 
 /** Headers as Node's HTTP/2 client takes them. */
 export type Fields = Record<string, string | string[]>;
-
-const NOT_TARGET_TEXT = /[^\x21-\xff]/;
 
 /** Throws on a bad field, for which Node would destroy the whole connection. */
 export function fieldsOf(raw: readonly string[]): Fields {
@@ -23,7 +22,7 @@ export function fieldsOf(raw: readonly string[]): Fields {
 }
 
 export function requestFields({ endpoint, method, target, headers, body, acceptsTrailers }: HttpRequest): Fields {
-  if (NOT_TARGET_TEXT.test(target)) throw new Error('invalid request path');
+  checkTarget(target);
   const fields = fieldsOf(headers);
   fields[':method'] = method;
   fields[':scheme'] = endpoint.secure ? 'https' : 'http';
