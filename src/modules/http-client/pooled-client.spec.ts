@@ -149,6 +149,28 @@ describe.each(STRATEGIES)('PooledClient, with the %s strategy', (strategy) => {
     assertHeard(await heard.done, BROKEN);
   });
 
+  it('a reset right behind the data is not the end of a reply that has no length', async () => {
+    const upstream = await startRawUpstream((socket) => {
+      socket.write('HTTP/1.0 200 OK\r\n\r\nhalf');
+      socket.resetAndDestroy();
+    });
+    assertHeard(await (await start()).send(upstream), BROKEN);
+  });
+
+  it.each([
+    ['a length', 'content-length: 2\r\n', whole('no', { status: 413 })],
+    ['no length', '', BROKEN],
+  ])('a write that meets a reset does not hide the reply before it, with %s', async (_title, field, expected) => {
+    const body = new PassThrough();
+    const upstream = await startRawUpstream((socket) => {
+      socket.write(`HTTP/1.1 413 Too Large\r\n${field}\r\nno`);
+      socket.resetAndDestroy();
+      body.write('more');
+    });
+    body.write('half');
+    assertHeard(await (await start()).send(upstream, '/', { body }), { status: 413, ...expected });
+  });
+
   it.each(['length', 'chunks', 'close'])(
     'a reader that pauses at each piece gets all of a reply framed by %s',
     async (framing) => {
@@ -202,6 +224,15 @@ describe.each(STRATEGIES)('PooledClient, with the %s strategy', (strategy) => {
     await until(() => expect(upstream.sockets.size).toBe(0));
     assertHeard(await client.send(upstream), whole('ok'));
   });
+
+  it.each(['upgrade: h2c\r\n', 'upgrade: websocket\r\nupgrade: h2c\r\n', ''])(
+    'a handshake fails on a 101 with %j',
+    async (fields) => {
+      const upstream = await startRawUpstream((socket) => socket.write(`HTTP/1.1 101 Go\r\n${fields}\r\n`));
+      assertHeard(await (await start()).send(upstream, '/', { upgrade: true }), { ...BROKEN, message: /websocket/ });
+      await until(() => expect(upstream.sockets.size).toBe(0));
+    },
+  );
 
   it('a handshake hands over the socket with the bytes that followed it, or is refused like any request', async () => {
     const upstream = await startRawUpstream((socket, _turn, head) => {

@@ -39,7 +39,12 @@ export function reportCloseInOrder(socket: Socket): void {
     const isPeerGone = error && (codeOf(error) === 'EPIPE' || codeOf(error) === 'ECONNRESET');
     if (!isPeerGone || socket.readableEnded || socket.destroyed) return onWritten(error);
     writeError = error;
-    socket.once('end', () => process.nextTick(onWritten, error));
+    const report = () => {
+      socket.off('end', report).off('close', report);
+      // The other listeners must see the end before the failed write destroys the socket.
+      process.nextTick(onWritten, error);
+    };
+    socket.on('end', report).on('close', report);
   };
   socket._write = (chunk, encoding, callback) => {
     onWritten = callback;
