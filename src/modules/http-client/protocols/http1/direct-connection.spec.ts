@@ -9,6 +9,12 @@ const CHUNKED = `${HEAD}transfer-encoding: chunked\r\n\r\n`;
 const start = () => startClient({ strategy: 'netty' });
 const bytes = (...texts: string[]) => texts.map((text) => Buffer.from(text));
 
+function unended(text: string) {
+  const stream = new PassThrough();
+  stream.write(text);
+  return stream;
+}
+
 /** An upstream that notes each request once it is complete. */
 async function startRecorder() {
   const seen = [];
@@ -103,7 +109,7 @@ describe('DirectConnection', () => {
 
   it.each([
     ['a whole body of another length', () => ({ body: bytes('abc'), headers: ['content-length', '2'] })],
-    ['a stream past its length', () => ({ body: Readable.from(bytes('abc')), headers: ['content-length', '2'] })],
+    ['a stream past its length', () => ({ body: unended('abc'), headers: ['content-length', '2'] })],
     ['a stream short of its length', () => ({ body: Readable.from(bytes('a')), headers: ['content-length', '2'] })],
     ['a trailer with a line break', () => ({ body: bytes('a'), trailers: ['a', 'b\r\n\r\n'] })],
     ['a method with a space', () => ({ method: 'GET /' })],
