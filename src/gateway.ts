@@ -4,7 +4,7 @@ import { pause } from './common/control-plane/backoff.js';
 import { availableCpus } from './common/process/available-cpus.js';
 import { withTimeout } from './common/timeout.js';
 import type { Plugin } from './core/plugin/plugin.js';
-import { type LoadedConfig, ServerConfig } from './modules/config/index.js';
+import { type LoadedConfig, ServerConfig, servesTls, SniConfig } from './modules/config/index.js';
 import {
   Acceptor,
   channelsOf,
@@ -41,6 +41,8 @@ export interface CloseOptions {
 
 export interface Gateway {
   readonly port: number;
+  /** Reads the certificates, the routes file and the extensions again. What is bad is logged, and stays as it was. */
+  reload(): Promise<void>;
   /** Drains and shuts down. */
   close(options?: CloseOptions): Promise<void>;
 }
@@ -52,7 +54,7 @@ function startPool({ config, plugins, singleProcess }: GatewayOptions, log: Log)
   const count = singleProcess || plugins?.length || workerCount === 1 ? 1 : Math.min(workerCount, availableCpus());
   if (count === 1) return undefined;
   const limits = config.get(ListenerLimitsConfig);
-  const isSecure = config.get(ServerConfig).ssl.isOn();
+  const isSecure = servesTls(config.get(ServerConfig), config.get(SniConfig));
   return new WorkerPool(
     {
       entry: WORKER_ENTRY,
@@ -107,5 +109,5 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     await shutDown(drain.timeoutMs);
   }
   let closed: Promise<void> | undefined;
-  return { port, close: (closeOptions) => (closed ??= close(closeOptions)) };
+  return { port, reload: () => lifecycle.reload(), close: (closeOptions) => (closed ??= close(closeOptions)) };
 }

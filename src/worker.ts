@@ -4,8 +4,8 @@ import { dieWithParent } from './common/process/libc.js';
 import { preload } from './common/process/preload.js';
 import { tuneEngine } from './common/process/tune-engine.js';
 
-// A terminal or systemd signals the whole group, and it is the primary that runs the drain.
-for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => {});
+// A terminal or systemd signals the whole group, and it is the primary that runs the drain or the reload.
+for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => {});
 process.on('disconnect', () => process.exit(1));
 dieWithParent();
 if (!process.connected) process.exit(1);

@@ -13,7 +13,7 @@ export interface YugateSettings {
 
 /** The hosted gateway. It has a port and a Nest container of its own, so the host's pipes and guards never see it. */
 export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
-  private running: { readonly port: number; close(): Promise<void> } | undefined;
+  private running: { readonly port: number; reload(): Promise<void>; close(): Promise<void> } | undefined;
 
   constructor(
     private readonly settings: YugateSettings,
@@ -23,6 +23,11 @@ export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
   /** The bound port, while the gateway runs. */
   get port(): number | undefined {
     return this.running?.port;
+  }
+
+  /** Does what SIGHUP does to the command. The host's signals are its own, so it may call this from its handler. */
+  async reload(): Promise<void> {
+    await this.running?.reload();
   }
 
   async onApplicationBootstrap(): Promise<void> {

@@ -56,7 +56,7 @@ describe('YugateModule', () => {
 
   it("leaves the host's logger, environment and process listeners alone", async () => {
     const logger = { log: jest.fn(), warn: jest.fn(), error: jest.fn() };
-    const events = ['SIGTERM', 'SIGINT', 'uncaughtException', 'unhandledRejection'];
+    const events = ['SIGTERM', 'SIGINT', 'SIGHUP', 'uncaughtException', 'unhandledRejection'];
     const globals = () => [{ ...process.env }, events.map((event) => process.listenerCount(event))];
     const before = globals();
 

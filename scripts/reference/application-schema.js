@@ -19,6 +19,7 @@ function formsOf(info) {
     case 'list':
       return [{ type: 'array', items: { type: SCALAR } }, { type: SCALAR }];
     case 'map':
+    case 'records':
       return [{ type: ['object', 'array'] }];
     default:
       return [{ type: SCALAR }];

@@ -7,6 +7,7 @@ import { CommandError } from './command-error.js';
 import { configOption, loadNamedConfig } from './config-option.js';
 import { addExplainCommand } from './explain.command.js';
 import { keyOption, urlOption } from './gateway-client.js';
+import { ReloadSignal } from './reload-signal.js';
 import { report } from './report.js';
 
 const SETTINGS_HELP = `
@@ -34,9 +35,11 @@ function createProgram(launcherExit: AbortSignal | undefined): Command {
     .allowExcessArguments()
     .action(async (options: { config?: string }, { args: [stray] }: Command) => {
       if (stray !== undefined) throw unknownCommand(program, stray);
+      // This comes first, because loading the modules takes most of the start.
+      const reloadSignal = new ReloadSignal();
       const config = await loadNamedConfig(options.config);
       const { start } = await import('./start.command.js');
-      await start(config, launcherExit);
+      await start(config, reloadSignal, launcherExit);
     });
 
   program

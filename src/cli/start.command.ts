@@ -6,6 +6,7 @@ import type { Logger } from '../core/plugin/logger.js';
 import { startGateway } from '../gateway.js';
 import type { LoadedConfig } from '../modules/config/index.js';
 import { Log, LogConfig, useLogForNest } from '../modules/runtime/index.js';
+import type { ReloadSignal } from './reload-signal.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** Ctrl-C signals the whole process group, and npm then forwards it again. A repeat within this time is that echo. */
@@ -31,7 +32,11 @@ function stopSignal(log: Logger): Promise<NodeJS.Signals> {
 }
 
 /** Runs the gateway until a signal or the launcher's exit stops it, and ends the process. */
-export async function start(config: LoadedConfig, launcherExit?: AbortSignal): Promise<void> {
+export async function start(
+  config: LoadedConfig,
+  reloadSignal: ReloadSignal,
+  launcherExit?: AbortSignal,
+): Promise<void> {
   const log = new Log(config.get(LogConfig));
   outliveStandardStreams();
   logStrayErrors(log);
@@ -42,7 +47,12 @@ export async function start(config: LoadedConfig, launcherExit?: AbortSignal): P
     const gateway = await Promise.race([startGateway({ config }), stopping]);
     // Stopped before the port was bound, so there is nothing to drain.
     if (typeof gateway === 'string') process.exit(0);
+    reloadSignal.listen(() => {
+      log.info('SIGHUP: reloading');
+      void gateway.reload();
+    });
     const cause = await stopping;
+    reloadSignal.listen(() => log.info('SIGHUP: nothing is reloaded in a drain'));
     log.info(`${cause}: draining`);
     // The delay gives load balancers time to notice, and a developer at a terminal has none.
     await gateway.close({ skipDelay: cause === 'SIGINT' ? AbortSignal.abort() : launcherExit });

@@ -3,4 +3,6 @@ export interface KeyFinding {
   readonly key: string;
   readonly message: string;
   readonly warning?: boolean;
+  /** What `key` is relative to, when it belongs to another class. */
+  readonly prefix?: string;
 }

@@ -50,7 +50,7 @@ describe('the yugate command', () => {
       'error: application.yml:1: server.port must be a whole number from 0 to 65535, not 70000',
       'error: application.yml:4: shenyu.httpclient.strategy must be one of webClient, netty, not "nety"',
       'error: command line: shenyu.file.enabled must be true or false, not "maybe"',
-      'error: command line: shenyu.netty.http.sni.enabled: is not supported; give one certificate in server.ssl',
+      'error: command line: shenyu.netty.http.sni.mod: must be manual',
       '',
     ]);
   });

@@ -3,7 +3,7 @@ import { ConfigError } from '../../common/config-error.js';
 import { Binder } from './binding/binder.js';
 import { knownKeys } from './binding/known-keys.js';
 import { findStrayKeys } from './binding/stray-keys.js';
-import { type ConfigClass, configGroups } from './decorators.js';
+import { type CheckContext, type ConfigClass, configGroups } from './decorators.js';
 import { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 import type { Environment } from './sources/environment-source.js';
 import { PlaceholderError } from './sources/placeholders.js';
@@ -37,7 +37,8 @@ export class BoundConfig extends LoadedConfig {
     this.file = inputs.file;
     this.env = inputs.env;
     this.settings = new Settings(inputs.sources, inputs.env);
-    this.binder = new Binder(this.file, this.settings, found && { resolvePath: (path) => this.resolvePath(path) });
+    const context: CheckContext = { resolvePath: (path) => this.resolvePath(path), get: (group) => this.get(group) };
+    this.binder = new Binder(this.file, this.settings, found && context);
     for (const group of configGroups()) this.instances.set(group.of, this.binder.bind(group));
     if (!found) return;
 

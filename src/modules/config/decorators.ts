@@ -19,6 +19,7 @@ export type KeyShape =
   | { readonly type: 'boolean' | 'text' | 'list' | 'map' | 'size' | 'duration' }
   | { readonly type: 'integer'; readonly min: number; readonly max: number }
   | { readonly type: 'choice'; readonly values: readonly string[] }
+  | { readonly type: 'records'; readonly fields: readonly string[] }
   | { readonly type: 'section'; readonly of: ConfigClass };
 
 export type KeyInfo = KeyOptions & KeyShape & { readonly name: string };
@@ -30,9 +31,15 @@ export interface GroupInfo {
   readonly doc: string;
 }
 
+export interface CheckContext {
+  readonly resolvePath: (path: string) => string;
+  /** Another group. Groups are bound in the order of their imports, so one that the class's file imports is ready. */
+  readonly get: <T extends object>(group: ConfigClass<T>) => T;
+}
+
 /** For a config class with rules that span several keys. `check` runs once each of its keys is valid by itself. */
 export interface ChecksItself {
-  check(context: { readonly resolvePath: (path: string) => string }): KeyFinding[];
+  check(context: CheckContext): KeyFinding[];
 }
 
 const groups: GroupInfo[] = [];
@@ -83,6 +90,9 @@ export const List = (options: KeyOptions) => key({ type: 'list' }, options, IsSt
 
 /** Any keys below this one, as a `Record<string, string>`: their names as written, joined by dots. */
 export const TextMap = (options: KeyOptions) => key({ type: 'map' }, options);
+
+/** A list whose items each have some of `fields`, as text. */
+export const Records = (fields: readonly string[], options: KeyOptions) => key({ type: 'records', fields }, options);
 
 /** Bytes, as a number or as `2MB`. */
 export const Size = (options: KeyOptions) => key({ type: 'size' }, options, IsInt(), Min(0));

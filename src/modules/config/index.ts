@@ -7,5 +7,6 @@ export { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 export { regexFaults } from './regex-faults.js';
 export { DEFAULT_NAMESPACE, NamespaceConfig } from './shared/namespace.config.js';
 export { ServerConfig } from './shared/server.config.js';
+export { servesTls, SniConfig } from './shared/sni.config.js';
 export { SwitchConfig } from './shared/switch.config.js';
 export type { Environment } from './sources/environment-source.js';

@@ -10,6 +10,11 @@ import type { Source } from './extension-folder.js';
 
 const HOST = 'yugate-host';
 const OWN_LOCATION = /import\.meta|__dirname|__filename/;
+/** What esbuild says when its process has ended under it. */
+const COMPILER_ENDED = /^The service (was stopped|is no longer running)/;
+
+/** Whether a build failed for the end of the compiler's process, and not for anything in the source. */
+export const wasInterrupted = (reason: string): boolean => COMPILER_ENDED.test(reason);
 
 /** Node's modules, the gateway's API, native addons and the packages that were named are imported at run time. */
 const leaveToHost = (external: readonly string[]): BuildPlugin => ({

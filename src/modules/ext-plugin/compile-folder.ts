@@ -1,10 +1,12 @@
 import type { Bundle } from '../../common/threads/bundle.js';
 import { messageOf } from '../../core/errors/gateway-error.js';
-import { Bundler } from './bundler.js';
+import { Bundler, wasInterrupted } from './bundler.js';
 import { listFolder, sourceOf } from './extension-folder.js';
 
 /** A bundle, or why there is none. */
 export type Compiled = Bundle | string;
+
+const MAX_ROUNDS = 5;
 
 /**
  * Compiles every extension in `folder`, `threads` at a time. Comparing the results is what detects a change, so one
@@ -15,10 +17,8 @@ export async function compileFolder(
   threads: number,
   bundler = new Bundler(),
 ): Promise<Map<string, Compiled>> {
-  const names = await listFolder(folder);
   const results = new Map<string, Compiled>();
-  const queue = names.values();
-  const work = async () => {
+  const work = async (queue: Iterable<string>) => {
     for (const name of queue) {
       try {
         const source = await sourceOf(folder, name);
@@ -28,7 +28,15 @@ export async function compileFolder(
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.min(threads, names.length) }, work));
-  await bundler.rest();
+  // A SIGHUP to the whole process group ends the compiler. What that cut short is compiled again, by a new one.
+  let names = await listFolder(folder);
+  for (let round = 0; round < MAX_ROUNDS && names.length > 0; round++) {
+    const queue = names.values();
+    await Promise.all(Array.from({ length: Math.min(threads, names.length) }, () => work(queue)));
+    await bundler.rest();
+    names = [...results].flatMap(([name, result]) =>
+      typeof result === 'string' && wasInterrupted(result) ? name : [],
+    );
+  }
   return new Map([...results].sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -58,6 +58,7 @@ export class ExtensionScanner implements OnModuleInit, OnModuleDestroy {
 
     const timing = { periodMs: settings.scheduleTime * 1000, firstDelayMs: settings.scheduleDelay * 1000 };
     this.jobs.schedule('extension-scan', timing, () => this.scan());
+    this.lifecycle.onReload(() => this.scan());
   }
 
   async onModuleDestroy(): Promise<void> {

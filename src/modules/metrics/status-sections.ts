@@ -13,6 +13,7 @@ export interface StatusSections {
   readonly upstreams?: readonly UpstreamState[];
   readonly sync?: readonly SourceStatus[];
   readonly routesFile?: { readonly state: string; readonly loadedAt: string; readonly errors: readonly string[] };
+  readonly certificates?: readonly { readonly name: string; readonly state: string; readonly expiresAt: string }[];
   readonly notRunning?: readonly NotRunning[];
   readonly buffers?: readonly BufferUsage[];
 }

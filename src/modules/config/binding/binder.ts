@@ -1,14 +1,13 @@
 import { validateSync } from 'class-validator';
 import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
-import type { ChecksItself, ConfigClass, GroupInfo } from '../decorators.js';
+import type { CheckContext, ChecksItself, ConfigClass, GroupInfo } from '../decorators.js';
 import { PlaceholderError } from '../sources/placeholders.js';
 import { type Settings, splitList } from '../sources/settings.js';
 import { canonical, type Entry } from '../sources/source.js';
-import { keysBelow, type KnownKey } from './known-keys.js';
+import { fieldAt, keysBelow, type KnownKey } from './known-keys.js';
 import { convert, expectation } from './values.js';
 
 type Instance = Record<string, unknown> & Partial<ChecksItself>;
-type CheckContext = Parameters<ChecksItself['check']>[0];
 
 /** Fills config classes from the settings, and collects what is wrong. */
 export class Binder {
@@ -54,6 +53,7 @@ export class Binder {
       const given = pairs.filter(([, text]) => text !== '');
       return given.length > 0 ? { ...(initial as object), ...Object.fromEntries(given) } : undefined;
     }
+    if (info.type === 'records') return this.readRecords(key, spellings, info.fields);
     if (info.type === 'list') {
       const { entries = [], joined } = this.settings.list(spellings) ?? {};
       const texts = entries.map((entry) => this.textOf(key, entry)).filter(Boolean);
@@ -62,6 +62,19 @@ export class Binder {
     const entry = this.settings.one(spellings);
     const text = entry && this.textOf(key, entry);
     return text ? convert(info, text) : undefined;
+  }
+
+  private readRecords(key: string, spellings: readonly string[], fields: readonly string[]): object[] | undefined {
+    const records = this.settings.records(spellings).map((entries, index) => {
+      const record: Record<string, string> = {};
+      for (const [rest, entry] of entries) {
+        const field = fieldAt(fields, rest);
+        const text = field && this.textOf(`${key}[${index}].${field}`, entry);
+        if (text) record[field] = text;
+      }
+      return record;
+    });
+    return records.length > 0 ? records : undefined;
   }
 
   /** Empty when the entry is blank or cannot be expanded. */
@@ -87,12 +100,12 @@ export class Binder {
     this.faults.push(`${entry?.where ?? this.file}: ${entry?.key ?? key} must be ${expectation(info)}${got}`);
   }
 
-  private check(instance: Instance, [prefix = '']: readonly string[], context: CheckContext): void {
-    for (const { key: relative, message, warning } of instance.check?.(context) ?? []) {
+  private check(instance: Instance, [ownPrefix = '']: readonly string[], context: CheckContext): void {
+    for (const { key: relative, message, warning, prefix = ownPrefix } of instance.check?.(context) ?? []) {
       const key = relative ? `${prefix}.${relative}` : prefix;
       // A key that is missing has no line, so its nearest neighbour's is given.
       const near = (start: string) => [...this.origins].find(([name]) => name.startsWith(`${start}.`))?.[1];
-      const entry = this.origins.get(key) ?? near(key) ?? near(prefix);
+      const entry = this.origins.get(key) ?? near(key) ?? near(key.replace(/\.[^.]*$/, '')) ?? near(prefix);
       (warning ? this.warnings : this.faults).push(`${entry?.where ?? this.file}: ${key}: ${message}`);
     }
   }

@@ -1,4 +1,5 @@
 import { type ConfigClass, configGroups, type KeyInfo, keysOf } from '../decorators.js';
+import { canonical } from '../sources/source.js';
 
 export interface KnownKey {
   /** The usual dotted name. */
@@ -27,5 +28,9 @@ export function allKeysBelow(of: ConfigClass, prefixes: readonly string[], noEff
     ];
   });
 }
+
+/** The field of a record that a canonical key names. A variable has a dot wherever it had an underscore. */
+export const fieldAt = (fields: readonly string[], key: string): string | undefined =>
+  fields.find((field) => canonical(field) === key.replaceAll('.', ''));
 
 export const knownKeys = (): KnownKey[] => configGroups().flatMap(({ of, prefixes }) => allKeysBelow(of, prefixes));

@@ -1,7 +1,7 @@
 import { nearest } from '../../../common/text/nearest.js';
 import { configGroups } from '../decorators.js';
 import { canonical, type Source } from '../sources/source.js';
-import { knownKeys } from './known-keys.js';
+import { fieldAt, knownKeys } from './known-keys.js';
 import { expectation } from './values.js';
 
 /** Other roots belong to Spring, or to extensions. */
@@ -31,13 +31,19 @@ export function findStrayKeys(sources: readonly Source[]): { faults: string[]; w
   for (const { key: written, text, where } of sources.flat()) {
     const key = canonical(written);
     const leaf = leaves.get(key);
-    if (text === '' || (leaf && leaf.info.type !== 'map')) continue;
+    if (text === '' || (leaf && leaf.info.type !== 'map' && leaf.info.type !== 'records')) continue;
     const parentKey = ancestorsOf(key).findLast((ancestor) => leaves.has(ancestor)) ?? '';
     const parent = leaves.get(parentKey);
     if (parent?.info.type === 'map') continue;
     if (parent?.info.type === 'list' && /^\.\d+$/.test(key.slice(parentKey.length))) continue;
 
-    if (parent) {
+    if (parent?.info.type === 'records') {
+      const [, rest = ''] = /^\.\d+\.(.+)/.exec(key.slice(parentKey.length)) ?? [];
+      if (fieldAt(parent.info.fields, rest)) continue;
+      warnings.push(`${where}: unknown key ${written}; ${parent.key} is ${expectation(parent.info)}`);
+    } else if (leaf?.info.type === 'records') {
+      faults.set(key, `${where}: ${leaf.key} must be ${expectation(leaf.info)}`);
+    } else if (parent) {
       if (!faults.has(parentKey)) faults.set(parentKey, `${where}: ${parent.key} must be ${expectation(parent.info)}`);
     } else if (OURS.test(key) && (leaf || sections.has(key) || sections.has(key.replace(/\.\d+(\..*)?$/, '')))) {
       faults.set(

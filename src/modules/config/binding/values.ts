@@ -54,6 +54,8 @@ export function expectation(shape: KeyShape): string {
       return 'a single value';
     case 'list':
       return 'a list of single values, or text with commas';
+    case 'records':
+      return `a list of items with the keys ${shape.fields.join(', ')}`;
     default:
       return 'a section with keys below it';
   }

@@ -27,8 +27,8 @@ export function environmentSource(env: Environment, warnings: string[]): Source 
       const found = bySquashed.get(squash(words.slice(0, length).join('')));
       const rest = words.slice(length).join('.').toLowerCase();
       if (found && rest === '') return found.key;
-      if (found?.info.type === 'map' || (found?.info.type === 'list' && /^\d+$/.test(rest)))
-        return `${found.key}.${rest}`;
+      if (found?.info.type === 'map' || found?.info.type === 'records') return `${found.key}.${rest}`;
+      if (found?.info.type === 'list' && /^\d+$/.test(rest)) return `${found.key}.${rest}`;
     }
     return undefined;
   }

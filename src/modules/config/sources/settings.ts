@@ -58,6 +58,20 @@ export class Settings {
     return undefined;
   }
 
+  /** A list of records comes whole from one source too. Each item is given as its entries, by their keys within it. */
+  records(spellings: readonly string[]): [rest: string, entry: Entry][][] {
+    const keys = spellings.map(canonical);
+    for (const layer of this.layers) {
+      for (const key of keys) {
+        const steps = below(layer, key).map(([rest]) => rest.split('.', 1)[0]!);
+        const indexes = [...new Set(steps)].filter((step) => INDEX.test(step)).sort((a, b) => Number(a) - Number(b));
+        if (indexes.length > 0) return indexes.map((index) => below(layer, `${key}.${index}`));
+      }
+      if (keys.some((key) => layer.has(key))) break;
+    }
+    return [];
+  }
+
   /** A map is merged over all sources. An entry keeps the name that the weakest of them gave it. */
   map(spellings: readonly string[]): [name: string, entry: Entry][] {
     const merged = new Map<string, [string, Entry]>();

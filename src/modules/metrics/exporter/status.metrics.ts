@@ -49,6 +49,20 @@ export const STATUS_METRICS = [
   sourceGauge('yugate_sync_change_age_seconds', 'Time since the last change.', (it) => ageOf(it.lastChangeAt)),
   sourceGauge('yugate_sync_contact_age_seconds', 'Time since the source was heard.', (it) => ageOf(it.lastContactAt)),
   gauge({
+    name: 'yugate_tls_certificate_expiry_timestamp_seconds',
+    help: 'When the certificate in use expires, in seconds since 1970.',
+    labelNames: ['name'],
+    read: ({ status: { certificates = [] } }) =>
+      certificates.map(({ name, expiresAt }) => ({ labels: { name }, value: Date.parse(expiresAt) / 1000 })),
+  }),
+  gauge({
+    name: 'yugate_tls_certificate_stale',
+    help: '1 while the files on disk are refused and their last good version serves.',
+    labelNames: ['name'],
+    read: ({ status: { certificates = [] } }) =>
+      certificates.map(({ name, state }) => ({ labels: { name }, value: Number(state === 'stale') })),
+  }),
+  gauge({
     name: 'yugate_rejected_records',
     help: 'Records that are not in force as written.',
     labelNames: ['group'],
