@@ -1,8 +1,12 @@
 /** Keeps the result for the last text. The conditions of a request ask about the same text one after another. */
 export function rememberLast<R>(compute: (text: string) => R): (text: string) => R {
-  let last: { readonly text: string; readonly result: R } | undefined;
+  let lastText: string | undefined;
+  let lastResult: R;
   return (text) => {
-    if (last?.text !== text) last = { text, result: compute(text) };
-    return last.result;
+    if (text !== lastText) {
+      lastResult = compute(text);
+      lastText = text;
+    }
+    return lastResult;
   };
 }

@@ -2,7 +2,7 @@ import { createCipheriv } from 'node:crypto';
 import { Fields } from '../../core/model/fields.js';
 import type { KeyFinding } from '../key-finding.js';
 import { baseUrl, peerOf } from './addresses.js';
-import { type CallOptions, type CallReply, httpCall, jsonOf } from './http-call.js';
+import { type CallOptions, type CallReply, httpCall, longJsonOf } from './http-call.js';
 
 const DAY_MS = 86_400_000;
 
@@ -75,16 +75,17 @@ export class AdminClient {
       password: passwordToSend(this.credentials),
     });
     const url = `${this.base}/platform/login?${query.toString()}`;
-    const data = new Fields(this.unwrap(await httpCall(url, { signal, timeoutMs, connectTimeoutMs }), 'the login'));
+    const reply = await httpCall(url, { signal, timeoutMs, connectTimeoutMs });
+    const data = new Fields(await this.unwrap(reply, 'the login'));
     const value = data.text('token');
     if (!value) throw new Error(`the login at ${this.peer} gave no token`);
     this.token = { value, renewAt: Date.now() + 0.9 * (data.number('expiredTime') || DAY_MS) };
     return value;
   }
 
-  private unwrap(reply: CallReply, call: string): unknown {
+  private async unwrap(reply: CallReply, call: string): Promise<unknown> {
     const what = `${call} at ${this.peer}`;
-    const envelope = new Fields(jsonOf(reply, what), `the answer to ${what}`);
+    const envelope = new Fields(await longJsonOf(reply, what), `the answer to ${what}`);
     const code = envelope.number('code');
     if (code === 200) return envelope.raw.data;
     throw new Error(`${what} was refused with code ${code}: ${this.withoutSecrets(envelope.text('message'))}`);

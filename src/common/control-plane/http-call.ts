@@ -1,4 +1,6 @@
 import http from 'node:http';
+import { runInSlices } from '../../core/work.js';
+import { parseJsonInSteps } from '../text/json-in-steps.js';
 import { peerOf } from './addresses.js';
 
 /** One answer may carry a whole group, with its plugins' jars. */
@@ -85,4 +87,12 @@ export function jsonOf({ status, text }: CallReply, what: string): unknown {
   } catch {
     throw new Error(`${what} was not answered with JSON`);
   }
+}
+
+/** As `jsonOf`, for a reply that may hold a whole configuration. Requests are served while it is parsed. */
+export async function longJsonOf(reply: CallReply, what: string): Promise<unknown> {
+  if (reply.status !== 200) return jsonOf(reply, what);
+  return runInSlices(parseJsonInSteps(reply.text)).catch(() => {
+    throw new Error(`${what} was not answered with JSON`);
+  });
 }

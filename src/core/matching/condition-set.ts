@@ -15,6 +15,8 @@ export class ConditionSet {
   /** Those on the path come first: they are the ones that an index can rule out without asking the others. */
   readonly conditions: readonly Condition[];
   readonly fault: GatewayError | undefined;
+  /** Most sets have one condition, and then a request need not read the list. */
+  private readonly only: Condition | undefined;
 
   constructor(
     list: readonly ConditionData[],
@@ -26,10 +28,12 @@ export class ConditionSet {
       .map((data) => compileCondition(data, isOfGuard))
       .sort((a, b) => Number(b.pathOnly) - Number(a.pathOnly));
     this.fault = this.conditions.find(({ fault }) => fault)?.fault;
+    this.only = list.length === 1 ? this.conditions[0] : undefined;
   }
 
   evaluate(exchange: Exchange, path: string): number {
-    const { any } = this;
+    const { any, only } = this;
+    if (only) return (only.pathOnly ? 0 : BEYOND_PATH) | (only.test(exchange, path) ? MATCHED : 0);
     let beyond = 0;
     for (const condition of this.conditions) {
       if (!condition.pathOnly) beyond = BEYOND_PATH;

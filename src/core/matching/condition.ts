@@ -5,11 +5,12 @@ import type { ConditionData } from '../model/records.js';
 import { compileOperator } from './operators.js';
 import { valueReader } from './request-values.js';
 import { slipOf } from './slips.js';
+import { StemCondition } from './stem-condition.js';
 
 export interface Condition {
   readonly data: ConditionData;
   /** It may throw: on a request's time that does not parse, or a regex that runs too long. */
-  readonly test: (exchange: Exchange, path: string) => boolean;
+  test(exchange: Exchange, path: string): boolean;
   /** The result depends on the path alone. */
   readonly pathOnly: boolean;
   /** Why it does not compile. It then holds for every request that might be meant. */
@@ -31,9 +32,9 @@ function requestTest(data: ConditionData): Condition['test'] {
 export function compileCondition(data: ConditionData, isOfGuard = false): Condition {
   try {
     const pathOnly = data.paramType === 'uri' && !data.operator.startsWith('Time');
-    const test = requestTest(data);
+    const condition = StemCondition.of(data) ?? { data, test: requestTest(data), pathOnly };
     const slip = isOfGuard ? slipOf(data) : undefined;
-    if (!slip) return { data, test, pathOnly };
+    if (!slip) return condition;
     const fault = internalError(new SlipError(slip.message));
     return { data, test: slip.meant ? requestTest({ ...data, ...slip.meant }) : () => true, pathOnly, fault };
   } catch (error) {

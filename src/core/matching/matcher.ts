@@ -1,4 +1,5 @@
 import type { Exchange } from '../exchange/exchange.js';
+import type { Work } from '../work.js';
 import { BEYOND_PATH, type ConditionSet, MATCHED } from './condition-set.js';
 import type { MatchCache } from './match-cache.js';
 import { prefixesOf } from './path-prefix.js';
@@ -31,19 +32,21 @@ class Search<C extends Candidate> {
   ) {}
 
   consider(candidates: readonly C[]): void {
-    for (const candidate of candidates) {
-      if (this.best !== undefined && byRank(candidate, this.best) >= 0) continue;
-      try {
-        const result = candidate.conditions.evaluate(this.exchange, this.path);
-        this.beyondPath |= result & BEYOND_PATH;
-        if ((result & MATCHED) === 0) continue;
-        this.failure = undefined;
-      } catch (error) {
-        this.beyondPath = BEYOND_PATH;
-        this.failure = { error };
-      }
-      this.best = candidate;
+    for (const candidate of candidates) this.considerOne(candidate);
+  }
+
+  considerOne(candidate: C): void {
+    if (this.best !== undefined && byRank(candidate, this.best) >= 0) return;
+    try {
+      const result = candidate.conditions.evaluate(this.exchange, this.path);
+      this.beyondPath |= result & BEYOND_PATH;
+      if ((result & MATCHED) === 0) return;
+      this.failure = undefined;
+    } catch (error) {
+      this.beyondPath = BEYOND_PATH;
+      this.failure = { error };
     }
+    this.best = candidate;
   }
 }
 
@@ -54,29 +57,35 @@ export class Matcher<C extends Candidate> implements TrieHolder {
   readonly version = ++lastVersion;
   trie: PathTrie<C> | undefined = undefined;
   private list: readonly C[] | undefined = undefined;
+  /** Most selectors have one rule. It is held by itself, which saves the memory of a map and the time to walk a list. */
+  private readonly only: C | undefined;
+  private readonly several: ReadonlyMap<string, C> | undefined;
 
   constructor(
     private readonly budget: TrieBudget | undefined,
-    private readonly byId: ReadonlyMap<string, C> = new Map(),
-  ) {}
+    byId?: ReadonlyMap<string, C>,
+  ) {
+    this.only = byId?.size === 1 ? byId.values().next().value : undefined;
+    this.several = this.only ? undefined : byId;
+  }
 
   get size(): number {
-    return this.byId.size;
+    return this.only ? 1 : (this.several?.size ?? 0);
   }
 
   get(id: string): C | undefined {
-    return this.byId.get(id);
+    return this.only?.id === id ? this.only : this.several?.get(id);
   }
 
   /** Best rank first. */
   all(): readonly C[] {
-    return (this.list ??= [...this.byId.values()].sort(byRank));
+    return this.only ? [this.only] : (this.list ??= [...(this.several?.values() ?? [])].sort(byRank));
   }
 
   /** `changes` has undefined for a candidate that goes. */
-  edited(changes: ReadonlyMap<string, C | undefined>): Matcher<C> {
+  *edited(changes: ReadonlyMap<string, C | undefined>): Work<Matcher<C>> {
     if (changes.size === 0) return this;
-    const byId = new Map(this.byId);
+    const byId = new Map<string, C>(this.only ? [[this.only.id, this.only]] : this.several);
     for (const [id, candidate] of changes) {
       if (candidate) byId.set(id, candidate);
       else byId.delete(id);
@@ -88,9 +97,10 @@ export class Matcher<C extends Candidate> implements TrieHolder {
     const index = (next.trie = new PathTrie(trie));
     const prefixes = (candidate: C | undefined) => (candidate ? prefixesOf(candidate.conditions, budget.mode) : []);
     for (const [id, candidate] of trie ? changes : byId) {
-      const old = trie && this.byId.get(id);
+      const old = trie && this.get(id);
       for (const prefix of prefixes(old)) index.remove(prefix, old!);
       for (const prefix of prefixes(candidate)) index.add(prefix, candidate!);
+      yield;
     }
     return next;
   }
@@ -106,9 +116,10 @@ export class Matcher<C extends Candidate> implements TrieHolder {
 
   find(exchange: Exchange, path: string, cache?: MatchCache): C | undefined {
     const cached = cache?.get(path, this.version);
-    if (cached) return cached.id === undefined ? undefined : this.byId.get(cached.id);
+    if (cached) return cached.id === undefined ? undefined : this.get(cached.id);
     const search = new Search<C>(exchange, path);
-    if (this.trie) this.trie.visit(path, search);
+    if (this.only) search.considerOne(this.only);
+    else if (this.trie) this.trie.visit(path, search);
     else search.consider(this.all());
     const { best, failure, beyondPath } = search;
     if (failure) throw failure.error;

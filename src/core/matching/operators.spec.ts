@@ -3,9 +3,9 @@ import { toHeaderValue } from '../exchange/header-list.js';
 import { compileCondition } from './condition.js';
 
 function holds(paramType, operator, paramValue, exchange, paramName = '') {
-  const { test: meets, fault } = compileCondition({ paramType, operator, paramName, paramValue });
-  expect(fault).toBeUndefined();
-  return meets(exchange, exchange.path);
+  const condition = compileCondition({ paramType, operator, paramName, paramValue });
+  expect(condition.fault).toBeUndefined();
+  return condition.test(exchange, exchange.path);
 }
 
 describe('a path is compared as decoded text', () => {

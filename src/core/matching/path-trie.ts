@@ -31,7 +31,10 @@ export class PathTrie<T> {
 
   add(prefix: PathPrefix, item: T): void {
     const trail = this.trail(keysOf(prefix));
-    trail.at(-1)!.items.push(item);
+    const node = trail.at(-1)!;
+    // Most nodes hold one item, and a first push would make room for 17.
+    if (node.items.length === 0) node.items = [item];
+    else node.items.push(item);
     const { length } = prefix.partial;
     const parent = trail.at(-2);
     if (length > 0 && !parent!.startLengths.includes(length)) parent!.startLengths = [...parent!.startLengths, length];

@@ -5,7 +5,7 @@ const compile = (paramType, operator, paramValue, isOfGuard) =>
   compileCondition({ paramType, operator, paramName: '', paramValue }, isOfGuard);
 const meant = requestOn({}, '/admin/x', { host: 'www.shop.test:8080' });
 const other = Object.assign(requestOn({}, '/open', { host: 'other.test' }), { method: 'PUT' });
-const resultsOf = ({ test: meets }) => [meant, other].map((exchange) => meets(exchange, exchange.path));
+const resultsOf = (condition) => [meant, other].map((exchange) => condition.test(exchange, exchange.path));
 
 describe('a condition that no request can meet', () => {
   it.each([

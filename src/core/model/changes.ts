@@ -4,15 +4,18 @@ import type { Group } from './records.js';
  * What an origin tells the record store. `records` are as they came off the wire: the store checks them, and a
  * record that it has parsed before may be given again. A delete needs only the fields that make the identity.
  */
-export type Change =
-  | { readonly op: 'upsert' | 'delete'; readonly group: Group; readonly records: readonly unknown[] }
+export type Change<Records = readonly unknown[]> =
+  | { readonly op: 'upsert' | 'delete'; readonly group: Group; readonly records: Records }
   | {
       /** Afterwards the origin holds exactly `records` in the group, or in the share of `pluginNames` when given. */
       readonly op: 'replace';
       readonly group: Group;
-      readonly records: readonly unknown[];
+      readonly records: Records;
       readonly pluginNames?: readonly string[];
     };
+
+/** Its records are read once and in order, so they need not all be in memory together. */
+export type StreamedChange = Change<Iterable<unknown>>;
 
 /** The local API wins over the routes file, and the file over any other origin, which is named after its source. */
 export const LOCAL_ORIGIN = 'local';

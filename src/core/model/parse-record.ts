@@ -21,17 +21,25 @@ export const emptyRecordSet = (): RecordSet => ({
   DISCOVER_UPSTREAM: [],
 });
 
+const isKeyPart = (part: unknown) => typeof part === 'number' || (typeof part === 'string' && !isBlank(part));
+
 /** A record's identity within its group; undefined when it has none. */
 export function keyOf(group: Group, raw: unknown): string | undefined {
   if (!isObject(raw)) return undefined;
   const parts = IDENTITY[group].map((name) => raw[name]);
-  const isPart = (part: unknown) => typeof part === 'number' || (typeof part === 'string' && !isBlank(part));
-  return parts.every(isPart) ? parts.join('/') : undefined;
+  return parts.every(isKeyPart) ? parts.join('/') : undefined;
 }
 
-/** Parsed records of one group have their fields in one order. */
-export const sameRecord = (a: AnyRecord | undefined, b: AnyRecord | undefined): boolean =>
-  a === b || (a !== undefined && b !== undefined && JSON.stringify(a) === JSON.stringify(b));
+function sameValue(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((it, at) => sameValue(it, b[at]));
+  if (!isObject(a) || !isObject(b)) return false;
+  for (const key in a) if (!sameValue(a[key], b[key])) return false;
+  for (const key in b) if (!(key in a)) return false;
+  return true;
+}
+
+export const sameRecord = (a: AnyRecord | undefined, b: AnyRecord | undefined): boolean => sameValue(a, b);
 
 /** JSON inside a string. An object in its place is taken too. */
 function embedded(fields: Fields, name: string): string {
@@ -56,18 +64,7 @@ const conditions = (fields: Fields, name: string): ConditionData[] =>
 const optional = <K extends string, V>(name: K, value: V | undefined | '' | false) =>
   (value === undefined || value === '' || value === false ? {} : { [name]: value }) as { [P in K]?: V };
 
-const matchable = (fields: Fields) => ({
-  id: required(fields, 'id'),
-  name: fields.text('name'),
-  pluginName: fields.text('pluginName'),
-  matchMode: fields.number('matchMode', 0),
-  sort: fields.number('sort', 10),
-  enabled: fields.flag('enabled', true),
-  matchRestful: fields.flag('matchRestful', false),
-  handle: embedded(fields, 'handle'),
-  ...optional('fault', fields.text('fault')),
-});
-
+// Selectors and rules list their common fields each, because an object that begins with a spread is slow and large.
 const PARSERS: { [G in Group]: (fields: Fields) => RecordTypes[G] } = {
   PLUGIN: (fields) => ({
     name: required(fields, 'name'),
@@ -80,19 +77,34 @@ const PARSERS: { [G in Group]: (fields: Fields) => RecordTypes[G] } = {
     ...optional('fault', fields.text('fault')),
   }),
   SELECTOR: (fields) => ({
-    ...matchable(fields),
+    id: required(fields, 'id'),
+    name: fields.text('name'),
     pluginName: required(fields, 'pluginName'),
-    ...optional('pluginId', fields.text('pluginId')),
+    matchMode: fields.number('matchMode', 0),
+    sort: fields.number('sort', 10),
+    enabled: fields.flag('enabled', true),
+    matchRestful: fields.flag('matchRestful', false),
+    handle: embedded(fields, 'handle'),
     type: fields.number('type', 0),
     logged: fields.flag('logged', false),
     continued: fields.flag('continued', true),
     conditionList: conditions(fields, 'conditionList'),
+    ...optional('pluginId', fields.text('pluginId')),
+    ...optional('fault', fields.text('fault')),
   }),
   RULE: (fields) => ({
-    ...matchable(fields),
+    id: required(fields, 'id'),
+    name: fields.text('name'),
+    pluginName: fields.text('pluginName'),
+    matchMode: fields.number('matchMode', 0),
+    sort: fields.number('sort', 10),
+    enabled: fields.flag('enabled', true),
+    matchRestful: fields.flag('matchRestful', false),
+    handle: embedded(fields, 'handle'),
     selectorId: required(fields, 'selectorId'),
     loged: fields.flag('loged', false),
     conditionDataList: conditions(fields, 'conditionDataList'),
+    ...optional('fault', fields.text('fault')),
   }),
   APP_AUTH: (fields) => ({
     appKey: required(fields, 'appKey'),

@@ -4,6 +4,7 @@ import { type Candidate, Matcher } from '../matching/matcher.js';
 import { TrieBudget } from '../matching/trie-budget.js';
 import type { AppAuthData, MetaData } from '../model/records.js';
 import { WILDCARD } from '../patterns/segment-pattern.js';
+import type { Work } from '../work.js';
 
 interface MetadataEntry extends Candidate {
   readonly data: MetaData;
@@ -37,14 +38,15 @@ export class Directory {
   }
 
   /** `changes` has undefined for a record that goes. */
-  edited(
+  *edited(
     apps: ReadonlyMap<string, AppAuthData>,
     changes: ReadonlyMap<string, { record: MetaData; place: number } | undefined>,
-  ): Directory {
-    const entries = Array.from(
-      changes,
-      ([id, stored]) => [id, stored && entryOf(stored.record, stored.place)] as const,
-    );
-    return new Directory(apps, this.metadata.edited(new Map(entries)));
+  ): Work<Directory> {
+    const entries = new Map<string, MetadataEntry | undefined>();
+    for (const [id, stored] of changes) {
+      entries.set(id, stored && entryOf(stored.record, stored.place));
+      yield;
+    }
+    return new Directory(apps, yield* this.metadata.edited(entries));
   }
 }

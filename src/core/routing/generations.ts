@@ -80,7 +80,9 @@ export class Generations {
     this.waiting = [];
     const releases: Promise<void>[] = [];
     for (const entry of waiting) {
-      if (held.some((generation) => generation >= entry.scope.born && generation <= entry.last))
+      // While the next table is being built, the current one still has what that one retires.
+      const isInForce = entry.last === this.current.generation;
+      if (isInForce || held.some((generation) => generation >= entry.scope.born && generation <= entry.last))
         this.waiting.push(entry);
       else releases.push(this.release(entry.scope));
     }

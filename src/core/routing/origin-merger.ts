@@ -1,7 +1,9 @@
 import { messageOf } from '../errors/gateway-error.js';
-import { type Change, FILE_ORIGIN, LOCAL_ORIGIN, type Problem } from '../model/changes.js';
+import { FILE_ORIGIN, LOCAL_ORIGIN, type Problem, type StreamedChange } from '../model/changes.js';
 import { emptyRecordSet, keyOf, parseRecord, sameRecord } from '../model/parse-record.js';
 import { type AnyRecord, type Group, GROUPS, type RecordSet } from '../model/records.js';
+import { runAtOnce, type Work } from '../work.js';
+import { DraftMap } from './draft-map.js';
 import type { Delta, Stored } from './record-index.js';
 
 type Shelf<T> = Record<Group, Map<string, T>>;
@@ -13,8 +15,25 @@ interface Origin {
   readonly unread: Shelf<Problem>;
 }
 
+/** One group of one origin, with the changes that have been read so far. */
+interface Draft {
+  readonly records: DraftMap<Stored>;
+  readonly unread: DraftMap<Problem>;
+}
+
+/** Changes that have been worked out, and that nothing shows until `commit`. */
+export interface Prepared {
+  readonly deltas: Delta[];
+  readonly commit: () => void;
+}
+
+/** Tells whether the version that was in force until now was good. */
+type Compiles = (group: Group, key: string) => boolean;
+
 const NO_IDENTITY = '(no identity)';
-const newShelf = <T>() => Object.fromEntries(GROUPS.map((group) => [group, new Map<string, T>()])) as Shelf<T>;
+const byGroup = <T>(make: (group: Group) => T) =>
+  Object.fromEntries(GROUPS.map((group) => [group, make(group)])) as Record<Group, T>;
+const newShelf = <T>(): Shelf<T> => byGroup(() => new Map<string, T>());
 const strengthOf = ({ name }: Origin): number => [FILE_ORIGIN, LOCAL_ORIGIN].indexOf(name);
 
 const pluginOf = (group: Group, record: AnyRecord): string | undefined =>
@@ -36,39 +55,70 @@ function toRecordSet(shelf: Shelf<Stored> | undefined): RecordSet {
   return set as RecordSet;
 }
 
+function remove({ records, unread }: Draft, key: string): void {
+  records.set(key, undefined);
+  unread.set(key, undefined);
+}
+
+/** `versions` are those of one identity, strongest first. */
+function collisionOf(group: Group, key: string, [winner, ...hidden]: readonly Stored[]): Problem | undefined {
+  const loser = hidden.find(({ record }) => !sameRecord(record, winner?.record));
+  if (!loser) return undefined;
+  const message = `is hidden by the record of the same identity from ${winner?.origin}`;
+  return { group, key, origin: loser.origin, message };
+}
+
 /** Keeps each origin's records, and works out which are in force and what changed among those. */
 export class OriginMerger {
   /** Strongest first. */
   private readonly origins: Origin[] = [];
-  private readonly inForce = newShelf<Stored & { readonly origin: string }>();
+  private readonly inForce = newShelf<Stored>();
   private readonly collisions = newShelf<Problem>();
   private lastPlace = 0;
   private view: RecordSet | undefined;
 
-  /** `compiles` tells whether the version that was in force until now was good. */
-  apply(originName: string, changes: readonly Change[], compiles: (group: Group, key: string) => boolean): Delta[] {
+  apply(originName: string, changes: readonly StreamedChange[], compiles: Compiles): Delta[] {
+    const { deltas, commit } = runAtOnce(this.prepare(originName, changes, compiles));
+    commit();
+    return deltas;
+  }
+
+  /** Readers see the old records while this runs. Nothing else may be applied before its result is committed. */
+  *prepare(originName: string, changes: readonly StreamedChange[], compiles: Compiles): Work<Prepared> {
     const origin = this.origin(originName);
-    const touched = newShelf<true>();
+    const drafts = byGroup((group) => ({
+      records: new DraftMap(origin.records[group]),
+      unread: new DraftMap(origin.unread[group]),
+      collisions: new DraftMap(this.collisions[group]),
+    }));
     for (const change of changes) {
-      const write = (key: string, stored: Stored | undefined, group = change.group) => {
-        if (stored) origin.records[group].set(key, stored);
-        else origin.records[group].delete(key);
-        origin.unread[group].delete(key);
-        touched[group].set(key, true);
-      };
-      if (change.op !== 'delete') this.store(origin, change, write);
-      else {
-        for (const key of change.records.flatMap((raw) => keyOf(change.group, raw) ?? [])) {
-          write(key, undefined);
-          if (change.group === 'SELECTOR') write(key, undefined, 'DISCOVER_UPSTREAM');
-        }
+      if (change.op === 'delete') yield* this.delete(change, drafts);
+      else yield* this.store(origin, change, drafts[change.group]);
+    }
+
+    const deltas: Delta[] = [];
+    for (const group of GROUPS) {
+      const { records, collisions } = drafts[group];
+      for (const key of records.changedKeys()) {
+        const versions = this.origins
+          .map((each) => (each === origin ? records : each.records[group]).get(key))
+          .filter((version) => version !== undefined);
+        collisions.set(key, collisionOf(group, key, versions));
+        const delta = this.deltaOf(group, key, versions[0], compiles);
+        if (delta) deltas.push(delta);
+        yield;
       }
     }
-    const deltas = GROUPS.flatMap((group) =>
-      [...touched[group].keys()].flatMap((key) => this.settle(group, key, compiles)),
-    );
-    if (deltas.length > 0) this.view = undefined;
-    return deltas;
+
+    const commit = () => {
+      for (const group of GROUPS) for (const draft of Object.values(drafts[group])) draft.commit();
+      for (const { group, key, stored } of deltas) {
+        if (stored) this.inForce[group].set(key, stored);
+        else this.inForce[group].delete(key);
+      }
+      if (deltas.length > 0) this.view = undefined;
+    };
+    return { deltas, commit };
   }
 
   /** Everything in force, for a worker that starts from nothing. */
@@ -109,53 +159,59 @@ export class OriginMerger {
     return origin;
   }
 
-  private store(origin: Origin, change: Change, write: (key: string, stored: Stored | undefined) => void): void {
+  private *delete({ group, records }: StreamedChange, drafts: Record<Group, Draft>): Work {
+    for (const raw of records) {
+      const key = keyOf(group, raw);
+      if (key === undefined) continue;
+      remove(drafts[group], key);
+      if (group === 'SELECTOR') remove(drafts.DISCOVER_UPSTREAM, key);
+      yield;
+    }
+  }
+
+  private *store({ name: origin }: Origin, change: StreamedChange, draft: Draft): Work {
     const { group } = change;
-    const held = origin.records[group];
+    const { records, unread } = draft;
     const share = change.op === 'replace' ? change.pluginNames : undefined;
-    if (change.op === 'replace' && !share) origin.unread[group].clear();
+    if (change.op === 'replace' && !share) for (const [key] of unread.entries()) unread.set(key, undefined);
     const listed = new Set<string>();
     const lastOfTie = new Map<string | undefined, number>();
     for (const raw of change.records) {
       const key = keyOf(group, raw);
       if (key !== undefined) listed.add(key);
       try {
-        const record = parseRecord(group, raw);
-        const old = held.get(key!);
+        const parsed = parseRecord(group, raw);
+        const old = records.get(key!);
+        const record = sameRecord(old?.record, parsed) ? old!.record : parsed;
         const tie = tieOf(record);
         // A refresh puts ties in the order of its list, and leaves alone what already is.
         const keepsPlace =
           old && (tie === undefined || (change.op === 'replace' && old.place > (lastOfTie.get(tie) ?? 0)));
         const place = keepsPlace ? old.place : ++this.lastPlace;
         lastOfTie.set(tie, place);
-        write(key!, { record: sameRecord(old?.record, record) ? old!.record : record, place });
+        if (record !== old?.record || !keepsPlace) records.set(key!, { record, place, fallback: undefined, origin });
+        unread.set(key!, undefined);
       } catch (error) {
-        const problem = { group, key: key ?? NO_IDENTITY, origin: origin.name, message: messageOf(error) };
-        origin.unread[group].set(problem.key, problem);
+        const problem = { group, key: key ?? NO_IDENTITY, origin, message: messageOf(error) };
+        unread.set(problem.key, problem);
       }
+      yield;
     }
     if (change.op !== 'replace') return;
-    for (const [key, { record }] of held) {
-      if (!listed.has(key) && (!share || share.includes(pluginOf(group, record) ?? ''))) write(key, undefined);
+    for (const [key, { record }] of records.entries()) {
+      if (!listed.has(key) && (!share || share.includes(pluginOf(group, record) ?? ''))) remove(draft, key);
+      yield;
     }
   }
 
-  private settle(group: Group, key: string, compiles: (group: Group, key: string) => boolean): Delta[] {
-    const [winner, ...hidden] = this.origins.filter(({ records }) => records[group].has(key));
-    const next = winner?.records[group].get(key);
-    const loser = hidden.find(({ records }) => !sameRecord(records[group].get(key)!.record, next!.record));
-    const message = `is hidden by the record of the same identity from ${winner?.name}`;
-    if (loser) this.collisions[group].set(key, { group, key, origin: loser.name, message });
-    else this.collisions[group].delete(key);
-
+  /** Undefined when `next` is what is in force already. */
+  private deltaOf(group: Group, key: string, next: Stored | undefined, compiles: Compiles): Delta | undefined {
     const old = this.inForce[group].get(key);
-    if (!winner || !next) return this.inForce[group].delete(key) ? [{ group, key }] : [];
-    if (old?.record === next.record && old.place === next.place) return [];
+    if (!next) return old && { group, key };
+    if (old?.record === next.record && old.place === next.place) return undefined;
     const canFallBack =
       old && ['PLUGIN', 'SELECTOR', 'RULE'].includes(group) && parentOf(old.record) === parentOf(next.record);
     const fallback = canFallBack ? (compiles(group, key) ? old.record : old.fallback) : undefined;
-    const stored = { ...next, fallback, origin: winner.name };
-    this.inForce[group].set(key, stored);
-    return [{ group, key, stored }];
+    return { group, key, stored: fallback ? { ...next, fallback } : next };
   }
 }

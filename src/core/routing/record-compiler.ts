@@ -49,6 +49,11 @@ function selectorConditions({ type, conditionList, matchMode }: SelectorData, is
   return conditionList.length === 0 ? ConditionSet.NEVER : new ConditionSet(conditionList, matchMode === 1, isOfGuard);
 }
 
+function ruleConditions({ conditionDataList, matchMode }: RuleData, isOfGuard: boolean): ConditionSet {
+  if (conditionDataList.length === 0) return matchMode === 1 ? ConditionSet.NEVER : ConditionSet.ALWAYS;
+  return new ConditionSet(conditionDataList, matchMode === 1, isOfGuard);
+}
+
 /** Runs one plugin's compile hooks, and decides what becomes of a record that fails them. */
 export class RecordCompiler {
   private readonly isGuard: boolean;
@@ -96,8 +101,7 @@ export class RecordCompiler {
     const unit = this.compile(stored, previous, {
       group: 'RULE',
       key: stored.record.id,
-      conditions: ({ conditionDataList, matchMode }) =>
-        takesAll ? ConditionSet.ALWAYS : new ConditionSet(conditionDataList, matchMode === 1, this.isGuard),
+      conditions: (record) => (takesAll ? ConditionSet.ALWAYS : ruleConditions(record, this.isGuard)),
       value: ({ handle }, scope) => this.ruleValue(handle, scope),
     });
     return this.entry(unit, takesAll ? 0 : unit.data.conditionDataList.length, stored.place, takesAll ? -1 : 1);

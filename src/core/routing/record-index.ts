@@ -1,4 +1,5 @@
 import type { AnyRecord, Group, RecordTypes, RuleData, SelectorData } from '../model/records.js';
+import { IdSets } from './id-sets.js';
 
 /** A record in force. */
 export interface Stored<R = AnyRecord> {
@@ -18,32 +19,21 @@ export interface Delta {
   readonly stored?: Stored;
 }
 
-export function addTo<K, V>(sets: Map<K, Set<V>>, key: K, value: V): void {
-  const set = sets.get(key);
-  if (set) set.add(value);
-  else sets.set(key, new Set([value]));
-}
-
-function removeFrom<K, V>(sets: Map<K, Set<V>>, key: K, value: V): void {
-  const set = sets.get(key);
-  if (set?.delete(value) && set.size === 0) sets.delete(key);
-}
-
 /** What a batch of deltas touched. */
 export class Touched {
   readonly plugins = new Set<string>();
   /** By plugin: selectors whose record, upstreams or rules changed. */
-  readonly selectors = new Map<string, Set<string>>();
+  readonly selectors = new IdSets();
   /** By selector. */
-  readonly rules = new Map<string, Set<string>>();
+  readonly rules = new IdSets();
   readonly metadata = new Set<string>();
   apps = false;
 }
 
 /** The records in force, and which belong to which. */
 export class RecordIndex {
-  readonly selectorsOfPlugin = new Map<string, Set<string>>();
-  readonly rulesOfSelector = new Map<string, Set<string>>();
+  readonly selectorsOfPlugin = new IdSets();
+  readonly rulesOfSelector = new IdSets();
   private readonly groups = new Map<Group, Map<string, Stored>>();
 
   of<G extends Group>(group: G): Map<string, Stored<RecordTypes[G]>> {
@@ -51,43 +41,46 @@ export class RecordIndex {
     return this.groups.get(group) as Map<string, Stored<RecordTypes[G]>>;
   }
 
-  apply(deltas: readonly Delta[]): Touched {
-    const touched = new Touched();
-    const parents = new Set<string>();
-    for (const { group, key, stored } of deltas) {
-      const records = this.of(group);
-      const old = records.get(key);
-      if (stored) records.set(key, stored);
-      else records.delete(key);
-      if (group === 'PLUGIN') touched.plugins.add(key);
-      else if (group === 'APP_AUTH') touched.apps = true;
-      else if (group === 'META_DATA') touched.metadata.add(key);
-      else if (group === 'DISCOVER_UPSTREAM') parents.add(key);
-      else if (group === 'SELECTOR') {
-        const [from, to] = [old, stored].map((version) => (version?.record as SelectorData | undefined)?.pluginName);
-        refile(this.selectorsOfPlugin, touched.selectors, key, from, to);
-      } else if (group === 'RULE') {
-        const [from, to] = [old, stored].map((version) => (version?.record as RuleData | undefined)?.selectorId);
-        refile(this.rulesOfSelector, touched.rules, key, from, to);
-      }
+  apply({ group, key, stored }: Delta, touched: Touched): void {
+    const records = this.of(group);
+    const old = records.get(key);
+    if (stored) records.set(key, stored);
+    else records.delete(key);
+    if (group === 'PLUGIN') touched.plugins.add(key);
+    else if (group === 'APP_AUTH') touched.apps = true;
+    else if (group === 'META_DATA') touched.metadata.add(key);
+    else if (group === 'DISCOVER_UPSTREAM') this.touchSelector(key, touched);
+    else if (group === 'SELECTOR') {
+      const [from, to] = [old, stored].map((version) => (version?.record as SelectorData | undefined)?.pluginName);
+      refile(this.selectorsOfPlugin, touched.selectors, key, from, to);
+    } else if (group === 'RULE') {
+      const [from, to] = [old, stored].map((version) => (version?.record as RuleData | undefined)?.selectorId);
+      refile(this.rulesOfSelector, touched.rules, key, from, to);
+      this.touchSelector(from, touched);
+      this.touchSelector(to, touched);
     }
-    for (const id of [...parents, ...touched.rules.keys()]) {
-      const selector = this.of('SELECTOR').get(id);
-      if (selector) addTo(touched.selectors, selector.record.pluginName, id);
-    }
-    return touched;
+  }
+
+  /** A selector that arrives or moves later in the batch is touched by its own delta. */
+  private touchSelector(id: string | undefined, touched: Touched): void {
+    const selector = id === undefined ? undefined : this.of('SELECTOR').get(id)?.record;
+    if (selector) touched.selectors.add(selector.pluginName, selector.id);
   }
 }
 
-type Sets = Map<string, Set<string>>;
-
-function refile(children: Sets, touched: Sets, key: string, from: string | undefined, to: string | undefined): void {
+function refile(
+  children: IdSets,
+  touched: IdSets,
+  key: string,
+  from: string | undefined,
+  to: string | undefined,
+): void {
   if (from !== undefined) {
-    removeFrom(children, from, key);
-    addTo(touched, from, key);
+    children.delete(from, key);
+    touched.add(from, key);
   }
   if (to !== undefined) {
-    addTo(children, to, key);
-    addTo(touched, to, key);
+    children.add(to, key);
+    touched.add(to, key);
   }
 }

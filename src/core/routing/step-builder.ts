@@ -4,6 +4,8 @@ import type { TrieBudget } from '../matching/trie-budget.js';
 import type { PluginData } from '../model/records.js';
 import type { Plugin } from '../plugin/plugin.js';
 import type { EndpointRegistry } from '../upstream/endpoint-registry.js';
+import type { Work } from '../work.js';
+import type { IdSets } from './id-sets.js';
 import { RecordCompiler, type Workshop } from './record-compiler.js';
 import type { RecordIndex } from './record-index.js';
 import { type Compiled, isCheck, type Route, type RuleEntry, type SelectorEntry, type Step } from './route-table.js';
@@ -48,7 +50,6 @@ export class StepBuilder {
     this.noRules = new Matcher(tools.rule.tries);
     this.selectors = new Matcher(tools.selector.tries);
     this.config = this.compiler.config(tools.records.of('PLUGIN').get(name));
-    if (!plugin.global) this.updateRoutes(tools.records.selectorsOfPlugin.get(name) ?? [], new Map());
   }
 
   step(): Step {
@@ -64,36 +65,37 @@ export class StepBuilder {
     this.config = this.compiler.config(this.tools.records.of('PLUGIN').get(this.plugin.name), this.config);
   }
 
-  updateRoutes(selectorIds: Iterable<string>, touchedRules: ReadonlyMap<string, ReadonlySet<string>>): void {
+  *updateRoutes(selectorIds: Iterable<string>, touchedRules: IdSets): Work {
     if (this.plugin.global) return;
     const routes = new Map(this.routes);
     const changes = new Map<string, SelectorEntry | undefined>();
     for (const id of selectorIds) {
       const old = routes.get(id);
-      const route = this.route(id, old, touchedRules.get(id) ?? []);
+      const route = yield* this.route(id, old, touchedRules.of(id));
       if (route) routes.set(id, route);
       else routes.delete(id);
       if (route?.selector !== old?.selector) changes.set(id, route?.selector);
+      yield;
     }
     this.routes = routes;
-    this.selectors = this.selectors.edited(changes);
+    this.selectors = yield* this.selectors.edited(changes);
   }
 
   /** The plugin has left the chain. */
-  close(): void {
+  *close(): Work {
     const { records } = this.tools;
     this.compiler.forget('PLUGIN', this.plugin.name, this.config);
-    for (const id of records.selectorsOfPlugin.get(this.plugin.name) ?? [])
-      this.compiler.forget('SELECTOR', id, undefined);
+    for (const id of records.selectorsOfPlugin.of(this.plugin.name)) this.compiler.forget('SELECTOR', id, undefined);
     for (const [id, route] of this.routes) {
       this.compiler.forget('SELECTOR', id, route.selector);
       this.dropRules(id, route);
       this.upstreams?.remove(id);
+      yield;
     }
     this.selectors.retire();
   }
 
-  private route(id: string, old: Route | undefined, touchedRules: Iterable<string>): Route | undefined {
+  private *route(id: string, old: Route | undefined, touchedRules: Iterable<string>): Work<Route | undefined> {
     const { records } = this.tools;
     const stored = records.of('SELECTOR').get(id);
     const isWanted = stored?.record.enabled === true && stored.record.pluginName === this.plugin.name;
@@ -106,26 +108,31 @@ export class StepBuilder {
     return {
       selector,
       rules: keepsRules
-        ? this.rules(id, old.rules, touchedRules, takesAll)
-        : this.rules(id, this.noRules, records.rulesOfSelector.get(id) ?? [], takesAll),
+        ? yield* this.rules(id, old.rules, touchedRules, takesAll)
+        : yield* this.rules(id, this.noRules, records.rulesOfSelector.of(id), takesAll),
       upstreams: this.upstreams?.update(selector.data, records.of('DISCOVER_UPSTREAM').get(id)?.record),
     };
   }
 
-  private rules(selectorId: string, old: Matcher<RuleEntry>, ids: Iterable<string>, takesAll: boolean) {
+  private *rules(
+    selectorId: string,
+    old: Matcher<RuleEntry>,
+    ids: Iterable<string>,
+    takesAll: boolean,
+  ): Work<Matcher<RuleEntry>> {
     const changes = new Map<string, RuleEntry | undefined>();
     for (const id of ids) {
       const stored = this.tools.records.of('RULE').get(id);
       const isWanted = stored?.record.enabled === true && stored.record.selectorId === selectorId;
       if (!isWanted) this.compiler.forget('RULE', id, old.get(id));
       changes.set(id, isWanted ? this.compiler.rule(stored, old.get(id), takesAll) : undefined);
+      yield;
     }
-    return old.edited(changes);
+    return yield* old.edited(changes);
   }
 
   private dropRules(selectorId: string, { rules }: Route): void {
-    for (const id of this.tools.records.rulesOfSelector.get(selectorId) ?? [])
-      this.compiler.forget('RULE', id, undefined);
+    for (const id of this.tools.records.rulesOfSelector.of(selectorId)) this.compiler.forget('RULE', id, undefined);
     for (const rule of rules.all()) this.compiler.forget('RULE', rule.id, rule);
     rules.retire();
   }

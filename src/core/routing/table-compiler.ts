@@ -1,6 +1,7 @@
 import { FILE_ORIGIN, type Problem } from '../model/changes.js';
 import type { Plugin } from '../plugin/plugin.js';
 import { EndpointRegistry } from '../upstream/endpoint-registry.js';
+import { runAtOnce, type Work } from '../work.js';
 import { Directory } from './directory.js';
 import { Findings } from './findings.js';
 import { Generations } from './generations.js';
@@ -62,10 +63,20 @@ export class TableCompiler {
     this.tools = { records: new RecordIndex(), endpoints, generations, selector, rule, ignored, ...findings };
   }
 
-  apply(deltas: readonly Delta[]): void {
-    // A record that was set aside belongs to no route that could clear its problem.
-    for (const { group, key, stored } of deltas) if (!stored) this.tools.problems.clear(group, key);
-    this.rebuild(this.tools.records.apply(deltas));
+  apply(deltas: Iterable<Delta>): void {
+    runAtOnce(this.applyInSteps(deltas));
+  }
+
+  /** `table` changes in the last step. No other change may begin before then. */
+  *applyInSteps(deltas: Iterable<Delta>): Work {
+    const touched = new Touched();
+    for (const delta of deltas) {
+      // A record that was set aside belongs to no route that could clear its problem.
+      if (!delta.stored) this.tools.problems.clear(delta.group, delta.key);
+      this.tools.records.apply(delta, touched);
+      yield;
+    }
+    yield* this.rebuild(touched);
   }
 
   /** Adds or replaces plugins by name. Undefined removes one. */
@@ -76,7 +87,7 @@ export class TableCompiler {
       else this.plugins.delete(name);
       touched.plugins.add(name);
     }
-    this.rebuild(touched);
+    runAtOnce(this.rebuild(touched));
   }
 
   report(): TableReport {
@@ -88,9 +99,10 @@ export class TableCompiler {
     return this.tools.warnings.all();
   }
 
-  private rebuild(touched: Touched): void {
+  private *rebuild(touched: Touched): Work {
     const before = [...this.builders.values()];
-    for (const name of new Set([...touched.plugins, ...touched.selectors.keys()])) this.update(name, touched);
+    for (const name of new Set([...touched.plugins, ...touched.selectors.owners()])) yield* this.update(name, touched);
+    const directory = yield* this.directory(touched);
     for (const { upstreams } of before) upstreams?.releaseReplaced();
 
     const steps = inRunningOrder(
@@ -103,23 +115,24 @@ export class TableCompiler {
     this.table = {
       steps,
       lastGuard: steps.findLastIndex(({ plugin }) => plugin.role === 'guard'),
-      directory: this.directory(touched),
+      directory,
       families: new Set(proxies.flatMap(({ rpcTypes }) => rpcTypes ?? [])),
     };
   }
 
-  private update(name: string, touched: Touched): void {
+  private *update(name: string, touched: Touched): Work {
     const plugin = this.runningAs(name);
     const builder = this.builders.get(name);
     if (builder && builder.plugin === plugin) {
       if (touched.plugins.has(name)) builder.updateConfig();
-      const selectorIds = touched.selectors.get(name);
-      if (selectorIds) builder.updateRoutes(selectorIds, touched.rules);
+      if (touched.selectors.has(name)) yield* builder.updateRoutes(touched.selectors.of(name), touched.rules);
       return;
     }
-    builder?.close();
-    if (plugin) this.builders.set(name, new StepBuilder(plugin, this.tools));
-    else this.builders.delete(name);
+    if (builder) yield* builder.close();
+    if (!plugin) return void this.builders.delete(name);
+    const fresh = new StepBuilder(plugin, this.tools);
+    this.builders.set(name, fresh);
+    yield* fresh.updateRoutes(this.tools.records.selectorsOfPlugin.of(name), touched.rules);
   }
 
   /** The plugin that belongs in the chain under this name, if any. */
@@ -144,11 +157,11 @@ export class TableCompiler {
     return standIn;
   }
 
-  private directory({ apps, metadata }: Touched): Directory {
+  private *directory({ apps, metadata }: Touched): Work<Directory> {
     const { directory } = this.table;
     if (!apps && metadata.size === 0) return directory;
     const { records } = this.tools;
-    return directory.edited(
+    return yield* directory.edited(
       apps ? new Map(Array.from(records.of('APP_AUTH'), ([key, { record }]) => [key, record])) : directory.apps,
       new Map(Array.from(metadata, (id) => [id, records.of('META_DATA').get(id)])),
     );

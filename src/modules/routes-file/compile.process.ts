@@ -3,20 +3,19 @@ import { ConfigError } from '../../common/config-error.js';
 import { dieWithParent } from '../../common/process/libc.js';
 import { readText } from '../../common/text/read-text.js';
 import type { Environment } from '../config/index.js';
-import { compileRoutes, type LoadedRoutes } from './compile-routes.js';
+import { compileRoutes } from './compile-routes.js';
+import { type PackedRoutes, packRoutes } from './packed-routes.js';
 
 export interface Question {
   readonly file: string;
   readonly maxFileMiB: number;
   readonly env: Environment;
 }
-export type Routes = Pick<LoadedRoutes, 'records' | 'warnings'>;
-export type Answer = Routes | Pick<ConfigError, 'faults' | 'warnings'>;
+export type Answer = PackedRoutes | Pick<ConfigError, 'faults' | 'warnings'>;
 
 function answer({ file, maxFileMiB, env }: Question): Answer {
   try {
-    const { records, warnings } = compileRoutes(file, readText(file, maxFileMiB), env);
-    return { records, warnings };
+    return packRoutes(compileRoutes(file, readText(file, maxFileMiB), env));
   } catch (error) {
     if (error instanceof ConfigError) return { faults: error.faults, warnings: error.warnings };
     return { faults: [`${file}: ${String(error)}`], warnings: [] };
@@ -24,4 +23,6 @@ function answer({ file, maxFileMiB, env }: Question): Answer {
 }
 
 dieWithParent();
+// A SIGHUP to the whole process group is meant for the gateway.
+process.on('SIGHUP', () => {});
 process.on('message', (question: Question) => process.send?.(answer(question)));

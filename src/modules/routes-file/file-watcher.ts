@@ -9,6 +9,8 @@ export class FileWatcher {
   private handled = '';
   private timer: NodeJS.Timeout | undefined;
   private stopped = false;
+  private onChange = () => Promise.resolve();
+  private lastRun = Promise.resolve();
 
   constructor(
     private readonly file: string,
@@ -27,21 +29,33 @@ export class FileWatcher {
 
   /** `onChange` runs once a change has stood still for a whole interval, and never twice at a time. It must not reject. */
   start(onChange: () => Promise<void>): void {
+    this.onChange = onChange;
     const look = async () => {
       const before = this.seen;
       this.seen = await this.signature();
-      if (this.seen === before && this.seen !== this.handled && !this.stopped) {
-        this.handled = this.seen;
-        await onChange();
-      }
+      if (this.seen === before) await this.handle(false);
       if (!this.stopped) this.timer?.refresh();
     };
     this.timer = setTimeout(() => void look(), this.pollMs).unref();
   }
 
+  /** Runs `onChange` now, or after the run that is under way, whether or not the file has changed. */
+  force(): Promise<void> {
+    return this.handle(true);
+  }
+
   stop(): void {
     this.stopped = true;
     clearTimeout(this.timer);
+  }
+
+  private handle(isForced: boolean): Promise<void> {
+    return (this.lastRun = this.lastRun.then(async () => {
+      if (isForced) this.seen = await this.signature();
+      if (this.stopped || (!isForced && this.seen === this.handled)) return;
+      this.handled = this.seen;
+      await this.onChange();
+    }));
   }
 
   private async signature(): Promise<string> {

@@ -1,12 +1,13 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { ConfigError } from '../../common/config-error.js';
+import { unpack } from '../../common/packed-list.js';
 import { FILE_ORIGIN } from '../../core/model/changes.js';
 import { GROUPS } from '../../core/model/records.js';
 import { ConfigContext } from '../config/index.js';
 import { RecordStore } from '../routing/index.js';
-import { ClusterBus, GatewayEvents, Log, StatusBoard } from '../runtime/index.js';
-import type { Routes } from './compile.process.js';
+import { ClusterBus, GatewayEvents, Lifecycle, Log, StatusBoard } from '../runtime/index.js';
 import { FileWatcher } from './file-watcher.js';
+import type { PackedRoutes } from './packed-routes.js';
 import { readRoutes } from './read-routes.js';
 import { RoutesFileConfig } from './routes-file.config.js';
 
@@ -32,6 +33,7 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
     private readonly bus: ClusterBus,
     private readonly board: StatusBoard,
     private readonly events: GatewayEvents,
+    private readonly lifecycle: Lifecycle,
     private readonly log: Log,
   ) {}
 
@@ -44,20 +46,21 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
     await this.apply(await this.read());
     this.board.provide('routesFile', () => this.status);
     watcher.start(() => this.reload(watcher));
+    this.lifecycle.onReload(() => watcher.force());
   }
 
   onModuleDestroy(): void {
     this.watcher?.stop();
   }
 
-  private read(): Promise<Routes> {
+  private read(): Promise<PackedRoutes> {
     return readRoutes(this.status.file, this.context.env);
   }
 
-  private async apply({ records, warnings }: Routes): Promise<void> {
+  private async apply({ records, warnings }: PackedRoutes): Promise<void> {
     await this.store.apply(
       FILE_ORIGIN,
-      GROUPS.map((group) => ({ op: 'replace', group, records: records[group] })),
+      GROUPS.map((group) => ({ op: 'replace', group, records: unpack(records[group]) })),
     );
     Object.assign(this.status, { state: 'loaded', loadedAt: new Date().toISOString(), errors: [], warnings });
     for (const warning of warnings) this.log.warn(warning);

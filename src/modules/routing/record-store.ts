@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { Change, Problem } from '../../core/model/changes.js';
+import { pack } from '../../common/packed-list.js';
+import type { Problem, StreamedChange } from '../../core/model/changes.js';
 import type { Group, RecordSet } from '../../core/model/records.js';
 import { OriginMerger } from '../../core/routing/origin-merger.js';
 import type { TableReport } from '../../core/routing/table-compiler.js';
+import { runAtOnce, runInSlices } from '../../core/work.js';
 import { ClusterBus, Lifecycle, StatusBoard } from '../runtime/index.js';
 import { AwaitedPlugins } from './awaited-plugins.js';
 import { ProblemLog } from './problem-log.js';
@@ -25,7 +27,7 @@ export class RecordStore {
   ) {
     // A worker that replaces another has no extensions at first. The oldest worker knows what is really missing.
     const hear = (report: TableReport) => void (lifecycle.isListening ? this.askOldestWorker() : this.hear(report));
-    bus.greetWorkers(DELTAS, () => this.merger.deltas(), hear);
+    bus.greetWorkers(DELTAS, () => runAtOnce(pack(this.merger.deltas())), hear);
     bus.onPrimary(REPORT, hear);
     status.provide('routes', () => this.merger.counts());
     status.provide('rejected', () => this.problems());
@@ -33,13 +35,9 @@ export class RecordStore {
   }
 
   /** One swap, in force on every worker when it resolves. A bad record is set aside while the rest apply. */
-  apply(origin: string, changes: readonly Change[]): Promise<void> {
+  apply(origin: string, changes: readonly StreamedChange[]): Promise<void> {
     // In turn, because the last good version of a record is known only once the workers have tried it.
-    const swap = this.lastSwap.then(async () => {
-      const deltas = this.merger.apply(origin, changes, (group, key) => !this.failing.has(`${group} ${key}`));
-      const reports = deltas.length > 0 ? await this.bus.askWorkers(DELTAS, deltas) : [];
-      this.hear(reports[0] ?? this.report);
-    });
+    const swap = this.lastSwap.then(() => this.swap(origin, changes));
     this.lastSwap = swap.catch(() => {});
     return swap;
   }
@@ -60,6 +58,16 @@ export class RecordStore {
   problems(): Problem[] {
     const compiled = this.report.problems.map((it) => ({ ...it, origin: this.originOf(it.group, it.key) }));
     return [...this.merger.problems(), ...compiled];
+  }
+
+  private async swap(origin: string, changes: readonly StreamedChange[]): Promise<void> {
+    const compiles = (group: Group, key: string) => !this.failing.has(`${group} ${key}`);
+    const { deltas, commit } = await runInSlices(this.merger.prepare(origin, changes, compiles));
+    const message = this.bus.isWorker ? deltas : await runInSlices(pack(deltas));
+    // Both in one turn, so a worker that joins is either greeted with these changes or sent them.
+    commit();
+    const reports = deltas.length > 0 ? await this.bus.askWorkers(DELTAS, message) : [];
+    this.hear(reports[0] ?? this.report);
   }
 
   private async askOldestWorker(): Promise<void> {

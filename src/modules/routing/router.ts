@@ -1,9 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import { unpack } from '../../common/packed-list.js';
 import { messageOf } from '../../core/errors/gateway-error.js';
 import type { Plugin } from '../../core/plugin/plugin.js';
 import { Generations, type Scope } from '../../core/routing/generations.js';
+import type { Delta } from '../../core/routing/record-index.js';
 import type { RouteTable } from '../../core/routing/route-table.js';
-import { TableCompiler } from '../../core/routing/table-compiler.js';
+import { TableCompiler, type TableReport } from '../../core/routing/table-compiler.js';
+import { type Work, WorkQueue } from '../../core/work.js';
 import { MatchAccelerators } from '../cache/index.js';
 import { ClusterBus, Log } from '../runtime/index.js';
 import { DELTAS, REPORT } from './routing-topics.js';
@@ -15,6 +18,7 @@ import { UpstreamRegistry } from './upstream-registry.js';
 export class Router {
   readonly generations: Generations;
   private readonly compiler: TableCompiler;
+  private readonly swaps = new WorkQueue();
 
   constructor(
     private readonly bus: ClusterBus,
@@ -29,11 +33,7 @@ export class Router {
     ));
     const { selector, rule } = accelerators;
     this.compiler = new TableCompiler({ endpoints, generations, selector, rule, ...pluginOptions(switches, ignored) });
-    bus.onWorker(DELTAS, (deltas) => {
-      this.compiler.apply(deltas);
-      void generations.advance();
-      return this.compiler.report();
-    });
+    bus.onWorker(DELTAS, (deltas) => this.swaps.run(this.swap(Array.isArray(deltas) ? deltas : unpack(deltas))));
   }
 
   get table(): RouteTable {
@@ -45,6 +45,7 @@ export class Router {
     changes: Iterable<readonly [name: string, plugin: Plugin | undefined]>,
     retired: readonly Scope[],
   ): Promise<unknown> {
+    this.swaps.finish();
     this.compiler.setPlugins(changes);
     // After their records, so that a plugin is disposed of last.
     for (const life of retired) this.generations.retire(life);
@@ -53,5 +54,12 @@ export class Router {
 
   tellPrimary(): void {
     this.bus.tellPrimary(REPORT, this.compiler.report());
+  }
+
+  /** Requests are served from the old table until the last step. */
+  private *swap(deltas: Iterable<Delta>): Work<TableReport> {
+    yield* this.compiler.applyInSteps(deltas);
+    void this.generations.advance();
+    return this.compiler.report();
   }
 }

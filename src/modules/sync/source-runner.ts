@@ -32,7 +32,6 @@ export class SourceRunner implements SourceContext {
   private readonly health: SourceHealth;
   private readonly gate: RemovalGate;
   private queued: (readonly Change[])[] = [];
-  private hasConfiguration = false;
   private applying?: Promise<void>;
 
   constructor(
@@ -60,7 +59,7 @@ export class SourceRunner implements SourceContext {
 
   async restore(records: SavedRecords, savedAt: number): Promise<void> {
     const changes = replacementOf(records);
-    this.gate.restore(changes);
+    await this.gate.restore(changes);
     await this.options.store.apply(this.spec.name, changes);
     this.health.changed('snapshot', savedAt);
     this.options.onReady();
@@ -95,10 +94,10 @@ export class SourceRunner implements SourceContext {
     });
   }
 
-  publish(changes: readonly Change[], { isConfiguration = true, isFirst, cause }: Reading = {}): void {
+  publish(changes: readonly Change[], reading: Reading = {}): void {
     if (changes.length === 0 || this.options.signal.aborted) return;
-    this.hasConfiguration ||= isConfiguration;
-    this.gate.offer(changes, { isFirst: isFirst || this.health.connectedSince === undefined, cause });
+    const isFirst = reading.isFirst || this.health.connectedSince === undefined;
+    this.gate.offer(changes, { ...reading, isFirst }).catch((error: unknown) => this.reportUnapplied(error));
   }
 
   /** Tells whether the source was without routes. If so, its old records are gone when this resolves. */
@@ -139,7 +138,7 @@ export class SourceRunner implements SourceContext {
   private async applyQueued(): Promise<void> {
     await nextTurn();
     while (this.queued.length > 0) {
-      const { hasConfiguration } = this;
+      const { hasConfiguration } = this.gate;
       const changes = this.queued.flat();
       this.queued = [];
       try {
@@ -148,10 +147,14 @@ export class SourceRunner implements SourceContext {
         if (hasConfiguration) this.options.onReady();
         this.options.onApplied();
       } catch (error) {
-        this.options.log.error(`changes from ${this.spec.name} were not applied: ${describeError(error)}`);
-        this.health.noteError(describeError(error));
+        this.reportUnapplied(error);
       }
     }
     this.applying = undefined;
+  }
+
+  private reportUnapplied(error: unknown): void {
+    this.options.log.error(`changes from ${this.spec.name} were not applied: ${describeError(error)}`);
+    this.health.noteError(describeError(error));
   }
 }

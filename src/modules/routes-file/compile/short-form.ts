@@ -47,8 +47,8 @@ export function addShortForm(
       const id = idOf(placed, plugin);
       const upstreams = route.upstreams.get(plugin);
       addSelector(plugin);
-      if (handle) builder.rule(id, plugin, id, { name, handle }, [...at, 'plugins', plugin]);
-      if (upstreams) builder.upstreams(id, name, plugin, upstreams, [...at, 'upstreams']);
+      if (handle) builder.rule(id, plugin, id, { name, handle }, at.concat('plugins', plugin));
+      if (upstreams) builder.upstreams(id, name, plugin, upstreams, at.concat('upstreams'));
     }
 
     for (const plugin of route.answers ? placed.beneath : []) {

@@ -42,6 +42,9 @@ function upstreamsOf({ upstreams = [], websocket }: Route, fault: (key: string, 
   if (sockets > 0 && sockets < upstreams.length) fault('upstreams', 'must be all ws:// and wss://, or none of them');
   if (sockets > 0 && websocket === false) fault('websocket', 'cannot be false with ws:// upstreams');
   if (websocket && upstreams.length === 0) fault('websocket', 'needs upstreams');
+  if (websocket && upstreams.some((upstream) => splitUrl(upstream).protocol === 'h2c://')) {
+    fault('websocket', 'cannot be true with h2c:// upstreams: a websocket needs HTTP/1.1');
+  }
   if (upstreams.length > sockets) byPlugin.set('divide', upstreams);
   if (websocket || sockets > 0) {
     const asSocket = (url: string) => url.replace(/^http(?=s?:\/\/)/i, 'ws');
@@ -60,7 +63,9 @@ export function readRoute(route: Route, name: string, at: Path, faults: Finding[
     const handle = isObject(given) ? given : given !== false && {};
     if (handle && ['divide', 'websocket'].includes(plugin) && !upstreams.has(plugin)) {
       const message =
-        plugin === 'divide' ? 'needs http:// or https:// upstreams' : 'needs "websocket: true" or ws:// upstreams';
+        plugin === 'divide'
+          ? 'needs http://, https:// or h2c:// upstreams'
+          : 'needs "websocket: true" or ws:// upstreams';
       faults.push({ path: [...at, 'plugins', plugin], message });
     }
     // An addPrefix would otherwise change the path that the route's later plugins are matched on.

@@ -9,12 +9,6 @@ const MAX_VALUES = 2_000_000;
 /** An alias or a variable is one value however long its text is, so the text that they repeat has a limit too. */
 export const MAX_CHARACTERS = 64_000_000;
 
-export interface Document {
-  readonly value: unknown;
-  /** The line of the value at `path`, or of the nearest one above it. */
-  lineOf(path: Path): number;
-}
-
 /** A number that would not be written back the same, such as `007` or a 19-digit id, stays text. */
 const isExactNumber = (text: string) => /^-?\d/.test(text) && String(Number(text)) === text;
 
@@ -91,11 +85,18 @@ function* undecodedLines(tree: Tree): Generator<number> {
 }
 
 /** Throws a `ConfigError`. */
-export function parseDocument(file: string, text: string): Document {
+export function parseDocument(file: string, text: string): unknown {
   if (mayHoldMoreThan(text, MAX_VALUES)) checkLimitsOnTokens(text, new TreeBuilder(file, text, MAX_VALUES));
-  let tree: Tree | undefined;
-  const parsed = () => (tree ??= parseTree(file, text));
-  const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parsed()) : [];
+  const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parseTree(file, text)) : [];
   if (undecoded) throw new ConfigError([`${file}:${undecoded}: ${NOT_UTF8}`]);
-  return { value: parseExactJson(text) ?? valueOf(parsed()), lineOf: (path) => lineIn(parsed(), path) };
+  return parseExactJson(text) ?? valueOf(parseTree(file, text));
+}
+
+/**
+ * Gives the line of the value at a path, or of the nearest one above it. The text is parsed again for the first line
+ * that is asked for, because its tree is large and most files need none.
+ */
+export function lineFinder(file: string, text: string): (path: Path) => number {
+  let tree: Tree | undefined;
+  return (path) => lineIn((tree ??= parseTree(file, text)), path);
 }

@@ -54,7 +54,12 @@ export class WorkerPool implements Workers {
   async start(): Promise<void> {
     this.release();
     const starts = this.first.splice(0).map(async (worker) => {
-      if (!(await worker.ready)) throw new Error(`a worker could not start: ${await worker.ended}`);
+      while (!(await worker.ready)) {
+        const reason = await worker.ended;
+        // A SIGHUP to the whole process group ends a worker that is too young to have its handler.
+        if (reason !== 'SIGHUP' || this.stopped) throw new Error(`a worker could not start: ${reason}`);
+        worker = this.spawn();
+      }
       void this.supervise(worker);
     });
     await Promise.all(starts);

@@ -27,6 +27,7 @@ const idsOf = (records: readonly { readonly id: string }[]) => new Set(records.m
 /** The guards' selectors that have gone and left their rules, or that have stayed and lost all their rules. */
 function halfRemoved(old: Matchables, next: Matchables) {
   const guards = old.SELECTOR.filter(({ pluginName }) => mayBeGuard(pluginName));
+  if (guards.length === 0) return { gone: [], emptied: [], pluginsWithRules: new Set<string>() };
   const stays = idsOf(next.SELECTOR);
   const hadRules = new Set(old.RULE.map(({ selectorId }) => selectorId));
   const hasRules = new Set(next.RULE.map(({ selectorId }) => selectorId));
@@ -80,14 +81,12 @@ export class GuardKeeper {
 
     const rulelessIds = idsOf(ruleless);
     const rules = old.RULE.filter(({ selectorId }) => rulelessIds.has(selectorId));
-    const served = {
-      SELECTOR: withKept(old.SELECTOR, next.SELECTOR, selectors),
-      RULE: withKept(old.RULE, next.RULE, rules),
-    };
     const keptNames = [...new Set([...selectors, ...rules].map(({ pluginName }) => pluginName))];
     const pluginNames = [...new Set([...this.pluginNames, ...keptNames])];
     this.pluginNames = keptNames;
-    this.served = this.isKeeping ? served : undefined;
+    this.served = this.isKeeping
+      ? { SELECTOR: withKept(old.SELECTOR, next.SELECTOR, selectors), RULE: withKept(old.RULE, next.RULE, rules) }
+      : undefined;
     if (pluginNames.length === 0) return [];
     return (['SELECTOR', 'RULE'] as const).map((group) => {
       const records = (this.served ?? next)[group].filter(({ pluginName }) => pluginNames.includes(pluginName));

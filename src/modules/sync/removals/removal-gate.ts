@@ -1,6 +1,7 @@
 import type { Change } from '../../../core/model/changes.js';
 import { GROUPS, type RecordSet } from '../../../core/model/records.js';
 import { OriginMerger } from '../../../core/routing/origin-merger.js';
+import { type Work, WorkQueue } from '../../../core/work.js';
 import type { Reading } from '../source.js';
 import { GuardKeeper, type GuardKeeperOptions, type KeptGuard } from './guard-keeper.js';
 import { makesRoutes } from './plugin-kinds.js';
@@ -39,45 +40,31 @@ function fullnessOf({ PLUGIN, SELECTOR, RULE }: RecordSet): number {
 
 /** Stands between one source and the record store, and holds back the removals that are probably not meant. */
 export class RemovalGate {
+  /** The server has offered a first configuration, and it has been passed on or held back. */
+  hasConfiguration = false;
   /** What the server holds, whether or not it is in force. */
   private readonly server = new OriginMerger();
+  private readonly queue = new WorkQueue();
   private readonly guards: GuardKeeper;
   private empty?: { readonly since: number; readonly old: RecordSet; readonly oldFullness: number };
 
   constructor(private readonly options: RemovalGateOptions) {
-    this.guards = new GuardKeeper({ ...options, onDue: () => this.reviewGuards() });
+    this.guards = new GuardKeeper({ ...options, onDue: () => void this.queue.run(this.reviewGuards()) });
   }
 
   /** Notes records that are in force before the server has spoken. */
-  restore(changes: readonly Change[]): void {
-    this.note(changes);
+  restore(changes: readonly Change[]): Promise<void> {
+    return this.queue.run(this.note(changes));
   }
 
-  offer(changes: readonly Change[], { isFirst, cause }: Reading): void {
-    if (this.empty) {
-      this.note(changes);
-      if (fullnessOf(this.server.merged()) < this.empty.oldFullness) return;
-      this.options.warn('it has routes again, and its records replace all the old ones');
-      return this.release('refresh');
-    }
-    // Listing the records takes time, and most changes can neither remove a guard nor bring one back.
-    const mayRemove = cause !== 'edit' && changes.some((change) => change.op !== 'upsert' && isOfMatchables(change));
-    const needsReview = isFirst || mayRemove || (this.guards.isKeeping && changes.some(isOfMatchables));
-    const old = needsReview ? this.server.merged() : undefined;
-    this.note(changes);
-    if (!old) return this.options.pass(changes);
-
-    const next = this.server.merged();
-    const oldFullness = isFirst && !this.options.allowEmpty ? fullnessOf(old) : 0;
-    if (oldFullness > 0 && fullnessOf(next) < oldFullness) {
-      this.empty = { since: Date.now(), old, oldFullness };
-      return this.options.onEmpty();
-    }
-    this.options.pass([...changes, ...this.guards.review(old, next, cause)]);
+  /** Offers are judged in order. A large one takes several turns of the event loop. */
+  offer(changes: readonly Change[], reading: Reading): Promise<void> {
+    return this.queue.run(this.take(changes, reading));
   }
 
   /** Puts in force what the server holds, if that was held back for having no routes. Tells whether it was. */
   acceptEmpty(): boolean {
+    this.queue.finish();
     if (!this.empty) return false;
     this.release('edit');
     return true;
@@ -90,8 +77,40 @@ export class RemovalGate {
     };
   }
 
-  private note(changes: readonly Change[]): void {
-    this.server.apply('server', changes, () => true);
+  private *take(changes: readonly Change[], reading: Reading): Work {
+    yield* this.judge(changes, reading);
+    this.hasConfiguration ||= reading.isConfiguration ?? true;
+  }
+
+  private *judge(changes: readonly Change[], { isFirst, cause }: Reading): Work {
+    if (this.empty) {
+      yield* this.note(changes);
+      if (fullnessOf(this.server.merged()) < this.empty.oldFullness) return;
+      this.options.warn('it has routes again, and its records replace all the old ones');
+      return this.release('refresh');
+    }
+    // Listing the records takes time, and most changes can neither remove a guard nor bring one back.
+    const mayRemove = cause !== 'edit' && changes.some((change) => change.op !== 'upsert' && isOfMatchables(change));
+    const needsReview = isFirst || mayRemove || (this.guards.isKeeping && changes.some(isOfMatchables));
+    const old = needsReview ? this.server.merged() : undefined;
+    yield* this.note(changes);
+    if (!old) return this.options.pass(changes);
+
+    const next = this.server.merged();
+    yield;
+    const oldFullness = isFirst && !this.options.allowEmpty ? fullnessOf(old) : 0;
+    if (oldFullness > 0 && fullnessOf(next) < oldFullness) {
+      this.empty = { since: Date.now(), old, oldFullness };
+      return this.options.onEmpty();
+    }
+    yield;
+    this.options.pass([...changes, ...this.guards.review(old, next, cause)]);
+  }
+
+  private *note(changes: readonly Change[]): Work {
+    const { commit } = yield* this.server.prepare('server', changes, () => true);
+    commit();
+    yield;
   }
 
   private release(cause: Reading['cause']): void {
@@ -102,9 +121,10 @@ export class RemovalGate {
   }
 
   /** While the old routes are served, their guards stay however long that takes. */
-  private reviewGuards(): void {
+  private *reviewGuards(): Work {
     if (this.empty) return;
     const records = this.server.merged();
+    yield;
     this.options.pass(this.guards.review(records, records, undefined));
   }
 }

@@ -2,6 +2,7 @@ import { FieldError, Fields, parseEmbedded } from '../../../core/model/fields.js
 import { type Group, GROUPS } from '../../../core/model/records.js';
 
 const VERSION = 1;
+const RECORDS_IN_A_PIECE = 500;
 
 export type SavedRecords = Readonly<Record<Group, readonly unknown[]>>;
 
@@ -18,7 +19,26 @@ export interface Snapshot {
   readonly sources: readonly SavedSource[];
 }
 
-export const formatSnapshot = (snapshot: Snapshot): string => JSON.stringify({ version: VERSION, ...snapshot });
+function* formatList(records: readonly unknown[]): Generator<string> {
+  for (let at = 0; at < records.length; at += RECORDS_IN_A_PIECE) {
+    yield (at > 0 ? ',' : '') + JSON.stringify(records.slice(at, at + RECORDS_IN_A_PIECE)).slice(1, -1);
+  }
+}
+
+/** The JSON text in pieces, each made when it is asked for, so that requests are served while it is written. */
+export function* formatSnapshot({ namespace, savedAt, sources }: Snapshot): Generator<string> {
+  const unclosed = (fields: object) => JSON.stringify(fields).slice(0, -1);
+  yield `${unclosed({ version: VERSION, namespace, savedAt })},"sources":[`;
+  for (const [index, { source, scope, records }] of sources.entries()) {
+    yield `${index > 0 ? ',' : ''}${unclosed({ source, scope })},"records":{`;
+    for (const group of GROUPS) {
+      yield `"${group}":[`;
+      yield* formatList(records[group]);
+      yield group === GROUPS.at(-1) ? ']}}' : '],';
+    }
+  }
+  yield ']}';
+}
 
 function savedSource(fields: Fields): SavedSource {
   const groups = fields.object('records');

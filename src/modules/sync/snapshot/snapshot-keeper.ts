@@ -9,8 +9,8 @@ import { writeAtomically } from './write-atomically.js';
 
 const SAVE_DELAY_MS = 200;
 const RETRY_DELAY_MS = 10_000;
-/** A large configuration that keeps changing may spend one part in this many of the time on being saved. */
-const REST_FACTOR = 20;
+/** A large configuration that keeps changing spends about one part in twenty of the time on being saved. */
+const REST_MS_PER_RECORD = 0.05;
 
 const hasRecords = ({ records }: SavedSource): boolean => GROUPS.some((group) => records[group].length > 0);
 
@@ -102,10 +102,10 @@ export class SnapshotKeeper {
       .map((runner): SavedSource => ({ source: runner.spec.name, scope: runner.spec.scope, records: runner.held() }))
       .filter(hasRecords);
     // The store keeps the same object for a record that has not changed.
-    const all = sources.flatMap(({ records }) => GROUPS.flatMap((group) => records[group]));
+    const all = sources.flatMap(({ records }) => ([] as unknown[]).concat(...GROUPS.map((group) => records[group])));
     if (this.saved?.length === all.length && this.saved.every((record, index) => record === all[index])) return;
-    const text = formatSnapshot({ namespace: this.namespace, savedAt: Date.now(), sources });
-    this.restUntil = startedAt + (performance.now() - startedAt) * REST_FACTOR;
+    const pieces = formatSnapshot({ namespace: this.namespace, savedAt: Date.now(), sources });
+    this.restUntil = startedAt + all.length * REST_MS_PER_RECORD;
 
     if (this.unused) {
       const copy = `${this.file}.kept-${createHash('sha256').update(this.unused).digest('hex').slice(0, 8)}`;
@@ -113,7 +113,7 @@ export class SnapshotKeeper {
       this.unused = undefined;
       this.log.info(`the snapshot that was not used is now ${copy}`);
     }
-    await writeAtomically(this.file, text);
+    await writeAtomically(this.file, pieces);
     this.saved = all;
     this.lastFailure = undefined;
   }

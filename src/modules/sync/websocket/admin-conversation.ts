@@ -2,6 +2,7 @@ import type { WebSocket } from 'ws';
 import { hostDescription } from '../../../common/control-plane/host-description.js';
 import { describeError } from '../../../common/control-plane/keep-trying.js';
 import type { Liveness } from '../../../common/control-plane/liveness.js';
+import type { Work } from '../../../core/work.js';
 import type { Link, SourceContext } from '../source.js';
 import type { AdminSnapshot } from './admin-snapshot.js';
 import type { FrameSequencer } from './frame-sequencer.js';
@@ -34,8 +35,9 @@ export class AdminConversation {
 
   start(): void {
     const { socket, life, peer } = this.connection;
-    socket.on('message', (data: Buffer) => life.ended || this.onText(data.toString()));
-    socket.on('pong', (data) => life.ended || this.onPong(data.toString()));
+    const fail = (error: Error) => life.fail(error);
+    socket.on('message', (data: Buffer) => void this.frames.read(this.onMessage(data)).catch(fail));
+    socket.on('pong', (data) => void this.frames.inTurn(() => life.ended || this.onPong(data.toString())).catch(fail));
     socket.send('RUNNING_MODE');
     this.askForSnapshot();
 
@@ -66,14 +68,17 @@ export class AdminConversation {
     else this.endSnapshotIn(Math.min(LATE_SNAPSHOT_MS, this.context.timing.silenceMs));
   }
 
-  private onText(text: string): void {
+  private *onMessage(data: Buffer): Work {
+    const { life } = this.connection;
+    if (life.ended) return;
     let frame: Frame;
     try {
-      frame = parseFrame(text, this.context.namespace);
+      frame = yield* parseFrame(data.toString(), this.context.namespace);
     } catch (error) {
       if (this.snapshot) this.snapshot.hasGaps = true;
       return this.context.reject(this.framesKey, `was set aside: ${describeError(error)}`);
     }
+    if (life.ended) return;
     if (frame.kind === 'mode') return this.onMode(frame.isCluster, frame.isMaster);
     if (frame.kind === 'other') return;
     if (!this.snapshot) return this.frames.add(frame);
@@ -92,7 +97,10 @@ export class AdminConversation {
 
   private endSnapshotIn(delayMs: number): void {
     clearTimeout(this.lateTimer);
-    this.lateTimer = setTimeout(() => this.endSnapshot(), delayMs);
+    // A frame that is being read when the time is up comes first, and sets a new timer.
+    const endUnlessPutOff = () => this.lateTimer === timer && this.endSnapshot();
+    const timer = setTimeout(() => void this.frames.inTurn(endUnlessPutOff), delayMs);
+    this.lateTimer = timer;
   }
 
   private endSnapshot(): void {

@@ -1,4 +1,5 @@
 import type { Change } from '../../../core/model/changes.js';
+import { asWork, type Work, WorkQueue } from '../../../core/work.js';
 import { QuietTimer } from '../quiet-timer.js';
 import type { Reading, Sink } from '../source.js';
 import { AdminSnapshot } from './admin-snapshot.js';
@@ -16,6 +17,7 @@ const continuesBurst = ({ group, event }: DataFrame): boolean =>
 /** Puts the frames of all admins in one order, and publishes a snapshot or a "sync all" as a whole. */
 export class FrameSequencer {
   private readonly open = new Set<AdminSnapshot>();
+  private readonly queue = new WorkQueue();
   private readonly burst: QuietTimer;
   private pending: (readonly Change[])[] = [];
   private hasSnapshot = false;
@@ -24,7 +26,16 @@ export class FrameSequencer {
     private readonly sink: Pick<Sink, 'publish'>,
     settleMs: number,
   ) {
-    this.burst = new QuietTimer(settleMs, settleMs * LONGEST_BURST_IN_SETTLES, () => this.flush());
+    this.burst = new QuietTimer(settleMs, settleMs * LONGEST_BURST_IN_SETTLES, (wasQuiet) => this.endBurst(wasQuiet));
+  }
+
+  /** Reads a frame in slices. Whatever is given here or to `inTurn` later waits for it. */
+  read(reading: Work): Promise<void> {
+    return this.queue.run(reading);
+  }
+
+  inTurn(action: () => void): Promise<void> {
+    return this.queue.run(asWork(action));
   }
 
   /** A frame that is not part of its own connection's snapshot. */
@@ -52,6 +63,12 @@ export class FrameSequencer {
     this.pending.push(snapshot.changes());
     this.burst.cancel();
     this.flush({ isFirst: true });
+  }
+
+  /** Admin has not fallen quiet if one of its frames is still being read. */
+  private endBurst(wasQuiet: boolean): void {
+    if (wasQuiet && this.queue.isBusy) this.burst.extend();
+    else this.flush();
   }
 
   private flush(reading?: Reading): void {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { anyFrame, SEED } from '#test/support/sync/arbitraries.js';
 import { NAMESPACE } from '#test/support/sync/records.js';
 import { FieldError } from '../../../core/model/fields.js';
+import { runAtOnce } from '../../../core/work.js';
 import { changesOf, parseFrame } from './frames.js';
 
 describe('parseFrame and changesOf', () => {
@@ -9,7 +10,7 @@ describe('parseFrame and changesOf', () => {
     const outcomes = new Set();
     const property = fc.property(anyFrame, (text) => {
       try {
-        const parsed = parseFrame(text, NAMESPACE);
+        const parsed = runAtOnce(parseFrame(text, NAMESPACE));
         for (const { op } of parsed.kind === 'data' ? changesOf(parsed) : []) outcomes.add(op);
       } catch (error) {
         if (!(error instanceof FieldError)) throw error;

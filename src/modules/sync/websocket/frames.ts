@@ -1,6 +1,8 @@
+import { parseJsonInSteps } from '../../../common/text/json-in-steps.js';
 import type { Change } from '../../../core/model/changes.js';
-import { FieldError, Fields, isObject, parseEmbedded } from '../../../core/model/fields.js';
+import { FieldError, Fields, isObject } from '../../../core/model/fields.js';
 import type { Group } from '../../../core/model/records.js';
+import type { Work } from '../../../core/work.js';
 import { isGroup, ofNamespace, wholeGroup } from '../admin-records.js';
 
 const EVENTS = ['MYSELF', 'REFRESH', 'CREATE', 'UPDATE', 'DELETE'] as const;
@@ -18,9 +20,18 @@ export type Frame =
   /** Of a group that Yugate has no use for. */
   | { readonly kind: 'other' };
 
+function* parseJson(text: string): Work<unknown> {
+  try {
+    return yield* parseJsonInSteps(text);
+  } catch {
+    // The parser's own message quotes the text.
+    throw new FieldError('it is not valid JSON');
+  }
+}
+
 /** Throws `FieldError`. */
-export function parseFrame(text: string, namespace: string): Frame {
-  const frame = new Fields(parseEmbedded(text, 'it'), '');
+export function* parseFrame(text: string, namespace: string): Work<Frame> {
+  const frame = new Fields(yield* parseJson(text), '');
   const eventType = frame.text('eventType');
   if (eventType === 'RUNNING_MODE') {
     const isCluster = frame.text('runningMode') === 'CLUSTER';
