@@ -58,6 +58,7 @@ export class Http2Downstream implements Downstream {
     this.hasBody = !stream.endAfterHeaders;
     this.response = new ResponseWriter(stream, request.method === 'HEAD', context.highWaterMark, this);
     stream.on('aborted', destroySoon);
+    if (this.hasBody) stream.on('trailers', (_fields: unknown, _flags: number, raw: string[]) => (this.trailers = raw));
   }
 
   get signInScope(): Downstream['signInScope'] {
@@ -171,10 +172,10 @@ export class Http2Downstream implements Downstream {
   }
 
   private readBody(): void {
-    this.stream
-      .on('data', (chunk: Buffer) => this.onData(chunk))
-      .on('trailers', (_fields: unknown, _flags: number, raw: string[]) => (this.trailers = raw))
-      .on('end', () => this.onEnd());
+    const { stream } = this;
+    // Node ends an empty body without waiting for a reader.
+    if (stream.readableEnded) process.nextTick(() => this.onEnd());
+    else stream.on('data', (chunk: Buffer) => this.onData(chunk)).on('end', () => this.onEnd());
   }
 
   private onData(chunk: Buffer): void {

@@ -7,7 +7,7 @@ export const CREATE_HTTP2_SERVER = Symbol('CREATE_HTTP2_SERVER');
 /** Gives undefined when HTTP/2 is off. */
 export type CreateHttp2Server = (options: Omit<Http2ServerOptions, 'http2Limits'>) => Http2Server | undefined;
 
-/** Loads `node:http2` only for a gateway that serves it. */
+/** Loads the HTTP/2 server only for a gateway that uses it. */
 export const http2ServerProvider: FactoryProvider<CreateHttp2Server> = {
   provide: CREATE_HTTP2_SERVER,
   inject: [Http2Config, Http2LimitsConfig],

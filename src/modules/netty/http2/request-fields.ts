@@ -2,8 +2,8 @@ import { METHODS } from 'node:http';
 
 /** Those that Node's HTTP/1 parser takes. Another spelling, such as `delete`, could slip past a guard's condition. */
 const KNOWN_METHODS = new Set(METHODS);
-/** Nothing that would end or split an HTTP/1 request line. */
-const ORIGIN_FORM = /^\/[\x21-\x7e\x80-\xff]*$/;
+/** As for Node's HTTP/1 parser: only visible ASCII, so nothing that would end or split a request line. */
+const ORIGIN_FORM = /^\/[\x21-\x7e]*$/;
 const SIGN_IN = /^(ntlm|negotiate)(?:\s+(.*))?$/i;
 
 /** The HEADERS frame that opens a stream, in the form that HTTP/1.1 gives a request. */
