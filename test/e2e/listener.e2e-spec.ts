@@ -245,8 +245,8 @@ describeIf(IS_LINUX)('socket options', () => {
   async function probed(more) {
     const nodeArgs = ['--import', join(ROOT, 'test/support/socket-probe.js')];
     const { gateway, upstream } = await routed({ ...settings, ...more }, { nodeArgs });
-    const { headers } = await gateway.http.get('/actuator/health');
-    const { pid, server, ...socket } = JSON.parse(headers['x-socket']);
+    await gateway.http.get('/actuator/health').set('x-probe', '1');
+    const { pid, server, ...socket } = await until(() => logOf(gateway).find((entry) => entry.socket).socket);
     return { gateway, upstream, pid, server, socket };
   }
 

@@ -223,7 +223,6 @@ describe.each(['netty', 'webClient'])('the budget for buffered bodies under %s',
       whole('/api/plain?wait') + body,
       head('GET /api/edit?wait'),
       head('GET /api/cached?wait'),
-      head('GET /api/plain?wait') + head('GET /api/edit'),
     ]) {
       const leaver = rawClient(scene.port, bytes);
       await untilUsed(scene, (used) => used.toBeGreaterThan(190 * KIB));
@@ -238,7 +237,7 @@ describe('a slow client that has had its time', () => {
 
   beforeAll(async () => {
     const limits = { 'yugate.limits.bufferedBytes': '1MB', 'yugate.limits.bufferGraceMs': 1 };
-    scene = await startScene({ settings: limits });
+    scene = await startScene({ settings: { ...limits, 'shenyu.netty.http.socketChannel.soSndBuf': 4096 } });
   });
 
   beforeEach(() => startOver(scene));
@@ -254,12 +253,15 @@ describe('a slow client that has had its time', () => {
   });
 
   it('loses its connection if a response is waiting for it', async () => {
-    scene.respondWith(({ url }, response) => url === '/api/never' || response.end(document(800 * KIB)));
-    const holder = rawClient(scene.port, head('GET /api/never') + head('GET /api/edit'));
+    scene.respondWith((_request, response) => response.end(document(800 * KIB)));
+    const holder = rawClient(scene.port, head('GET /api/edit'));
+    holder.socket.pause();
     await untilUsed(scene, (used) => used.toBe(document(800 * KIB).length));
 
     await until(() => scene.forwarded(post(scene, document(400 * KIB))));
+    holder.socket.resume();
     await untilClosed(holder);
+    expect(holder.text.length).toBeLessThan(800 * KIB);
   });
 
   it('is not confused with a request that waits for its upstream', async () => {

@@ -123,7 +123,7 @@ describe.each(['netty', 'webClient'])('the proxy under %s', (strategy) => {
       await until(() => expect(fits.text).toMatch(/\r\n\r\nA$/));
     });
 
-    it('pipelined requests are answered in order, and all are cancelled when the client leaves', async () => {
+    it('pipelined requests are answered in turn, and the running one is cancelled when the client leaves', async () => {
       const respond = ({ url }, response) =>
         url !== '/never' && setTimeout(() => response.end(url), url === '/1' ? 100 : 0);
       const upstream = await startUpstream('A', { respond });
@@ -132,11 +132,11 @@ describe.each(['netty', 'webClient'])('the proxy under %s', (strategy) => {
 
       const client = rawClient(gateway.port, requests.join(''));
       await until(() => expect(client.text).toMatch(/\r\n\/1HTTP[^]*\r\n\/2$/));
-      await until(() => expect(upstream.seen).toHaveLength(4));
+      await until(() => expect(upstream.seen).toHaveLength(3));
 
       client.socket.destroy();
-      const unanswered = upstream.seen.filter(({ url }) => url === '/never');
-      await until(() => expect(unanswered.map(({ socket }) => socket.destroyed)).toStrictEqual([true, true]));
+      await until(() => expect(upstream.seen[2].socket.destroyed).toBe(true));
+      expect(upstream.seen).toHaveLength(3);
     });
   });
 

@@ -1,4 +1,4 @@
-// Preloaded into a gateway on Linux: each response tells what the kernel holds for its socket, in `x-socket`.
+// Preloaded into a gateway on Linux: a request with `x-probe` prints what the kernel holds for its socket.
 import { subscribe } from 'node:diagnostics_channel';
 import koffi from 'koffi';
 
@@ -11,7 +11,8 @@ function read({ _handle: { fd } }, level, name) {
   return value;
 }
 
-subscribe('http.server.request.start', ({ response, socket }) => {
+subscribe('http.server.request.start', ({ request, socket }) => {
+  if (!request.headers['x-probe']) return;
   const [lingers, seconds] = read(socket, 1, 13);
   const server = socket._server;
   const report = {
@@ -25,9 +26,5 @@ subscribe('http.server.request.start', ({ response, socket }) => {
     highWaterMark: socket.writableHighWaterMark,
     server: server?._handle && { soRcvBuf: read(server, 1, 8)[0], soBackLog: read(server, 6, 11)[BACKLOG_IN_TCP_INFO] },
   };
-  const { writeHead } = response;
-  response.writeHead = function (...args) {
-    response.setHeader('x-socket', JSON.stringify(report));
-    return writeHead.apply(this, args);
-  };
+  console.log(JSON.stringify({ socket: report }));
 });

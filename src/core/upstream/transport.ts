@@ -58,7 +58,7 @@ export interface UpstreamListener {
 }
 
 export interface UpstreamCall {
-  /** It has been given a connection, so some of the request may have reached the upstream. */
+  /** The upstream may act on the request. False until there is a connection, and once the upstream has refused it unread. */
   readonly mayHaveBeenSent: boolean;
   /** It waits for a place in a pool, so the upstream is not to blame for the time. */
   readonly isQueued?: boolean;

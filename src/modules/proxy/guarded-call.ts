@@ -1,5 +1,5 @@
 import { messageOf } from '../../core/errors/gateway-error.js';
-import { toHeaderValue } from '../../core/exchange/header-list.js';
+import { HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
 import {
   type Transport,
   type UpstreamCall,
@@ -59,6 +59,8 @@ export class GuardedCall implements UpstreamCall, UpstreamListener {
 
   onHead(status: number, headers: string[], statusText = ''): void {
     this.run('waiting', () => {
+      const length = new HeaderList(headers).getAll('content-length').join();
+      if (!/^\d{0,15}$/.test(length)) throw new Error('the Content-Length is not a number');
       this.state = 'answering';
       this.listener.onHead(status, headers, toHeaderValue(statusText));
     });

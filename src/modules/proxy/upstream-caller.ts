@@ -20,7 +20,8 @@ import { upstreamHeaders } from './upstream-headers.js';
 
 const onTimeout = (caller: UpstreamCaller) => caller.timeOut();
 
-function attemptFailureOf(cause: UpstreamError, method: string): AttemptFailure {
+/** `isRepeatable` tells that a second attempt is harmless if the first got no answer. */
+function attemptFailureOf(cause: UpstreamError, isRepeatable: boolean): AttemptFailure {
   switch (cause.failure) {
     case 'connect':
       return { kind: 'connection', safeElsewhere: true, cause };
@@ -30,7 +31,7 @@ function attemptFailureOf(cause: UpstreamError, method: string): AttemptFailure 
     case 'timeout':
       return { kind: 'timeout', safeElsewhere: cause.failure === 'connectTimeout', cause };
     default:
-      return { kind: 'connection', safeElsewhere: cause.failure !== 'broken' && isIdempotent(method), cause };
+      return { kind: 'connection', safeElsewhere: cause.failure !== 'broken' && isRepeatable, cause };
   }
 }
 
@@ -133,7 +134,8 @@ export class UpstreamCaller implements UpgradeListener {
     const { exchange } = this;
     const { failure } = error;
     if (this.delivery) return exchange.fail(internalError(error, failure === 'timeout' ? 'timeout' : 'connection'));
-    if (failure === 'stale' && !this.isFresh && isIdempotent(exchange.method) && exchange.body.canReplay) {
+    const isRepeatable = isIdempotent(exchange.method) || !this.call!.mayHaveBeenSent;
+    if (failure === 'stale' && !this.isFresh && isRepeatable && exchange.body.canReplay) {
       this.endAttempt();
       return this.send(true);
     }
@@ -142,7 +144,7 @@ export class UpstreamCaller implements UpgradeListener {
       endpoint.failuresInARow++;
       this.settings.events.emit('connectionFailed', endpoint);
     }
-    this.recover(attemptFailureOf(error, exchange.method));
+    this.recover(attemptFailureOf(error, isRepeatable));
   }
 
   private pick(candidates: readonly Upstream[]): Upstream | undefined {
