@@ -1,4 +1,6 @@
+import { dirname } from 'node:path';
 import { Injectable, Logger, Module } from '@nestjs/common';
+import { writeFiles } from '#test/support/gateway.js';
 import { configWith, host } from '#test/support/hosted-gateway.js';
 import { startUpstream, unusedPort } from '#test/support/net.js';
 import { definePlugin, YugateGateway, YugateModule } from './index.js';
@@ -52,6 +54,19 @@ describe('YugateModule', () => {
     await app.close();
 
     await expect(http.get('/acme')).rejects.toThrow(/ECONNREFUSED/);
+  });
+
+  it('reads its files again when the application asks', async () => {
+    const upstream = await startUpstream();
+    const config = configWith([]);
+    const { app, http } = await host(
+      YugateModule.forRoot({ config, overrides: { 'yugate.routes.pollMs': 3_600_000 } }),
+    );
+    writeFiles(dirname(config), { 'routes.yml': { routes: [{ path: '/**', upstreams: upstream.url }] } });
+
+    await app.get(YugateGateway).reload();
+
+    await http.get('/').expect(200, 'A');
   });
 
   it("leaves the host's logger, environment and process listeners alone", async () => {

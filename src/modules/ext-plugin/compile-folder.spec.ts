@@ -19,6 +19,18 @@ describe('compileFolder', () => {
     expect(most).toBe(threads);
   });
 
+  it('what the end of the compiler cut short is compiled again, and a bad file is not', async () => {
+    const bundle = jest
+      .fn()
+      .mockRejectedValueOnce(new Error('The service was stopped'))
+      .mockRejectedValueOnce(new Error('b.js:1: Unexpected "}"'))
+      .mockResolvedValue({ id: 'a' });
+
+    const results = await compileFolder(tempFolder({ 'a.js': '', 'b.js': '' }), 1, { bundle, rest() {} });
+
+    expect(Object.fromEntries(results)).toStrictEqual({ 'a.js': { id: 'a' }, 'b.js': 'b.js:1: Unexpected "}"' });
+  });
+
   it('a missing folder has no extensions', async () => {
     expect((await compileFolder(join(tempFolder(), 'absent'), 1)).size).toBe(0);
   });
