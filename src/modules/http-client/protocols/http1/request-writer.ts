@@ -5,8 +5,8 @@ import { isHeaderName, sameName } from '../../../../core/exchange/header-list.js
 import type { UpstreamRequest } from '../../../../core/upstream/transport.js';
 import type { Call } from '../../pool/call.js';
 import { byteLengthOf, isWhole } from '../../whole-body.js';
+import { checkTarget } from '../check-target.js';
 
-const NOT_TARGET_TEXT = /[^\x21-\xff]/;
 const EXPECTS_BODY = new Set(['POST', 'PUT', 'PATCH', 'QUERY', 'PROPFIND', 'PROPPATCH']);
 const CHUNKED = 'transfer-encoding: chunked\r\n';
 const NO_PIECES: readonly Buffer[] = [];
@@ -55,7 +55,7 @@ export class RequestWriter {
     const { request } = call;
     const { method, target, trailers } = request;
     if (!isHeaderName(method)) throw new Error('invalid request method');
-    if (target === '' || NOT_TARGET_TEXT.test(target)) throw new Error('invalid request path');
+    checkTarget(target);
     const hasTrailers = trailers !== undefined && trailers.length > 0;
     const lengthAt = indexOfLength(request.headers);
     const length = lengthAt < 0 || hasTrailers ? undefined : Number(request.headers[lengthAt + 1]);
