@@ -9,15 +9,12 @@ import { StallClock } from './stall-clock.js';
 /** What a connection with no stream is waiting for from its client. */
 export type ConnectionWait = 'firstRequest' | 'idle' | 'reader' | 'close';
 
-const LAST_STREAM_ID = 2 ** 31 - 1;
-
 /** One client's HTTP/2 connection: its running streams, its allowance of resets, and the ways in which it ends. */
 export class Http2Connection implements StreamContext {
   readonly streams = new Set<Http2Downstream>();
   readonly scheme: 'http' | 'https';
   readonly peerAddress: string;
   private served = 0;
-  private isRetiring = false;
   private resetsLeft: number;
   private lastResetAtMs = 0;
   private readonly clock = new StallClock<ConnectionWait>();
@@ -59,19 +56,10 @@ export class Http2Connection implements StreamContext {
   }
 
   /**
-   * Ends the connection without losing a request (RFC 9113, 6.8). A first GOAWAY refuses nothing. The answer to a PING
-   * behind it shows that all which the client sent before has arrived, and the second GOAWAY names the last of that.
+   * Takes no more streams, and closes once the running ones have ended. The GOAWAY names the last stream that was taken,
+   * so the client may send any later one again. RFC 9113's advance notice is of no use here: once Node has sent any
+   * GOAWAY, it ignores new streams.
    */
-  retire(): void {
-    const { session } = this;
-    if (this.isRetiring || session.closed || session.destroyed) return;
-    this.isRetiring = true;
-    session.goaway(constants.NGHTTP2_NO_ERROR, LAST_STREAM_ID);
-    // Within one write, nghttp2 would put the PING first.
-    setImmediate(() => session.destroyed || session.ping(() => this.close()));
-  }
-
-  /** Takes no more streams, and closes once the running ones have ended. */
   close(): void {
     this.session.close();
   }
@@ -88,8 +76,8 @@ export class Http2Connection implements StreamContext {
     const wait = this.waitingFor(unsentBytes);
     const stalledMs = this.clock.stalledMs(nowMs, wait, wait === 'reader' ? unsentBytes : this.served);
     if (!wait || stalledMs < limitsMs[wait]) return undefined;
-    if (wait === 'idle') this.retire();
-    else if (wait === 'firstRequest') this.close();
+    if (wait === 'idle') this.close();
+    else if (wait === 'firstRequest') this.session.destroy();
     else this.destroy();
     return wait;
   }
@@ -98,7 +86,7 @@ export class Http2Connection implements StreamContext {
     const { session } = this;
     if (this.streams.size > 0) return undefined;
     if (unsentBytes > 0) return 'reader';
-    if (this.isRetiring || session.closed || session.destroyed) return 'close';
+    if (session.closed || session.destroyed) return 'close';
     return this.hasServed ? 'idle' : 'firstRequest';
   }
 }

@@ -84,14 +84,14 @@ export class Http2Server {
     socket.on('close', () => this.sweeper.connections.delete(connection));
   }
 
-  /** From now on a connection is told to end as soon as it has carried a request. */
+  /** Sends GOAWAY on the connections in use. One that comes later is left alone, or its client would only come back. */
   announceClose(): void {
-    this.closing = true;
-    for (const connection of this.sweeper.connections) if (connection.hasServed) connection.retire();
+    for (const connection of this.sweeper.connections) if (connection.hasServed) connection.close();
   }
 
-  /** From now on, a connection with no request under way is closed soon. */
+  /** The port has closed. A connection that has had no request yet has a moment for its first ones. */
   closeQuietOnes(): void {
+    this.closing = true;
     this.sweeper.closeQuietOnes();
   }
 
@@ -125,7 +125,7 @@ export class Http2Server {
       pipeline.handle(downstream);
     }
     if (connection.isOverflow) connection.close();
-    else if (this.closing) connection.retire();
+    else if (this.closing) setImmediate(() => connection.close());
   }
 
   private refusalOf(connection: Http2Connection, request: RequestFields): Refusal | undefined {
