@@ -1,12 +1,13 @@
 // The upstream client inside a running gateway. The specs in src/modules/http-client have each setting's cases.
 import { once } from 'node:events';
 import http from 'node:http';
+import http2 from 'node:http2';
 import { join } from 'node:path';
 import { certificates } from '../support/certificates.js';
 import { onCleanup } from '../support/cleanup.js';
 import { under } from '../support/edge.js';
 import { launch, startGateway, tempFolder, writeFiles } from '../support/gateway.js';
-import { LOOPBACK, startUpstream, until } from '../support/net.js';
+import { LOOPBACK, serve, startUpstream, until } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
 import { startTlsUpstream } from '../support/tls-upstream.js';
 
@@ -89,6 +90,30 @@ describe.each(['netty', 'webClient'])('the upstream client under %s', (strategy)
 
       await gateway.http.get('/tls/a').expect(200, '2.0 client');
       expect(await gateway.answer('/tls/a', { body: ['in', 'chunks'] })).toBe('2.0 client');
+    });
+
+    it('an h2c upstream serves an HTTP/1.1 client, with its trailers', async () => {
+      const echo = (request, response) => {
+        response.addTrailers({ seen: `${request.httpVersion} ${request.scheme}` });
+        request.pipe(response);
+      };
+      const { address } = await serve(http2.createServer(echo));
+      await addRoute(gateway, '/h2c/**', { address, protocol: 'h2c://' });
+
+      const { text, res } = await gateway.http.post('/h2c/a').send('echo').buffer();
+
+      expect([text, res.trailers.seen]).toStrictEqual(['echo', '2.0 http']);
+    });
+
+    it('a POST whose HTTP/2 stream is refused is sent again, with no retry in its rule', async () => {
+      let streams = 0;
+      const refuseFirst = (request, response) =>
+        streams++ === 0 ? request.stream.close(http2.constants.NGHTTP2_REFUSED_STREAM) : request.pipe(response);
+      const { address } = await serve(http2.createServer(refuseFirst));
+      await addRoute(gateway, '/refusing/**', { address, protocol: 'h2c://' });
+
+      expect(await gateway.answer('/refusing/a', { method: 'POST', body: 'once' })).toBe('once');
+      expect(streams).toBe(2);
     });
 
     it('an upstream given by name follows its DNS record', async () => {

@@ -1,7 +1,9 @@
-// The upstream client with Debian's tinyproxy, and with key stores that Java's keytool wrote.
+// The upstream client with Debian's tinyproxy and nghttpd, and with key stores that Java's keytool wrote.
 import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { Endpoint } from '#src/core/upstream/endpoint.js';
 import { probe } from '#src/modules/upstream-check/probe.js';
@@ -14,7 +16,7 @@ import { installDebianPackages } from './support/install.js';
 
 const INSTALL_MS = 600_000;
 
-beforeAll(() => installDebianPackages('tinyproxy-bin', 'default-jre-headless'), INSTALL_MS);
+beforeAll(() => installDebianPackages('tinyproxy-bin', 'nghttp2-server', 'default-jre-headless'), INSTALL_MS);
 
 describe('through tinyproxy', () => {
   let dir, tinyproxy, proxy;
@@ -80,6 +82,75 @@ describe('through tinyproxy', () => {
     upstream.stop();
 
     expect(await check()).toMatch(/the forward proxy answered 50\d/);
+  });
+});
+
+describe('h2c to nghttpd', () => {
+  const page = randomBytes(500_000).toString('hex');
+  const check = async (url, path) =>
+    probe((await startClient()).dialer, new Endpoint(new URL(url)), { timeoutMs: 20_000, path });
+
+  /** Its verbose output shows each frame, marked with the number of its connection. */
+  async function startNghttpd(...flags) {
+    const port = await unusedPort();
+    const place = ['--address', LOOPBACK, '--htdocs', tempFolder({ 'page.txt': page })];
+    const { output } = launch('/usr/sbin/nghttpd', ['--no-tls', '--verbose', ...place, ...flags, String(port)]);
+    await until(() => expect(output()).toMatch(/listen/));
+    return { url: `h2c://${LOOPBACK}:${port}`, output };
+  }
+
+  it.each(STRATEGIES)('under %s, calls share one connection, get trailers and reset nothing', async (strategy) => {
+    const upstream = await startNghttpd('--trailer', 'sum: 1');
+    const client = await startClient({ strategy });
+
+    const replies = await Promise.all(Array.from({ length: 5 }, () => client.send(upstream, '/page.txt')));
+    const missing = await client.send(upstream, '/missing');
+
+    for (const { status, text, trailers } of replies) {
+      expect([status, text === page, trailers]).toEqual([200, true, ['sum', '1']]);
+    }
+    expect(missing.status).toBe(404);
+    await until(() => expect(upstream.output()).toMatch(/:path: \/missing/));
+    expect(upstream.output()).toMatch(/:scheme: http\n/);
+    expect(upstream.output()).not.toMatch(/\[id=2\]|RST_STREAM/);
+  });
+
+  it('an upload and its trailers arrive', async () => {
+    const upstream = await startNghttpd('--echo-upload');
+    const bytes = randomBytes(1_000_000);
+    const request = { body: Readable.from([bytes]), trailers: ['sum', '2'], acceptsTrailers: true };
+
+    const { body } = await (await startClient()).send(upstream, '/', request);
+
+    expect(body.equals(bytes)).toBe(true);
+    await until(() => expect(upstream.output()).toMatch(/te: trailers\n.*sum: 2\n/s));
+  });
+
+  it('a reply that ends before an endless upload is whole', async () => {
+    const upstream = await startNghttpd('--early-response');
+    const body = new Readable({ read: () => setImmediate(() => body.push(Buffer.alloc(1000))) });
+
+    const { ended, text } = await (await startClient()).send(upstream, '/page.txt', { body });
+
+    expect([ended, text === page]).toStrictEqual([true, true]);
+  });
+
+  it('a call that is given up is cancelled', async () => {
+    const upstream = await startNghttpd();
+    const heard = (await startClient()).open(upstream, '/page.txt', { pause: () => true });
+    await until(() => expect(heard.status).toBe(200));
+
+    heard.call.abort();
+
+    await until(() => expect(upstream.output()).toMatch(/recv RST_STREAM.*\s+\(error_code=CANCEL/));
+  });
+
+  it('an HTTP probe passes only over HTTP/2, and on a path that exists', async () => {
+    const { url } = await startNghttpd();
+
+    expect(await check(url, '/page.txt')).toBeUndefined();
+    expect(await check(url, '/missing')).toMatch(/answered with 404/);
+    expect(await check(url.replace('h2c', 'http'), '/page.txt')).toBeDefined();
   });
 });
 

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import http from 'node:http';
 import net from 'node:net';
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -32,7 +33,7 @@ const STALLS = {
     fires: ['writeTimeout', 'writerIdleTime', 'allIdleTime'],
     async begin(client) {
       const upstream = await serve(net.createServer({ pauseOnConnect: true }));
-      return client.open(upstream, '/', { body: MORE_THAN_SOCKETS_HOLD });
+      return client.open(upstream, '/', { body: [MORE_THAN_SOCKETS_HOLD] });
     },
   },
   'the client stops sending': {
@@ -77,11 +78,41 @@ describe.each(STRATEGIES)('StallLimitedClient, with the %s strategy', (strategy)
     const upstream = await startUpstream();
     const client = await start(Object.fromEntries(SETTINGS.map((setting) => [setting, 60_000])));
     const bytes = randomBytes(300_000);
-    for (const body of [bytes, Readable.from([bytes.subarray(0, 5), bytes.subarray(5)])]) {
+    const pieces = [bytes.subarray(0, 5), bytes.subarray(5)];
+    for (const body of [pieces, Readable.from(pieces)]) {
       assertHeard(await client.send(upstream, '/', { body }), { text: 'A' });
       expect(upstream.seen.at(-1).body.equals(bytes)).toBeTruthy();
     }
     expect(upstream.seen[0].headers['content-length']).toBe('300000');
+  });
+
+  it('interim replies, and the trailers of both bodies, pass the watch', async () => {
+    const respond = (request, response) =>
+      request.resume().on('end', () => {
+        response.writeEarlyHints({ link: '</a>; rel=preload' });
+        response.addTrailers({ got: request.trailers.sum });
+        response.write('ok', () => response.end());
+      });
+    const upstream = await serve(http.createServer(respond));
+    const client = await start({ allIdleTime: 60_000 });
+    const late = [];
+    const stream = Readable.from([Buffer.from('x')]).on('end', () => late.push('sum', '1'));
+    for (const request of [
+      { body: stream, trailers: late },
+      { body: [randomBytes(300_000)], trailers: ['sum', '1'] },
+    ]) {
+      const { interims, trailers } = await client.send(upstream, '/', request);
+      expect([interims.map(({ status }) => status), trailers]).toEqual([[103], ['got', '1']]);
+    }
+  });
+
+  it('an interim reply does not start the limits on the body of the reply', async () => {
+    const upstream = await replying((response) => response.writeProcessing());
+    const heard = (await start(Object.fromEntries(SETTINGS.map((setting) => [setting, LIMIT_MS])))).open(upstream);
+    await until(() => expect(heard.interims).toHaveLength(1));
+    await delay(WELL_PAST_MS);
+    assertHeard(heard, { failure: undefined, ended: undefined });
+    heard.call.abort();
   });
 
   it('each piece starts the wait anew', async () => {
