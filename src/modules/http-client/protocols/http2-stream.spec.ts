@@ -80,7 +80,7 @@ describe('a call on an HTTP/2 connection', () => {
   it('names the scheme, asks for trailers when the client did, and keeps repeats apart where Node allows', async () => {
     const seen = [];
     const { send } = await connect((stream, _fields, _flags, raw) => (seen.push(raw.join(' ')), answer(stream)));
-    await send({ acceptsTrailers: true, headers: ['X-Bin', 'a', 'x-bin', 'b'] });
+    await send({ acceptsTrailers: true, headers: ['X-Bin', ' a\t', 'x-bin', 'b'] });
     await send({ headers: ['User-Agent', 'a', 'user-agent', 'b', 'cookie', 'c=1', 'cookie', 'd=2'] });
     expect(seen).toStrictEqual([
       ':method GET :scheme http :authority api :path / x-bin a x-bin b te trailers',

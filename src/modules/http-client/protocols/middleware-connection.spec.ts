@@ -65,6 +65,14 @@ describe('MiddlewareConnection', () => {
     assertHeard(await (await start()).send(upstream), { failure: 'broken', status: undefined, message: /coding/ });
   });
 
+  it.each([
+    ['a control character in a header', 'x: a\x01b\r\ncontent-length: 0\r\n\r\n'],
+    ['a length that is no number', 'content-length: 1x\r\n\r\n'],
+    ['trailers past the limit', `transfer-encoding: chunked\r\n\r\n0\r\nx: ${'a'.repeat(70_000)}\r\n\r\n`],
+  ])('refuses %s', async (_title, rest) => {
+    assertHeard(await (await start()).send(await replying(HEAD + rest)), { failure: 'broken' });
+  });
+
   it('keeps every header of a reply that has thousands', async () => {
     const upstream = await replying(`${HEAD}${'a: 1\r\n'.repeat(3000)}content-length: 0\r\n\r\n`);
     expect((await (await start()).send(upstream)).headers).toHaveLength(6002);
