@@ -1,7 +1,9 @@
 // Runs a gateway with two workers under good traffic mixed with faults, and exits 1 if anything is lost or grows.
 import { parseArgs } from 'node:util';
 import { withCleanup } from '../test/support/cleanup.js';
+import { http2Client } from '../test/support/http2-client.js';
 import { startBackend } from './soak/backend.js';
+import { HTTP2_CLIENTS, stopDuringUpload } from './soak/http2-clients.js';
 import { Ledger } from './soak/ledger.js';
 import { growthFaults } from './soak/levels.js';
 import { overload } from './soak/overload.js';
@@ -60,8 +62,9 @@ async function soak() {
   }
   for (const [name, series] of Object.entries(samples))
     growthFaults(series).forEach((text) => ledger.fault(`${name}: ${text}`));
+  ledger.expectServed(Object.keys(HTTP2_CLIENTS));
   console.log(await overload(subject, backend));
-  await subject.stop();
+  await stopDuringUpload(subject, backend, http2Client(subject.gateway.port));
   if (!subject.canLoseWorker) console.log('No worker was killed: with one CPU there is one process.');
 }
 

@@ -1,4 +1,4 @@
-// The kinds of client. Each throws an AssertionError for a wrong answer, and any other error for a lost connection.
+// The kinds of HTTP/1 client. Each throws an AssertionError for a wrong answer, and any other error for a lost connection.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -8,13 +8,13 @@ import { LOOPBACK } from '../../test/support/net.js';
 import { addRoute } from '../../test/support/routes.js';
 import { bodyOf, digestOf } from './backend.js';
 
-const MIB = 2 ** 20;
+export const MIB = 2 ** 20;
 export const JSON_TYPE = { 'content-type': 'application/json' };
 export const NO_ROOM = /no room to buffer/;
 
 export const jsonOf = (id, size) => JSON.stringify({ text: bodyOf(id, size).toString() });
 
-function assertOwn(received, id, size) {
+export function assertOwn(received, id, size) {
   assert.ok(
     received.equals(bodyOf(id, size)),
     `${id} got ${received.length} of ${size} bytes: ${received.subarray(0, 80)}`,
@@ -124,7 +124,7 @@ async function routeChange(client) {
 }
 
 /** Each kind with its weight. */
-export const CLIENTS = {
+export const HTTP1_CLIENTS = {
   get: [50, get],
   'get, new connection': [10, (client) => get({ ...client, agent: false })],
   post: [15, post],

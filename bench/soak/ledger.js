@@ -22,6 +22,12 @@ export class Ledger {
     (this.counts[kind] ??= { expected: 0, 'lost to a kill': 0, wrong: 0 })[outcome]++;
   }
 
+  /** A kind that never ran, or was always lost to a kill, has shown nothing. */
+  expectServed(kinds) {
+    for (const kind of kinds)
+      if (!this.counts[kind]?.expected) this.fault(`no request was served of the kind: ${kind}`);
+  }
+
   logged(path) {
     const id = /\/(id\d+)$/.exec(path)?.[1];
     if (id === undefined) return;

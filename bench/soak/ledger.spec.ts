@@ -12,6 +12,17 @@ describe('Ledger', () => {
     ]);
   });
 
+  it('finds a kind of request that was never served', () => {
+    const ledger = new Ledger();
+    ledger.count('served', 'expected');
+    ledger.count('lost', 'lost to a kill');
+    ledger.expectServed(['served', 'lost', 'absent']);
+    expect(ledger.faults).toStrictEqual([
+      'no request was served of the kind: lost',
+      'no request was served of the kind: absent',
+    ]);
+  });
+
   it.each([
     [2, []],
     [1, ['2 requests are not in the log, which dropped 1 lines']],

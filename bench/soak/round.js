@@ -3,13 +3,16 @@ import { createHash } from 'node:crypto';
 import http from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { until } from '../../test/support/net.js';
-import { CLIENTS } from './clients.js';
+import { HTTP1_CLIENTS } from './clients.js';
+import { HTTP2_CLIENTS } from './http2-clients.js';
+import { Sessions } from './sessions.js';
 import { erringSource } from './troubles.js';
 
 const CLIENT_COUNT = 24;
 const HANG_MS = 30_000;
 /** A request is logged a moment after its client has the answer, and a kill can fall in between. */
 const LOG_LAG_MS = 1000;
+const CLIENTS = { ...HTTP1_CLIENTS, ...HTTP2_CLIENTS };
 const NAMES = Object.keys(CLIENTS);
 const KINDS = Object.entries(CLIENTS).flatMap(([kind, [weight]]) => Array(weight).fill(kind));
 
@@ -32,7 +35,8 @@ async function unlessHung(work) {
  * rest and settles the round's account. Gives what the troubles report.
  */
 export async function runRound({ subject, backend, source, ledger, roundMs, kills, trouble, seed }) {
-  const agents = [new http.Agent({ keepAlive: true })];
+  const newPools = () => ({ agent: new http.Agent({ keepAlive: true }), sessions: new Sessions(subject.gateway.port) });
+  const pools = [newPools()];
   const endMs = performance.now() + roundMs;
   const conditions = { budgetIsFull: false };
   let killedAtMs = Infinity;
@@ -43,7 +47,7 @@ export async function runRound({ subject, backend, source, ledger, roundMs, kill
     const startedMs = performance.now();
     let endedMs = Infinity;
     const mayBeLost = () => startedMs < goneAtMs && endedMs > killedAtMs - LOG_LAG_MS;
-    const work = act({ ...client, agent: agents.at(-1), newId: () => ledger.open(kind, mayBeLost) });
+    const work = act({ ...client, ...pools.at(-1), newId: () => ledger.open(kind, mayBeLost) });
     const error = await unlessHung(work).catch((error) => error);
     endedMs = performance.now();
     if (!error) return ledger.count(kind, 'expected');
@@ -64,7 +68,7 @@ export async function runRound({ subject, backend, source, ledger, roundMs, kill
   async function runClient(_, index) {
     const client = clientOf(index);
     // Every kind runs in every round, however slow the machine.
-    await runOne(NAMES[index % NAMES.length], client);
+    for (const kind of NAMES.filter((_, i) => i % CLIENT_COUNT === index)) await runOne(kind, client);
     while (performance.now() < endMs) await runOne(KINDS[client.below(KINDS.length)], client);
   }
 
@@ -73,7 +77,7 @@ export async function runRound({ subject, backend, source, ledger, roundMs, kill
     killedAtMs = performance.now();
     await subject.killWorker();
     // A slow reader can finish from the kernel's buffer, and put a connection of the dead worker back in its pool.
-    agents.push(new http.Agent({ keepAlive: true }));
+    pools.push(newPools());
     goneAtMs = performance.now();
   }
 
@@ -83,7 +87,7 @@ export async function runRound({ subject, backend, source, ledger, roundMs, kill
   const untilClientsEnd = () => clients;
   async function untilAtRest() {
     await clients;
-    for (const agent of agents) agent.destroy();
+    for (const pool of pools.flatMap(Object.values)) pool.destroy();
     await subject.untilAtRest();
   }
   const [[sourceReport], report] = await Promise.all([

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { createInterface } from 'node:readline';
 import { under, workerPids } from '../../test/support/edge.js';
+import { HTTP2 } from '../../test/support/http2-client.js';
 import { startMeteredGateway } from '../../test/support/metrics.js';
 import { until } from '../../test/support/net.js';
+import { RESET_BURST } from './sessions.js';
 
 export const LIMITS = { connections: 150, requests: 60 };
 export const BUFFERED_BYTES = 4 * 2 ** 20;
@@ -39,6 +41,8 @@ export async function startSubject({ backend, source, strategy, ledger }) {
     nodeArgs: ['--expose-gc', '--import', new URL('probe.js', import.meta.url).href],
     routes: routesTo(backend),
     settings: {
+      ...HTTP2,
+      ...under('yugate.limits.http2', { resetBurst: RESET_BURST, resetsPerSecond: 0 }),
       ...under('shenyu.netty.http', { workerCount: 2, accessLog: true }),
       // Room for the overload's burst: the kernel would hide a silent connection that overflowed the backlog.
       'shenyu.netty.http.serverSocketChannel.soBackLog': 1024,
