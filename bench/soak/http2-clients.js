@@ -13,6 +13,9 @@ const download = (connection, path) => connection.open(path, { ':method': 'GET' 
 async function replyOf(outcome) {
   const reply = await outcome;
   if (reply.code !== 'NO_ERROR' || !reply.status) throw new Error(`the stream ended with ${reply.code}`);
+  // After a GOAWAY, Node's client reports the streams of a connection that was reset as ended with NO_ERROR.
+  if (reply.body.length < Number(reply.headers['content-length']))
+    throw new Error(`the stream ended after ${reply.body.length} bytes, short of its length`);
   return reply;
 }
 
@@ -96,9 +99,7 @@ async function slowReader({ sessions, newId, below }) {
 /** The upstream dies in the middle of its body. Before the head has gone out that is a 502; after, a reset stream. */
 async function cutReply({ sessions, newId, below }) {
   const { status, code } = await sessions.forReset(below).call(`/main/cut/0/${newId()}`);
-  if (status === 502 || code === 'INTERNAL_ERROR') return;
-  assert.notEqual(code, 'NO_ERROR', `it ended as if it were whole, with ${status}`);
-  throw new Error(`the stream ended with ${code}`);
+  if (status !== 502 && code !== 'INTERNAL_ERROR') throw new Error(`the stream ended with ${status} and ${code}`);
 }
 
 /** Sends half of a body, waits for `meanwhile`, and sends the rest, which must still be served. */
