@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
+import fc from 'fast-check';
 import { startHoldingUpstream, under, untilClosed, workerPids } from '../support/edge.js';
 import { startGateway } from '../support/gateway.js';
 import { frameClient, frames, HTTP2, http2Client } from '../support/http2-client.js';
@@ -110,6 +111,43 @@ describe('the allowance of resets', () => {
     raw.send(frames.headers(99));
 
     expect(await raw.text(99)).toBe('A');
+  });
+});
+
+describe('streams that end in every way, at any moment', () => {
+  it('leave no request running, and the gateway serving', async () => {
+    const gateway = await startGateway({ settings: HTTP2 });
+    const upstream = http.createServer((request, response) => {
+      if (request.url === '/early') response.end('A');
+      else if (request.url === '/cut') response.write('part', () => response.destroy());
+      else if (request.url === '/large') response.end(Buffer.alloc(200_000));
+      else request.pipe(response);
+    });
+    await addRoute(gateway, '/**', await serve(upstream));
+    const id = fc.constantFrom(1, 3, 5);
+    const step = fc.oneof(
+      fc.tuple(id, fc.boolean()).map(([id, end]) => frames.data(id, 'abc', { end })),
+      fc.tuple(id, fc.constantFrom('NO_ERROR', 'CANCEL', 'INTERNAL_ERROR')).map((it) => frames.reset(...it)),
+      fc.tuple(id, fc.constantFrom(0, 100_000)).map((it) => frames.windowUpdate(...it)),
+    );
+    const request = fc.record({
+      ':method': fc.constantFrom('GET', 'HEAD', 'POST'),
+      ':path': fc.constantFrom('/early', '/cut', '/large', '/echo', '/actuator/health'),
+    });
+    const requests = fc.array(fc.tuple(request, fc.boolean()), { minLength: 3, maxLength: 3 });
+    const scripts = fc.sample(fc.tuple(requests, fc.array(fc.tuple(step, fc.nat(8)))), { seed: 1, numRuns: 300 });
+
+    async function play([opening, steps], index) {
+      const raw = frameClient(gateway.port);
+      raw.send(...opening.map(([fields, end], i) => frames.headers(1 + 2 * i, fields, { end })));
+      for (const [frame, pauseMs] of steps) await delay(pauseMs, raw.send(frame));
+      if (index % 2) raw.socket.end();
+      else raw.socket.destroy();
+    }
+    for (let i = 0; i < scripts.length; i += 5) await Promise.all(scripts.slice(i, i + 5).map(play));
+
+    await until(async () => expect((await gateway.status()).workers).toMatchObject([{ connections: 1, requests: 1 }]));
+    expect(gateway.output()).not.toMatch(/"level":"error"/);
   });
 });
 

@@ -316,6 +316,19 @@ describe.each(['netty', 'webClient'])('HTTP/2 under the %s strategy', (strategy)
       });
     });
 
+    it('that fills the window exactly is ended, not reset', async () => {
+      let held;
+      await routed((_, response) => (held = response).write(Buffer.alloc(65_535)));
+      const raw = frameClient(gateway.port);
+      raw.send(frames.headers(1));
+      await until(() => expect(Buffer.concat(raw.all('DATA').map(({ payload }) => payload))).toHaveLength(65_535));
+
+      await delay(100, held.end());
+      raw.send(frames.windowUpdate(0, 1), frames.windowUpdate(1, 1));
+
+      expect(await raw.text(1)).toHaveLength(65_535);
+    });
+
     it('that the upstream cuts short is reset, and never ended', async () => {
       let held;
       await routed((_, response) => (held = response).write('part'));

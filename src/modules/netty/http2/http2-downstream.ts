@@ -8,7 +8,7 @@ import { ResponseWriter } from './response-writer.js';
 import { StallClock } from './stall-clock.js';
 
 /** What a stream is waiting for from its client. */
-export type StreamWait = 'body' | 'reader';
+export type StreamWait = 'body' | 'unwantedBody' | 'reader';
 
 /** What a stream needs to know of its connection. */
 export interface StreamContext {
@@ -43,6 +43,8 @@ export class Http2Downstream implements Downstream {
   private trailers: string[] | undefined = undefined;
   /** The gateway has given the request up, so the proxy's calls no longer reach the client. */
   private isAbandoned = false;
+  /** The whole response has left while the client was still sending. */
+  private isAnswered = false;
   private clock: StallClock<StreamWait> | undefined = undefined;
 
   constructor(
@@ -71,7 +73,7 @@ export class Http2Downstream implements Downstream {
 
   /** Once the stream has closed: the client reset it, or broke the protocol so that Node did. */
   get wasReset(): boolean {
-    return !this.isAbandoned && !this.isComplete;
+    return !this.isAbandoned && !this.isAnswered && !this.isComplete;
   }
 
   listen(listener: DownstreamListener): void {
@@ -136,22 +138,26 @@ export class Http2Downstream implements Downstream {
     if (!this.isAbandoned) this.listener?.onDrain();
   }
 
-  /** The session calls this when the stream has closed. */
+  /** The server calls this when the stream has closed. */
   onClose(): void {
+    const { listener } = this;
     this.body = 'over';
-    this.listener?.onClose(this.isComplete);
+    this.listener = undefined;
+    listener?.onClose(this.isComplete);
   }
 
   /** Ends the stream if its client has kept it waiting for too long, and then tells what it waited for. */
   endIfOverdue(nowMs: number, limitsMs: Readonly<Record<StreamWait, number>>): StreamWait | undefined {
     const { response } = this;
-    if (this.hasBody) response.stopUpload();
+    this.endIfAnswered();
     const wait = this.waitingFor();
     // A body may rest while the response makes progress. A client that only sends is still not reading.
     const progress = response.sentBytes + (wait === 'body' ? this.receivedBytes : 0);
     const stalledMs = (this.clock ??= new StallClock()).stalledMs(nowMs, wait, progress);
     if (!wait || stalledMs < limitsMs[wait]) return undefined;
-    if (response.hasHead) this.abort();
+    // RFC 9113, 8.1: this asks the client to stop sending, and leaves the response whole.
+    if (wait === 'unwantedBody') this.stream.close(constants.NGHTTP2_NO_ERROR);
+    else if (response.hasHead) this.abort();
     else refuse(this, emptyRefusal(408));
     this.isAbandoned = true;
     return wait;
@@ -165,6 +171,7 @@ export class Http2Downstream implements Downstream {
 
   private waitingFor(): StreamWait | undefined {
     const { response } = this;
+    if (response.isSent) return 'unwantedBody';
     if (response.hasEnded || response.waitingBytes > 0 || this.stream.closed) return 'reader';
     // A gRPC call that the upstream has taken up, such as a watch, may be silent for as long as a websocket.
     if (response.hasHead && isGrpcType(this.request.contentType)) return undefined;
@@ -197,12 +204,20 @@ export class Http2Downstream implements Downstream {
   }
 
   private discardBody(): void {
-    const { stream, response } = this;
-    const isUnfinished = this.hasBody && !stream.readableEnded;
+    const { stream } = this;
     this.body = 'over';
-    stream.resume();
-    if (!isUnfinished) return;
-    const stopUpload = () => response.stopUpload();
-    stream.on('data', stopUpload).once('finish', () => setImmediate(stopUpload));
+    if (!this.hasBody || stream.readableEnded) return;
+    const check = () => this.endIfAnswered();
+    stream
+      .on('data', check)
+      .once('finish', () => setImmediate(check))
+      .resume();
+  }
+
+  /** A request is over when its response has left, though the rest of its upload keeps the stream open. */
+  private endIfAnswered(): void {
+    if (this.isAnswered || !this.response.isSent) return;
+    this.isAnswered = true;
+    this.onClose();
   }
 }

@@ -1,4 +1,4 @@
-import { constants, type ServerHttp2Stream } from 'node:http2';
+import type { ServerHttp2Stream } from 'node:http2';
 import { type Flushable, flushAtEndOfTurn } from '../../../common/process/end-of-turn.js';
 import { type Fields, toFields } from './response-fields.js';
 
@@ -47,6 +47,11 @@ export class ResponseWriter implements Flushable {
   /** Less of the body has been written than the head declares. */
   get isShort(): boolean {
     return this.bytesOwed !== undefined && this.bytesOwed > 0;
+  }
+
+  /** The last frame has left, and only the client's side keeps the stream open. */
+  get isSent(): boolean {
+    return this.hasEnded && !this.isClosed && this.stream.state.localClose === 1;
   }
 
   overruns(chunk: Buffer): boolean {
@@ -110,15 +115,6 @@ export class ResponseWriter implements Flushable {
     else if (this.hasEnded) stream.end();
   }
 
-  /**
-   * After a whole response, asks the client to stop an upload that nobody will read (RFC 9113, 8.1). A reset that
-   * overtook the last frame would cut the response short, so until that has left this does nothing.
-   */
-  stopUpload(): void {
-    const { stream } = this;
-    if (this.hasEnded && !this.isClosed && stream.state.localClose === 1) stream.close(constants.NGHTTP2_NO_ERROR);
-  }
-
   private get isClosed(): boolean {
     return this.stream.closed || this.stream.destroyed;
   }
@@ -130,6 +126,8 @@ export class ResponseWriter implements Flushable {
     const isWhole = this.hasEnded && !(this.trailers && this.mayHaveBody);
     if (isWhole && this.queuedBytes === 0) return stream.respond(fields, NO_BODY);
     if (isWhole) return stream.respond(fields, BODY);
+    // Node resets a stream that nobody has read once its trailers are queued, even if they still wait for the window.
+    if (stream.endAfterHeaders) stream.resume();
     stream.once('wantTrailers', () => stream.sendTrailers(this.trailers ?? {}));
     stream.respond(fields, BODY_AND_TRAILERS);
   }

@@ -8,6 +8,8 @@ import { PrefaceSniffer } from './preface-sniffer.js';
 const QUIET_GRACE_MS = 1000;
 /** The time for a client to follow a GOAWAY. Closing first could reset the connection while it still reads. */
 const CLOSE_GRACE_MS = 5000;
+/** The time before an upload that has its answer is reset. curl 7 loses an answer that a reset follows at once. */
+const UNWANTED_BODY_MS = 1000;
 
 /** Looks at every connection and stream now and then, and ends those of slow clients, so that none needs a timer. */
 export class Sweeper {
@@ -20,14 +22,19 @@ export class Sweeper {
     limits: ListenerLimitsConfig,
     private readonly log: Logger,
   ) {
+    const { headersTimeoutMs, bodyStallMs, readerStallMs, idleTimeoutMs } = limits;
     this.limitsMs = {
-      firstRequest: limits.headersTimeoutMs,
-      body: limits.bodyStallMs,
-      reader: limits.readerStallMs,
-      idle: limits.idleTimeoutMs,
+      firstRequest: headersTimeoutMs,
+      body: bodyStallMs,
+      unwantedBody: UNWANTED_BODY_MS,
+      reader: readerStallMs,
+      idle: idleTimeoutMs,
       close: CLOSE_GRACE_MS,
     };
-    const periodMs = Math.max(10, Math.min(...Object.values(this.limitsMs)) / 5);
+    const periodMs = Math.min(
+      1000,
+      Math.max(10, Math.min(headersTimeoutMs, bodyStallMs, readerStallMs, idleTimeoutMs) / 5),
+    );
     // After the poll phase, so that input which arrived while this process was busy has been read.
     this.timer = setInterval(() => setImmediate(() => this.sweep()), periodMs).unref();
   }
