@@ -1,8 +1,11 @@
 // Compiles the examples in docs/extensions.md as a user's project would: strictly, and against the published types.
 import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { startWithExtensions } from '../support/extensions.js';
 import { clientOf, launch, ROOT, tempFolder, untilServing } from '../support/gateway.js';
-import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
+import { LOOPBACK, serve, startUpstream, until, unusedPort } from '../support/net.js';
+import { addRoute } from '../support/routes.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 
@@ -52,6 +55,7 @@ describe('the examples in docs/extensions.md', () => {
   it('compile under strict TypeScript', () => {
     expect(examples.map(([file]) => file)).toStrictEqual([
       'ext-lib/tenant.ts',
+      'ext-lib/line.ts',
       'ext-lib/helmet.ts',
       'src/region.ts',
       'src/app.module.ts',
@@ -59,6 +63,14 @@ describe('the examples in docs/extensions.md', () => {
       'src/gateway.module.ts',
     ]);
     expect(compiled).toStrictEqual({ code: 0, output: '' });
+  });
+
+  it('include a transport that reaches an upstream which speaks no HTTP', async () => {
+    const upstream = await serve(createServer((socket) => socket.once('data', (line) => socket.end(`got ${line}`))));
+    const gateway = await startWithExtensions({ 'line.ts': Object.fromEntries(examples)['ext-lib/line.ts'] });
+    await addRoute(gateway, '/**', upstream, {}, { pluginName: 'line' });
+
+    await gateway.http.get('/a?b').expect(200, 'got /a?b\n');
   });
 
   it('run as an application that keeps its own log, and drains on SIGTERM', async () => {

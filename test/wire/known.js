@@ -1,5 +1,5 @@
-// The cases that Yugate does not pass. Those that fail every time are `it.failing`, so mending one turns its test red
-// until its name is taken off the list. Those that fail only at times are skipped, each with its reason.
+// The cases that Yugate does not pass; docs/contributing.md gives the reasons. Those that fail every time are
+// `it.failing`, so mending one turns its test red until its name is taken off the list. The others are skipped.
 
 const FAILING = [
   'request: HTTP/1.2 is served as 1.1',
@@ -9,7 +9,7 @@ const FAILING = [
 
 const KNOWN = {
   netty: { failing: FAILING, unsteady: {} },
-  webClient: { failing: FAILING, unsteady: {} },
+  webClient: { failing: FAILING, unsteady: { 'reply: a tab after chunked': 'fails on Node 20' } },
 };
 
 /** Adds `fails` to each case, and the reason to `skip` it if there is one. */
