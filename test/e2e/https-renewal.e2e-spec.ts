@@ -1,6 +1,8 @@
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
+import http2 from 'node:http2';
 import { createAuthority } from '../support/certificates.js';
+import { onCleanup } from '../support/cleanup.js';
 import { head, TWO_WORKERS } from '../support/edge.js';
 import { clientOf, runCommand, writeFiles } from '../support/gateway.js';
 import { describeIf, HAS_TWO_CPUS } from '../support/jest/conditions.js';
@@ -31,6 +33,7 @@ describeIf(HAS_TWO_CPUS)('certificates that change under two workers', () => {
     gateway = await startTlsGateway({
       settings: {
         ...TWO_WORKERS,
+        'server.http2.enabled': true,
         ...sniSettings({ 'a.test': 'a', '*.b.test': 'b' }),
         'shenyu.metrics': { enabled: true, host: LOOPBACK, port },
       },
@@ -44,6 +47,18 @@ describeIf(HAS_TWO_CPUS)('certificates that change under two workers', () => {
 
     expect(await metric('expiry_timestamp_seconds', 'a.test')).toBe(expiryOf(first));
     expect(await metric('expiry_timestamp_seconds', '*.b.test')).toBe(expiryOf(wild));
+  });
+
+  it('HTTP/2 is served under a name', async () => {
+    const session = http2.connect(`https://${LOOPBACK}:${gateway.port}`, {
+      servername: 'x.b.test',
+      ca: authority.cert,
+    });
+    onCleanup(() => session.destroy());
+
+    const [headers] = await once(session.request({ ':path': '/actuator/health' }), 'response');
+
+    expect(headers[':status']).toBe(200);
   });
 
   it('a renewal reaches both, and a request that had begun is answered', async () => {
