@@ -29,14 +29,17 @@ describeIf(IS_LINUX).each(HAS_TWO_CPUS ? [1, 2] : [1])('SIGHUP to the process gr
   const hangUp = () => process.kill(-gateway.pid, 'SIGHUP');
 
   /** Signals each child that appears, before it can have a handler of its own, until `isDone` passes. */
-  function hangUpOnNewChildren(isDone, times) {
+  async function hangUpOnNewChildren(isDone, times) {
     const known = new Set();
-    return until(() => {
+    const ending = () => gateway.child.exitCode ?? gateway.child.signalCode;
+    await until(() => {
+      if (ending() !== null) return undefined;
       const fresh = childrenOf(gateway.pid).filter((pid) => !known.has(pid));
       for (const pid of fresh) known.add(pid);
       if (fresh.length > 0 && times-- > 0) hangUp();
       return isDone();
     }, 90_000);
+    expect(ending(), gateway.output()).toBeNull();
   }
 
   beforeAll(async () => {
