@@ -20,13 +20,13 @@ function offsetOf(event: NodeEvent): number {
 
 /** Undefined, with the builder untouched, for a text that has tags or is not YAML to the letter. */
 export function parseStrictYaml(text: string, builder: TreeBuilder): Tree[] | undefined {
-  const events = eventsOf(text);
+  // Last first, so that each is freed once it has been read: together they are as large as the tree.
+  const events = eventsOf(text)?.reverse();
   if (!events) return undefined;
-  let next = 0;
 
   const readChildren = (parentLine: number, paired: boolean): Tree[] => {
     const children: Tree[] = [];
-    for (let event = events[next++]!; event.type !== EVENT_ID.POP; event = events[next++]!) {
+    for (let event = events.pop()!; event.type !== EVENT_ID.POP; event = events.pop()!) {
       const offset = offsetOf(event as NodeEvent);
       const key = paired && children.length % 2 === 1 ? children.at(-1) : undefined;
       children.push(read(event as NodeEvent, key?.line ?? (offset < 0 ? parentLine : builder.lineAt(offset))));
@@ -47,6 +47,6 @@ export function parseStrictYaml(text: string, builder: TreeBuilder): Tree[] | un
 
   const documents: Tree[] = [];
   // Each step passes the event that opens a document.
-  while (next++ < events.length) documents.push(...readChildren(1, false));
+  while (events.pop()) documents.push(...readChildren(1, false));
   return documents;
 }

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { uri } from '#test/support/routes.js';
 import { routingCore } from '#test/support/table.js';
 import { GatewayError } from '../errors/gateway-error.js';
@@ -47,6 +48,36 @@ describe('the route table', () => {
     expect(events.splice(0)).toStrictEqual(['compile 1', 'compile 2', 'compile 3', 'compile 4', 'release 3']);
     core.generations.leave(lease);
     expect(events).toStrictEqual(['release 1']);
+  });
+
+  it('any history of changes gives the table that one load of its last records gives', () => {
+    const plugins = [says('p', 'proxy'), says('q', 'guard')];
+    const [id, pluginName] = [fc.constantFrom(...'abc'), fc.constantFrom('p', 'q')];
+    const conditions = fc.array(fc.constantFrom(uri('/a/**'), uri('/b'), uri('/**')), { maxLength: 2 });
+    const common = { id, pluginName, sort: fc.nat(1), enabled: fc.constantFrom(true, true, false) };
+    const records = {
+      PLUGIN: fc.record({ name: pluginName, enabled: common.enabled }),
+      SELECTOR: fc.record({ ...common, type: fc.nat(1), conditionList: conditions }),
+      RULE: fc.record({ ...common, selectorId: id, handle: fc.record({ n: fc.nat() }), conditionDataList: conditions }),
+    };
+    const op = fc.constantFrom('upsert', 'upsert', 'replace', 'delete');
+    const change = fc.oneof(
+      ...Object.entries(records).map(([group, record]) =>
+        fc.record({ op, group: fc.constant(group), records: fc.array(record, { minLength: 1, maxLength: 3 }) }),
+      ),
+    );
+    const swap = fc.tuple(fc.array(change, { maxLength: 5 }), fc.constantFrom('admin', 'file'));
+    const property = fc.property(fc.array(swap, { minLength: 3 }), (swaps) => {
+      const core = routingCore(plugins);
+      for (const [changes, origin] of swaps) {
+        core.apply(changes, origin);
+        const whole = new TableCompiler();
+        whole.setPlugins(plugins.map((plugin) => [plugin.name, plugin]));
+        whole.apply(core.merger.deltas());
+        for (const path of ['/a/x', '/b', '/c']) expect(core.ask(path)).toBe(core.ask(path, {}, whole.table));
+      }
+    });
+    fc.assert(property, { seed: 7, numRuns: 300 });
   });
 
   it('a bad edit keeps the last good version, also on a worker that starts later', () => {

@@ -15,6 +15,28 @@ function faultsOf(text, env) {
   throw new Error('it loaded');
 }
 
+describe('a file of many routes', () => {
+  it('names each fault once and with its line, wherever it is', () => {
+    const timeoutOf = (index) => ([3, 200, 449].includes(index) ? 'soon' : 1000);
+    const lines = Array.from(
+      { length: 450 },
+      (_, index) =>
+        `  - { path: /r${index}, upstreams: "http://a:1", plugins: { divide: { timeout: ${timeoutOf(index)} } } }`,
+    );
+    const faults = faultsOf(['plugins: { jwt: { config: { secretKey: [] } } }', 'routes:', ...lines].join('\n'));
+
+    expect(faults.map((fault) => Number(/:(\d+): /.exec(fault)[1]))).toStrictEqual([1, 6, 203, 452]);
+  });
+});
+
+describe('an h2c:// upstream', () => {
+  it('cannot take websockets', () => {
+    const faults = faultsOf('routes: [{ path: /a, upstreams: "h2c://a:1", websocket: true }]');
+
+    expect(faults).toStrictEqual([expect.stringMatching(/websocket cannot be true with h2c/)]);
+  });
+});
+
 // prettier-ignore
 const VARIABLES = [
   ['${A}', 'x: ${B}'], ['${B:http://b:1}', 'http://b:1'], ['${B:${A}}', 'x: ${B}'], ['-${B:}-', '--'], ['-${EMPTY:d}-', '--'],

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { ConfigError } from '../../common/config-error.js';
 import { unpack } from '../../common/packed-list.js';
+import { withTightHeap } from '../../common/process/tight-heap.js';
 import { FILE_ORIGIN } from '../../core/model/changes.js';
 import { GROUPS } from '../../core/model/records.js';
 import { ConfigContext } from '../config/index.js';
@@ -58,10 +59,9 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
   }
 
   private async apply({ records, warnings }: PackedRoutes): Promise<void> {
-    await this.store.apply(
-      FILE_ORIGIN,
-      GROUPS.map((group) => ({ op: 'replace', group, records: unpack(records[group]) })),
-    );
+    const changes = GROUPS.map((group) => ({ op: 'replace' as const, group, records: unpack(records[group]) }));
+    // What this leaves behind would still be there beside the process that compiles the next version.
+    await withTightHeap(() => this.store.apply(FILE_ORIGIN, changes));
     Object.assign(this.status, { state: 'loaded', loadedAt: new Date().toISOString(), errors: [], warnings });
     for (const warning of warnings) this.log.warn(warning);
     this.log.info('Routes file loaded', {

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { slowClock } from '#test/support/slices.js';
 import { bareStore } from '#test/support/sync/follower.js';
 import { FRESH_ADMIN, guard, plugin, recordsIn, siteOf } from '#test/support/sync/records.js';
 import { GROUPS } from '../../../core/model/records.js';
@@ -25,6 +26,20 @@ function gateWith(site, { allowEmpty = false } = {}) {
   show(site, FIRST);
   return { gate, store, link, onEmpty, warn, show, ids };
 }
+
+describe('a large offer to a RemovalGate', () => {
+  it('is judged in slices, before later offers, and is no configuration until it has been passed on', async () => {
+    slowClock();
+    const store = bareStore();
+    const gate = new RemovalGate({ allowEmpty: true, pass: (changes) => store.apply('', changes) });
+    void gate.offer(changesTo(siteOf(...Array.from({ length: 200 }, (_, index) => `r${index}`))), FIRST);
+    const later = gate.offer(changesTo(SHOP), { cause: 'edit' });
+    expect([store.swaps.length, gate.hasConfiguration]).toStrictEqual([0, false]);
+    await later;
+
+    expect([store.swaps.length, gate.hasConfiguration, store.keys('SELECTOR')]).toStrictEqual([2, true, ['shop']]);
+  });
+});
 
 describe('RemovalGate', () => {
   beforeEach(() => {

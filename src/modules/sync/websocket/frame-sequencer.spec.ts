@@ -25,6 +25,21 @@ describe('FrameSequencer', () => {
     jest.useRealTimers();
   });
 
+  it('does not take admin for quiet while one of its frames is being read', () => {
+    completeWithPlugins(sequencer.begin());
+    sequencer.add({ ...EDIT, event: 'REFRESH' });
+    function* reading() {
+      yield jest.advanceTimersByTime(3 * SETTLE_MS);
+      sequencer.add(dataFrame('RULE', 'REFRESH', [{ id: 'rule', pluginName: 'divide' }]));
+    }
+    void sequencer.read(reading());
+    jest.advanceTimersByTime(SETTLE_MS);
+
+    expect(publish.mock.calls.slice(1).map(([changes]) => changes.map(({ group }) => group))).toStrictEqual([
+      ['SELECTOR', 'RULE'],
+    ]);
+  });
+
   describe('before the first snapshot', () => {
     it.each(['UPDATE', 'DELETE', 'REFRESH'])('publishes no %s, however long it waits', (event) => {
       sequencer.add({ ...EDIT, event });

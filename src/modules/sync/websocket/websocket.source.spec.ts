@@ -1,4 +1,5 @@
 import { until } from '#test/support/net.js';
+import { slowClock } from '#test/support/slices.js';
 import { frame, snapshotFrames, startWebsocketAdmin } from '#test/support/sync/admin.js';
 import { follow, PORT } from '#test/support/sync/follower.js';
 import { SETTINGS } from '#test/support/sync/publishers.js';
@@ -43,6 +44,18 @@ describe('the websocket source', () => {
     await follower.holds(['deny', 'new']);
     await follower.holds(['deny-r', 'old-r'], 'RULE');
     await follower.holds(['divide', 'waf'], 'PLUGIN');
+  });
+
+  it('a snapshot that takes many turns to read is one swap, and a later edit stays behind a long frame', async () => {
+    slowClock();
+    const names = Array.from({ length: 400 }, (_, index) => `r${index}`);
+    const admin = await adminWith(siteOf(...names));
+    const follower = following([admin]);
+    await until(() => expect(follower.isReady).toBe(true));
+    expect([follower.store.swaps.length, follower.store.keys('RULE').length]).toStrictEqual([1, 400]);
+
+    admin.send(selectors('UPDATE', ...names, 'new'), selectors('DELETE', 'r0'));
+    await follower.holds([...names.slice(1), 'new'].sort());
   });
 
   it('"sync all" is one swap', async () => {
