@@ -1,21 +1,29 @@
 import { setFlagsFromString } from 'node:v8';
 
-const FLAG = '--heap-growing-percent';
-const GROWTH_PERCENT = 20;
+/** How V8 grows the old generation and the young one. */
+const FLAGS = [
+  { name: '--heap-growing-percent', tight: 15, usual: 0 },
+  { name: '--semi-space-growth-factor', tight: 1, usual: 2 },
+];
 
 let users = 0;
 
+function setFlags(mode: 'tight' | 'usual'): void {
+  for (const flag of FLAGS) {
+    const isSetByOperator = process.execArgv.some((option) => option.replaceAll('_', '-').startsWith(flag.name));
+    if (!isSetByOperator) setFlagsFromString(`${flag.name}=${flag[mode]}`);
+  }
+}
+
 /**
- * V8 takes a burst of allocation for the normal rate, and lets garbage pile up to several times the heap in use. While
- * `task` runs it collects sooner. That would cost throughput if it were left on, so the default comes back afterwards.
+ * V8 takes a burst of allocation for the normal rate, and grows the heap to several times what is in use. While `task`
+ * runs it collects sooner instead. That would cost throughput if it were left on, so it ends with the task.
  */
 export async function withTightHeap<T>(task: () => Promise<T>): Promise<T> {
-  // The operator's own value stays.
-  if (process.execArgv.some((option) => option.replaceAll('_', '-').startsWith(FLAG))) return task();
-  if (users++ === 0) setFlagsFromString(`${FLAG}=${GROWTH_PERCENT}`);
+  if (users++ === 0) setFlags('tight');
   try {
     return await task();
   } finally {
-    if (--users === 0) setFlagsFromString(`${FLAG}=0`);
+    if (--users === 0) setFlags('usual');
   }
 }

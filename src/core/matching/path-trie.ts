@@ -6,6 +6,8 @@ interface Node<T> {
   /** The trie that may change this node in place. */
   readonly owner: symbol;
   items: T[];
+  /** Set when `items` has just one, which saves a lookup the two cache misses of reading an array. */
+  only: T | undefined;
   /** By whole segment. The start of a segment is filed with a leading slash and a NUL. */
   children: Map<string, Node<T>> | undefined;
   /** The lengths of the starts that have been filed here. */
@@ -18,6 +20,8 @@ const NO_LENGTHS: readonly number[] = [];
 
 const keysOf = ({ segments, partial }: PathPrefix): readonly string[] =>
   partial === '' ? segments : [...segments, START + partial];
+
+const onlyOf = <T>(items: readonly T[]): T | undefined => (items.length === 1 ? items[0] : undefined);
 
 /** Items filed by path prefix. A copy shares its nodes with the original until it changes them. */
 export class PathTrie<T> {
@@ -35,6 +39,7 @@ export class PathTrie<T> {
     // Most nodes hold one item, and a first push would make room for 17.
     if (node.items.length === 0) node.items = [item];
     else node.items.push(item);
+    node.only = onlyOf(node.items);
     const { length } = prefix.partial;
     const parent = trail.at(-2);
     if (length > 0 && !parent!.startLengths.includes(length)) parent!.startLengths = [...parent!.startLengths, length];
@@ -43,9 +48,10 @@ export class PathTrie<T> {
   remove(prefix: PathPrefix, item: T): void {
     const keys = keysOf(prefix);
     const trail = this.trail(keys);
-    const { items } = trail.at(-1)!;
-    const index = items.indexOf(item);
-    if (index >= 0) items.splice(index, 1);
+    const node = trail.at(-1)!;
+    const index = node.items.indexOf(item);
+    if (index >= 0) node.items.splice(index, 1);
+    node.only = onlyOf(node.items);
     for (let depth = keys.length; depth > 0; depth--) {
       if (trail[depth]!.items.length > 0 || trail[depth]!.children?.size) return;
       trail[depth - 1]!.children!.delete(keys[depth - 1]!);
@@ -53,12 +59,13 @@ export class PathTrie<T> {
   }
 
   /** Shows `visitor` every item whose prefix `path` has. */
-  visit(path: string, visitor: { consider(items: readonly T[]): void }): void {
+  visit(path: string, visitor: { consider(items: readonly T[]): void; considerOne(item: T): void }): void {
     let node: Node<T> | undefined = this.root;
     const text = pathText(path);
     let at = 0;
     while (node) {
-      if (node.items.length > 0) visitor.consider(node.items);
+      if (node.only !== undefined) visitor.considerOne(node.only);
+      else if (node.items.length > 0) visitor.consider(node.items);
       const children: Node<T>['children'] = node.children;
       if (!children) return;
       let segment = '';
@@ -90,6 +97,7 @@ export class PathTrie<T> {
     return {
       owner: this.owner,
       items: node ? [...node.items] : [],
+      only: node?.only,
       children: node?.children && new Map(node.children),
       startLengths: node?.startLengths ?? NO_LENGTHS,
     };

@@ -139,6 +139,8 @@ export class RecordCompiler {
       place: sign * place,
       cacheable,
       memo: undefined,
+      route: undefined,
+      routesVersion: -1,
     };
   }
 

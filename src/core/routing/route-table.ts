@@ -25,6 +25,9 @@ export interface RuleEntry extends Candidate, Compiled<RuleData> {
 /** `rule` is the default one of a selector with `continued: false`. */
 export interface SelectorEntry extends Candidate, Compiled<SelectorData, { selector: unknown; rule: unknown }> {
   memo: Match | undefined;
+  /** Its route as last looked up, and the `routesVersion` of the step that it was looked up in. */
+  route: Route | undefined;
+  routesVersion: number;
 }
 
 /** A selector with what belongs to it. */
@@ -46,6 +49,8 @@ export interface Step {
   readonly selectors: Matcher<SelectorEntry>;
   /** By selector id. */
   readonly routes: ReadonlyMap<string, Route>;
+  /** Differs whenever `routes` does. */
+  readonly routesVersion: number;
   readonly selectorCache: MatchCache | undefined;
   readonly ruleCache: MatchCache | undefined;
   /** Set for a global plugin. */

@@ -37,6 +37,7 @@ export class StepBuilder {
   private config: Compiled<PluginData>;
   private selectors: Matcher<SelectorEntry>;
   private routes = new Map<string, Route>();
+  private routesVersion = 0;
 
   constructor(
     readonly plugin: Plugin,
@@ -53,12 +54,12 @@ export class StepBuilder {
   }
 
   step(): Step {
-    const { plugin, config, selectors, routes, selectorCache, ruleCache } = this;
+    const { plugin, config, selectors, routes, routesVersion, selectorCache, ruleCache } = this;
     const sort = this.tools.records.of('PLUGIN').get(plugin.name)?.record.sort ?? plugin.order;
     const order = isCheck(plugin) ? Math.min(sort, LAST_BEFORE_PROXY) : sort;
     const none = { selector: undefined, rule: undefined, selectorData: undefined, ruleData: undefined };
     const globalMatch = plugin.global ? { config: config.value, ...none, upstreams: undefined } : undefined;
-    return { plugin, order, config, selectors, routes, selectorCache, ruleCache, globalMatch };
+    return { plugin, order, config, selectors, routes, routesVersion, selectorCache, ruleCache, globalMatch };
   }
 
   updateConfig(): void {
@@ -78,6 +79,7 @@ export class StepBuilder {
       yield;
     }
     this.routes = routes;
+    this.routesVersion++;
     this.selectors = yield* this.selectors.edited(changes);
   }
 

@@ -26,9 +26,18 @@ function matchOf({ config }: Step, { selector, upstreams }: Route, rule: RuleEnt
   });
 }
 
+/** In a map of thousands of routes a lookup costs several cache misses, so the selector remembers its result. */
+function routeOf({ routes, routesVersion }: Step, selector: SelectorEntry): Route | undefined {
+  if (selector.routesVersion !== routesVersion) {
+    selector.route = routes.get(selector.id);
+    selector.routesVersion = routesVersion;
+  }
+  return selector.route;
+}
+
 function verdictAt(step: Step, exchange: Exchange, path: string, observer?: MatchObserver): Verdict {
   const selector = step.selectors.find(exchange, path, observer ? undefined : step.selectorCache);
-  const route = selector && step.routes.get(selector.id);
+  const route = selector && routeOf(step, selector);
   const needsRule = route?.selector.data.continued === true && route.selector.refusal === undefined;
   const rule = needsRule ? route.rules.find(exchange, path, observer ? undefined : step.ruleCache) : undefined;
   observer?.(step, path, route, rule);

@@ -6,7 +6,7 @@ import { HeaderList } from '../../../core/exchange/header-list.js';
 import type { FilterMiddleware } from '../../../core/exchange/middleware.js';
 import { parseTarget, type RequestTarget } from '../../../core/exchange/request-target.js';
 import type { RouteTable } from '../../../core/routing/route-table.js';
-import { ServerConfig, SwitchConfig } from '../../config/index.js';
+import { ServerConfig, servesTls, SniConfig, SwitchConfig } from '../../config/index.js';
 import { HealthMiddleware } from '../../filter/index.js';
 import { dropForwardingClaims, ENABLED_MIDDLEWARE, ErrorsConfig, ForwardingConfig } from '../../proxy/index.js';
 import { ChainTrace } from './chain-trace.js';
@@ -29,6 +29,7 @@ export class DryRun {
   constructor(
     @Inject(ENABLED_MIDDLEWARE) private readonly filters: readonly FilterMiddleware[],
     private readonly server: ServerConfig,
+    private readonly sni: SniConfig,
     private readonly switches: SwitchConfig,
     private readonly forwarding: ForwardingConfig,
     private readonly errors: ErrorsConfig,
@@ -67,7 +68,7 @@ export class DryRun {
     const headers = new HeaderList([...request.headers]);
     const peerAddress = canonicalAddress(request.peerAddress);
     if (this.forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
-    const scheme = request.scheme ?? (this.server.ssl.isOn() ? 'https' : 'http');
+    const scheme = request.scheme ?? (servesTls(this.server, this.sni) ? 'https' : 'http');
     const isWebsocket = method === 'GET' && headers.get('upgrade')?.toLowerCase() === 'websocket';
     return new DryExchange({ method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory });
   }
