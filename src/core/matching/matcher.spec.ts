@@ -134,7 +134,7 @@ function withRoutes(count, conditionOf, options) {
 
 function candidatesFor(core, path) {
   let count = 0;
-  core.compiler.table.steps[0].selectors.trie.visit(path, { consider: (items) => (count += items.length) });
+  core.compiler.table.steps[0].selectors.trie.visit(path, { consider: () => count++ });
   return count;
 }
 

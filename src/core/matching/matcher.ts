@@ -31,11 +31,7 @@ class Search<C extends Candidate> {
     private readonly path: string,
   ) {}
 
-  consider(candidates: readonly C[]): void {
-    for (const candidate of candidates) this.considerOne(candidate);
-  }
-
-  considerOne(candidate: C): void {
+  consider(candidate: C): void {
     if (this.best !== undefined && byRank(candidate, this.best) >= 0) return;
     try {
       const result = candidate.conditions.evaluate(this.exchange, this.path);
@@ -118,9 +114,9 @@ export class Matcher<C extends Candidate> implements TrieHolder {
     const cached = cache?.get(path, this.version);
     if (cached) return cached.id === undefined ? undefined : this.get(cached.id);
     const search = new Search<C>(exchange, path);
-    if (this.only) search.considerOne(this.only);
+    if (this.only) search.consider(this.only);
     else if (this.trie) this.trie.visit(path, search);
-    else search.consider(this.all());
+    else for (const candidate of this.all()) search.consider(candidate);
     const { best, failure, beyondPath } = search;
     if (failure) throw failure.error;
     if (cache && !beyondPath && best?.cacheable !== false) cache.set(path, { version: this.version, id: best?.id });

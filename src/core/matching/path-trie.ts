@@ -14,6 +14,10 @@ interface Node<T> {
   startLengths: readonly number[];
 }
 
+interface Visitor<T> {
+  consider(item: T): void;
+}
+
 /** No segment holds a slash, so none clashes with this. */
 const START = '/\0';
 const NO_LENGTHS: readonly number[] = [];
@@ -22,6 +26,11 @@ const keysOf = ({ segments, partial }: PathPrefix): readonly string[] =>
   partial === '' ? segments : [...segments, START + partial];
 
 const onlyOf = <T>(items: readonly T[]): T | undefined => (items.length === 1 ? items[0] : undefined);
+
+function show<T>({ only, items }: Node<T>, visitor: Visitor<T>): void {
+  if (only !== undefined) visitor.consider(only);
+  else for (const item of items) visitor.consider(item);
+}
 
 /** Items filed by path prefix. A copy shares its nodes with the original until it changes them. */
 export class PathTrie<T> {
@@ -59,13 +68,12 @@ export class PathTrie<T> {
   }
 
   /** Shows `visitor` every item whose prefix `path` has. */
-  visit(path: string, visitor: { consider(items: readonly T[]): void; considerOne(item: T): void }): void {
+  visit(path: string, visitor: Visitor<T>): void {
     let node: Node<T> | undefined = this.root;
     const text = pathText(path);
     let at = 0;
     while (node) {
-      if (node.only !== undefined) visitor.considerOne(node.only);
-      else if (node.items.length > 0) visitor.consider(node.items);
+      show(node, visitor);
       const children: Node<T>['children'] = node.children;
       if (!children) return;
       let segment = '';
@@ -78,7 +86,7 @@ export class PathTrie<T> {
       }
       for (const length of node.startLengths) {
         const start = length <= segment.length ? children.get(START + segment.slice(0, length)) : undefined;
-        if (start) visitor.consider(start.items);
+        if (start) show(start, visitor);
       }
       node = children.get(segment);
     }

@@ -1,11 +1,11 @@
 // The store and the router together, on changes that are large enough to take many turns of the event loop.
+import { primaryWithoutProcesses } from '#test/support/buses.js';
 import { uri } from '#test/support/routes.js';
 import { slowClock, turnsDuring } from '#test/support/slices.js';
 import { requestOn } from '#test/support/table.js';
 import { TrieBudget } from '../../core/matching/trie-budget.js';
 import { runChain } from '../../core/routing/plugin-chain.js';
-import { PrimaryBus } from '../runtime/cluster/primary-bus.js';
-import { SingleProcessBus } from '../runtime/cluster/single-process-bus.js';
+import { SingleProcessBus } from '../runtime/index.js';
 import { RecordStore } from './record-store.js';
 import { Router } from './router.js';
 import { IgnoredPluginsConfig, PluginSwitchesConfig } from './routing.config.js';
@@ -126,16 +126,16 @@ describe('a large change of records', () => {
   });
 
   it('reaches whole a worker process that joins at any moment', async () => {
-    const bus = new PrimaryBus(1);
-    const store = storeOn(bus);
+    const primary = primaryWithoutProcesses();
+    const store = storeOn(primary.bus);
     await store.apply('admin', routesOf('old'));
     const [workers, greetings, firstAnswers] = [[], [], new Set()];
     const join = (turn) => {
       if (turn % 100 !== 0) return;
       const own = new SingleProcessBus();
       const worker = workerOn(own);
-      const peer = { ask: (name, payload) => own.askOneWorker({ name }, payload) };
-      greetings.push(bus.join(workers.push(worker), peer).then(() => firstAnswers.add(worker.answers())));
+      workers.push(worker);
+      greetings.push(primary.join(own).then(() => firstAnswers.add(worker.answers())));
     };
     await turnsDuring(
       () => store.apply('admin', routesOf('new')),

@@ -6,7 +6,10 @@ import { DryRun } from './dry-run.service.js';
 
 /** Explains a request. It opens no port or connection, so `yugate explain` can start it by itself. */
 @Module({
-  imports: [ConfigModule.forFeature(ServerConfig, SniConfig, SwitchConfig, ForwardingConfig, ErrorsConfig), FilterModule],
+  imports: [
+    ConfigModule.forFeature(ServerConfig, SniConfig, SwitchConfig, ForwardingConfig, ErrorsConfig),
+    FilterModule,
+  ],
   providers: [enabledMiddleware(FILTERS), DryRun],
   exports: [DryRun],
 })
