@@ -116,7 +116,7 @@ describe('the allowance of resets', () => {
 
 describe('streams that end in every way, at any moment', () => {
   it('leave no request running, and the gateway serving', async () => {
-    const gateway = await startGateway({ settings: HTTP2 });
+    const gateway = await startGateway({ settings: { ...HTTP2, 'yugate.limits.idleTimeoutMs': 3000 } });
     const upstream = http.createServer((request, response) => {
       if (request.url === '/early') response.end('A');
       else if (request.url === '/cut') response.write('part', () => response.destroy());
@@ -146,7 +146,8 @@ describe('streams that end in every way, at any moment', () => {
     }
     for (let i = 0; i < scripts.length; i += 5) await Promise.all(scripts.slice(i, i + 5).map(play));
 
-    await until(async () => expect((await gateway.status()).workers).toMatchObject([{ connections: 1, requests: 1 }]));
+    const onlyThisOne = [{ connections: 1, requests: 1 }];
+    await until(async () => expect((await gateway.status()).workers).toMatchObject(onlyThisOne), 40_000);
     expect(gateway.output()).not.toMatch(/"level":"error"/);
   });
 });

@@ -6,8 +6,8 @@ import type { Http2Downstream, StreamContext } from './http2-downstream.js';
 import type { Http2LimitsConfig } from './http2.config.js';
 import { StallClock } from './stall-clock.js';
 
-/** What a connection with no stream is waiting for from its client. */
-export type ConnectionWait = 'firstRequest' | 'idle' | 'reader' | 'close';
+/** What a connection is waiting for: its streams, its own frames to leave, or a client that has no stream. */
+export type ConnectionWait = 'streams' | 'output' | 'firstRequest' | 'idle' | 'reader' | 'close';
 
 /** One client's HTTP/2 connection: its running streams, its allowance of resets, and the ways in which it ends. */
 export class Http2Connection implements StreamContext {
@@ -70,21 +70,35 @@ export class Http2Connection implements StreamContext {
     this.socket.destroy();
   }
 
-  /** Ends the connection if its client has kept it waiting for too long, and then tells what it waited for. */
+  /** Ends the connection if it has waited for too long, and then tells what it waited for. */
   endIfOverdue(nowMs: number, limitsMs: Readonly<Record<ConnectionWait, number>>): ConnectionWait | undefined {
     const unsentBytes = handleOf(this.socket)?.writeQueueSize ?? 0;
     const wait = this.waitingFor(unsentBytes);
-    const stalledMs = this.clock.stalledMs(nowMs, wait, wait === 'reader' ? unsentBytes : this.served);
-    if (!wait || stalledMs < limitsMs[wait]) return undefined;
+    const stalledMs = this.clock.stalledMs(nowMs, wait, this.progress(wait, unsentBytes));
+    if (stalledMs < limitsMs[wait]) return undefined;
+    if (wait === 'streams') return this.probe();
     if (wait === 'idle') this.close();
     else if (wait === 'firstRequest') this.session.destroy();
     else this.destroy();
     return wait;
   }
 
-  private waitingFor(unsentBytes: number): ConnectionWait | undefined {
+  /** A PING gives a silent session a frame to send, which shows whether it and its socket are alive. */
+  private probe(): undefined {
+    if (!this.session.destroyed) this.session.ping(() => {});
+  }
+
+  /** The answers to a client's pings count only where the question is whether anything can be written. */
+  private progress(wait: ConnectionWait, unsentBytes: number): number {
+    const isAboutWriting = wait === 'streams' || wait === 'output' || wait === 'reader';
+    return isAboutWriting ? this.socket.bytesWritten - unsentBytes : this.served;
+  }
+
+  private waitingFor(unsentBytes: number): ConnectionWait {
     const { session } = this;
-    if (this.streams.size > 0) return undefined;
+    // After a protocol error Node 20 may stop reading and writing, yet keep the socket. Frames that never leave show it.
+    if (unsentBytes === 0 && session.state.outboundQueueSize) return 'output';
+    if (this.streams.size > 0) return 'streams';
     if (unsentBytes > 0) return 'reader';
     if (session.closed || session.destroyed) return 'close';
     return this.hasServed ? 'idle' : 'firstRequest';
