@@ -88,6 +88,17 @@ describe('the limits of one HTTP/2 connection', () => {
     await untilClosed(raw);
   });
 
+  it('free a stream that is reset with NO_ERROR while the end of its response waits', async () => {
+    await usePlugin(gateway, 'mock', '/mocked', { httpStatusCode: 200, responseContent: 'x'.repeat(70_000) });
+    const raw = frameClient(gateway.port);
+    raw.send(frames.headers(1, { ':path': '/mocked' }));
+    await raw.first('DATA', 1);
+
+    raw.send(frames.reset(1, 'NO_ERROR'));
+
+    await until(async () => expect(await running(gateway)).toBe(0));
+  });
+
   it('count the resets that come in one packet with their streams', async () => {
     const burst = streamIds(50).flatMap((id) => [frames.headers(id), frames.reset(id, 'CANCEL')]);
 

@@ -36,6 +36,10 @@ export class Http2Connection implements StreamContext {
     return this.served > 0;
   }
 
+  get unsentBytes(): number {
+    return handleOf(this.socket)?.writeQueueSize ?? 0;
+  }
+
   add(stream: Http2Downstream): void {
     this.served++;
     this.streams.add(stream);
@@ -72,7 +76,7 @@ export class Http2Connection implements StreamContext {
 
   /** Ends the connection if it has waited for too long, and then tells what it waited for. */
   endIfOverdue(nowMs: number, limitsMs: Readonly<Record<ConnectionWait, number>>): ConnectionWait | undefined {
-    const unsentBytes = handleOf(this.socket)?.writeQueueSize ?? 0;
+    const { unsentBytes } = this;
     const wait = this.waitingFor(unsentBytes);
     const stalledMs = this.clock.stalledMs(nowMs, wait, this.progress(wait, unsentBytes));
     if (stalledMs < limitsMs[wait]) return undefined;

@@ -7,14 +7,16 @@ import type { RequestFields } from './request-fields.js';
 import { ResponseWriter } from './response-writer.js';
 import { StallClock } from './stall-clock.js';
 
-/** What a stream is waiting for from its client. */
-export type StreamWait = 'body' | 'unwantedBody' | 'reader';
+/** What a stream is waiting for: its client, or the end of a response that a reset has overtaken. */
+export type StreamWait = 'body' | 'unwantedBody' | 'reader' | 'lostEnd';
 
 /** What a stream needs to know of its connection. */
 export interface StreamContext {
   readonly scheme: 'http' | 'https';
   readonly peerAddress: string;
   readonly highWaterMark: number;
+  /** What the socket has been given and the kernel has not taken. */
+  readonly unsentBytes: number;
 }
 
 /** Makes Node reset a stream with INTERNAL_ERROR. Its `close` would first end the body as if it were whole. */
@@ -45,12 +47,13 @@ export class Http2Downstream implements Downstream {
   private isAbandoned = false;
   /** The whole response has left while the client was still sending. */
   private isAnswered = false;
+  private hasLostEnd = false;
   private clock: StallClock<StreamWait> | undefined = undefined;
 
   constructor(
     private readonly stream: ServerHttp2Stream,
     private readonly request: RequestFields,
-    context: StreamContext,
+    private readonly context: StreamContext,
   ) {
     this.scheme = context.scheme;
     this.peerAddress = context.peerAddress;
@@ -155,6 +158,7 @@ export class Http2Downstream implements Downstream {
     const progress = response.sentBytes + (wait === 'body' ? this.receivedBytes : 0);
     const stalledMs = (this.clock ??= new StallClock()).stalledMs(nowMs, wait, progress);
     if (!wait || stalledMs < limitsMs[wait]) return undefined;
+    if (wait === 'lostEnd') return this.giveUpLostEnd();
     // RFC 9113, 8.1: this asks the client to stop sending, and leaves the response whole.
     if (wait === 'unwantedBody') this.stream.close(constants.NGHTTP2_NO_ERROR);
     else if (response.hasHead) this.abort();
@@ -166,16 +170,24 @@ export class Http2Downstream implements Downstream {
   private get isComplete(): boolean {
     const { stream, response } = this;
     const wasWhole = response.hasEnded && !stream.aborted && stream.rstCode === constants.NGHTTP2_NO_ERROR;
-    return wasWhole && !this.isAbandoned;
+    return wasWhole && !this.isAbandoned && !this.hasLostEnd;
   }
 
   private waitingFor(): StreamWait | undefined {
     const { response } = this;
+    if (this.stream.closed) return this.context.unsentBytes > 0 ? 'reader' : 'lostEnd';
     if (response.isSent) return 'unwantedBody';
-    if (response.hasEnded || response.waitingBytes > 0 || this.stream.closed) return 'reader';
+    if (response.hasEnded || response.waitingBytes > 0) return 'reader';
     // A gRPC call that the upstream has taken up, such as a watch, may be silent for as long as a websocket.
     if (response.hasHead && isGrpcType(this.request.contentType)) return undefined;
     return this.body === 'flowing' ? 'body' : undefined;
+  }
+
+  /** If a reset with NO_ERROR comes after `end`, Node 20 waits for writes that cannot leave, and no event tells of it. */
+  private giveUpLostEnd(): StreamWait {
+    this.hasLostEnd = true;
+    this.stream.destroy();
+    return 'lostEnd';
   }
 
   private readBody(): void {

@@ -10,7 +10,7 @@ const QUIET_GRACE_MS = 1000;
 const CLOSE_GRACE_MS = 5000;
 /** The time before an upload that has its answer is reset. curl 7 loses an answer that a reset follows at once. */
 const UNWANTED_BODY_MS = 1000;
-/** Frames leave within a turn of the event loop, unless their session is dead. */
+/** Frames leave within a turn of the event loop, unless their stream or session is dead. */
 const STUCK_OUTPUT_MS = 1000;
 const PING_AFTER_MS = 10_000;
 
@@ -33,6 +33,7 @@ export class Sweeper {
       reader: readerStallMs,
       idle: idleTimeoutMs,
       close: CLOSE_GRACE_MS,
+      lostEnd: STUCK_OUTPUT_MS,
       streams: PING_AFTER_MS,
       output: STUCK_OUTPUT_MS,
     };
