@@ -49,8 +49,8 @@ describe('the yugate command', () => {
       'warning: application.yml:5: unknown key shenyu.cros.enabled; the nearest known key is shenyu.cross.enabled',
       'error: application.yml:1: server.port must be a whole number from 0 to 65535, not 70000',
       'error: application.yml:4: shenyu.httpclient.strategy must be one of webClient, netty, not "nety"',
-      'error: command line: shenyu.file.enabled must be true or false, not "maybe"',
       'error: command line: shenyu.netty.http.sni.mod: must be manual',
+      'error: command line: shenyu.file.enabled must be true or false, not "maybe"',
       '',
     ]);
   });
