@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import type { BuildFailure, Loader, Plugin as BuildPlugin } from 'esbuild';
 import { type Bundle, EXPORT_HOOK, IMPORT_HOOK } from '../../common/threads/bundle.js';
 import { messageOf } from '../../core/errors/gateway-error.js';
+import { LONGEST_TIMER_MS } from '../../core/timers.js';
 import type { Source } from './extension-folder.js';
 
 const HOST = 'yugate-host';
@@ -72,7 +73,18 @@ function describe(error: unknown): string {
 export class Bundler {
   private esbuild: Promise<typeof import('esbuild')> | undefined;
 
-  async bundle({ main, external }: Source): Promise<Bundle> {
+  bundle(source: Source): Promise<Bundle> {
+    // esbuild holds the event loop open by its process, but learns of that process's end from a pipe that does not.
+    // Without this timer, a gateway that is not listening yet could exit between the two.
+    const keepAlive = setTimeout(() => {}, LONGEST_TIMER_MS);
+    return this.build(source).finally(() => clearTimeout(keepAlive));
+  }
+
+  async rest(): Promise<void> {
+    await (await this.esbuild?.catch(() => undefined))?.stop();
+  }
+
+  private async build({ main, external }: Source): Promise<Bundle> {
     const { build } = await (this.esbuild ??= import('esbuild'));
     const contents = `import * as all from ${JSON.stringify(main)}; ${EXPORT_HOOK}(all);`;
     // The ESM format allows top-level await; with nothing external and nothing exported, its output is a plain script.
@@ -94,9 +106,5 @@ export class Bundler {
     const hasCommonJs = inputs.some(([path, { format }]) => format === 'cjs' && !path.startsWith(HOST));
     const code = `${hasCommonJs ? '' : '"use strict";'}${outputFiles[0]!.text}`;
     return { id: createHash('sha256').update(code).digest('hex').slice(0, 12), file: main, code };
-  }
-
-  async rest(): Promise<void> {
-    await (await this.esbuild?.catch(() => undefined))?.stop();
   }
 }
