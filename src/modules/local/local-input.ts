@@ -8,9 +8,7 @@ import { Fields, isObject } from '../../core/model/fields.js';
 const MAX_BODY_MIB = 24;
 const JSON_TYPE = /^application\/(?:[^;]+\+)?json\s*(?:;|$)/i;
 
-const TOO_LARGE = new GatewayError(413, 413, `The body is larger than ${MAX_BODY_MIB} MiB.`, {
-  headers: { Connection: 'close' },
-});
+const TOO_LARGE = new GatewayError(413, 413, `The body is larger than ${MAX_BODY_MIB} MiB.`);
 
 const requestOf = (context: ExecutionContext) => context.switchToHttp().getRequest<Request>();
 
