@@ -89,7 +89,7 @@ describe('the limits of one HTTP/2 connection', () => {
   });
 
   it('free a stream that is reset with NO_ERROR while the end of its response waits', async () => {
-    await usePlugin(gateway, 'mock', '/mocked', { httpStatusCode: 200, responseContent: 'x'.repeat(70_000) });
+    await usePlugin(gateway, 'mock', '/mocked', { httpStatusCode: 200, responseContent: 'x'.repeat(65_536) });
     const raw = frameClient(gateway.port);
     raw.send(frames.headers(1, { ':path': '/mocked' }));
     await raw.first('DATA', 1);

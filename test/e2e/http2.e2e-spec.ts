@@ -65,7 +65,8 @@ describe.each(['netty', 'webClient'])('HTTP/2 under the %s strategy', (strategy)
       for (let i = 0; i < bytes[0].length; i++) {
         second.send(bytes[0].subarray(i, i + 1));
         first.socket.write(bytes[1].subarray(i, i + 1));
-        await delay(2);
+        // A round trip gives the gateway time to read each of the deciding bytes by itself.
+        if (i < 16) await gateway.status();
       }
 
       expect(await second.text(1)).toBe('A');
@@ -318,12 +319,12 @@ describe.each(['netty', 'webClient'])('HTTP/2 under the %s strategy', (strategy)
 
     it('that fills the window exactly is ended, not reset', async () => {
       let held;
-      await routed((_, response) => (held = response).write(Buffer.alloc(65_535)));
+      await routed((_, response) => (held = response).write(Buffer.alloc(65_534)));
       const raw = frameClient(gateway.port);
       raw.send(frames.headers(1));
-      await until(() => expect(Buffer.concat(raw.all('DATA').map(({ payload }) => payload))).toHaveLength(65_535));
+      await until(() => expect(Buffer.concat(raw.all('DATA').map(({ payload }) => payload))).toHaveLength(65_534));
 
-      await delay(100, held.end());
+      await delay(100, held.end('x'));
       raw.send(frames.windowUpdate(0, 1), frames.windowUpdate(1, 1));
 
       expect(await raw.text(1)).toHaveLength(65_535);
