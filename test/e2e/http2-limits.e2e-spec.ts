@@ -65,15 +65,12 @@ describe('the limits of one HTTP/2 connection', () => {
     expect((await client.call('/')).text).toBe('A');
   });
 
-  it.each([
-    ['resets', (id) => frames.reset(id, 'CANCEL')],
-    ['makes the gateway reset', (id) => frames.data(id, 'longer than it declared')],
-  ])('send a client away that %s too many streams, and finish its others', async (_, breakOff) => {
+  it('send a client away that resets too many streams, and finish its others', async () => {
     const raw = frameClient(gateway.port);
     const reset = async (id) => {
-      raw.send(frames.post(id, { 'content-length': '1' }));
+      raw.send(frames.post(id));
       await until(async () => expect(await running(gateway)).toBe(2));
-      raw.send(breakOff(id));
+      raw.send(frames.reset(id, 'CANCEL'));
       await until(async () => expect(await running(gateway)).toBe(1));
     };
     raw.send(frames.headers(1, { ':path': '/hold' }));
@@ -86,6 +83,18 @@ describe('the limits of one HTTP/2 connection', () => {
     upstream.held[0].end('finished');
     expect(await raw.text(1)).toBe('finished');
     await untilClosed(raw);
+  });
+
+  it('send a client away that makes the gateway reset too many streams', async () => {
+    const raw = frameClient(gateway.port);
+
+    for (const id of streamIds(11)) {
+      raw.send(frames.post(id, { 'content-length': '1' }), frames.data(id, 'longer than it declared'));
+      await until(() => expect([...raw.all('RST_STREAM', id), ...raw.all('GOAWAY')]).not.toHaveLength(0));
+    }
+
+    // The nghttp2 of Node 24 ends the connection at the first such fault.
+    expect((await raw.first('GOAWAY')).code).toMatch(/ENHANCE_YOUR_CALM|PROTOCOL_ERROR/);
   });
 
   it('free a stream that is reset with NO_ERROR while the end of its response waits', async () => {

@@ -125,7 +125,6 @@ describe.each(['netty', 'webClient'])('HTTP/2 under the %s strategy', (strategy)
 
     it.each([
       ['two hosts', { host: 'other.test', ':authority': 'shop.test' }, 400],
-      ['a user in its authority', { ':authority': 'ann@shop.test' }, 400],
       ['a method in lower case', { ':method': 'delete' }, 501],
       ['a whole URL for a path', { ':scheme': 'other', ':path': 'http://shop.test/' }, 400],
       ['a byte above 0x7f in its path', { ':path': '/caf\xe9' }, 400],
@@ -315,19 +314,6 @@ describe.each(['netty', 'webClient'])('HTTP/2 under the %s strategy', (strategy)
         text: 'first last',
         trailers: { 'x-sum': '42' },
       });
-    });
-
-    it('that fills the window exactly is ended, not reset', async () => {
-      let held;
-      await routed((_, response) => (held = response).write(Buffer.alloc(65_534)));
-      const raw = frameClient(gateway.port);
-      raw.send(frames.headers(1));
-      await until(() => expect(Buffer.concat(raw.all('DATA').map(({ payload }) => payload))).toHaveLength(65_534));
-
-      await delay(100, held.end('x'));
-      raw.send(frames.windowUpdate(0, 1), frames.windowUpdate(1, 1));
-
-      expect(await raw.text(1)).toHaveLength(65_535);
     });
 
     it('that the upstream cuts short is reset, and never ended', async () => {

@@ -126,8 +126,6 @@ export class ResponseWriter implements Flushable {
     const isWhole = this.hasEnded && !(this.trailers && this.mayHaveBody);
     if (isWhole && this.queuedBytes === 0) return stream.respond(fields, NO_BODY);
     if (isWhole) return stream.respond(fields, BODY);
-    // Node resets a stream that nobody has read once its trailers are queued, even if they still wait for the window.
-    if (stream.endAfterHeaders) stream.resume();
     stream.once('wantTrailers', () => stream.sendTrailers(this.trailers ?? {}));
     stream.respond(fields, BODY_AND_TRAILERS);
   }
