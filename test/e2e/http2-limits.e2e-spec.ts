@@ -93,8 +93,8 @@ describe('the limits of one HTTP/2 connection', () => {
       await until(() => expect([...raw.all('RST_STREAM', id), ...raw.all('GOAWAY')]).not.toHaveLength(0));
     }
 
-    // The nghttp2 of Node 24 ends the connection at the first such fault.
-    expect((await raw.first('GOAWAY')).code).toMatch(/ENHANCE_YOUR_CALM|PROTOCOL_ERROR/);
+    // Node 24 ends the connection at the first such fault, with a code of its own.
+    expect((await raw.first('GOAWAY')).code).toMatch(/ENHANCE_YOUR_CALM|INTERNAL_ERROR/);
   });
 
   it('free a stream that is reset with NO_ERROR while the end of its response waits', async () => {
