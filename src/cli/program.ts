@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { ConfigError } from '../common/config-error.js';
+import { capYoungGeneration } from '../common/process/cap-young-generation.js';
 import { nearest } from '../common/text/nearest.js';
 import { isSettingArgument } from '../common/text/setting-argument.js';
 import { CommandError } from './command-error.js';
@@ -35,7 +36,8 @@ function createProgram(launcherExit: AbortSignal | undefined): Command {
     .allowExcessArguments()
     .action(async (options: { config?: string }, { args: [stray] }: Command) => {
       if (stray !== undefined) throw unknownCommand(program, stray);
-      // This comes first, because loading the modules takes most of the start.
+      capYoungGeneration();
+      // This comes early, because loading the modules takes most of the start.
       const reloadSignal = new ReloadSignal();
       const config = await loadNamedConfig(options.config);
       const { start } = await import('./start.command.js');

@@ -1,4 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
+import { hasEngineFlag, isEngineTuned } from './tune-engine.js';
 
 /** How V8 grows the old generation and the young one. */
 const FLAGS = [
@@ -9,10 +10,7 @@ const FLAGS = [
 let users = 0;
 
 function setFlags(mode: 'tight' | 'usual'): void {
-  for (const flag of FLAGS) {
-    const isSetByOperator = process.execArgv.some((option) => option.replaceAll('_', '-').startsWith(flag.name));
-    if (!isSetByOperator) setFlagsFromString(`${flag.name}=${flag[mode]}`);
-  }
+  for (const flag of FLAGS) if (!hasEngineFlag(flag.name)) setFlagsFromString(`${flag.name}=${flag[mode]}`);
 }
 
 /**
@@ -20,6 +18,7 @@ function setFlags(mode: 'tight' | 'usual'): void {
  * runs it collects sooner instead. That would cost throughput if it were left on, so it ends with the task.
  */
 export async function withTightHeap<T>(task: () => Promise<T>): Promise<T> {
+  if (!isEngineTuned()) return task();
   if (users++ === 0) setFlags('tight');
   try {
     return await task();

@@ -1,3 +1,4 @@
+import { countBodyBytes } from '../../common/process/tune-engine.js';
 import { BUFFERS_FULL } from '../../core/errors/buffers-full.js';
 import { errorReply } from '../../core/errors/error-reply.js';
 import { GatewayError, toGatewayError } from '../../core/errors/gateway-error.js';
@@ -137,6 +138,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
 
   onBodyData(chunk: Buffer): void {
     this.caller?.onUploadProgress();
+    countBodyBytes(chunk.length);
     this.body.onChunk(chunk);
   }
 

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { countBodyBytes } from '../../common/process/tune-engine.js';
 import { GatewayError, internalError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
 import {
@@ -118,6 +119,7 @@ export class UpstreamCaller implements UpgradeListener {
   }
 
   onData(chunk: Buffer): boolean {
+    countBodyBytes(chunk.length);
     return this.delivery!.write(chunk);
   }
 

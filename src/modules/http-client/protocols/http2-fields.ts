@@ -1,4 +1,4 @@
-import { checkField } from '../../../core/exchange/header-lines.js';
+import { checkField, trimValue } from '../../../core/exchange/header-lines.js';
 import type { HttpRequest } from '../http-client.js';
 import { byteLengthOf, isWhole } from '../whole-body.js';
 import { checkTarget } from './check-target.js';
@@ -6,14 +6,12 @@ import { checkTarget } from './check-target.js';
 /** Headers as Node's HTTP/2 client takes them. */
 export type Fields = Record<string, string | string[]>;
 
-/** HTTP/1 ignores these, but in HTTP/2 they make a request malformed (RFC 9113, 8.2.1). */
-const OUTER_BLANKS = /^[ \t]+|(?<![ \t])[ \t]+$/g;
-
 /** Throws on a bad field, for which Node would destroy the whole connection. */
 export function fieldsOf(raw: readonly string[]): Fields {
   const fields = Object.create(null) as Fields;
   for (let i = 0; i < raw.length; i += 2) {
-    const value = raw[i + 1]!.replace(OUTER_BLANKS, '');
+    // HTTP/1 ignores white space around a value, but in HTTP/2 it makes a request malformed (RFC 9113, 8.2.1).
+    const value = trimValue(raw[i + 1]!);
     checkField(raw[i]!, value);
     const name = raw[i]!.toLowerCase();
     const earlier = fields[name];

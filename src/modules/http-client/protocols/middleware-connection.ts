@@ -6,11 +6,11 @@ import type { Call } from '../pool/call.js';
 import type { ConnectionOwner } from '../pool/connection.js';
 import { Http1Connection, KEEP_ALIVE_MARGIN_MS } from './http1-connection.js';
 import { mayDesynchronize } from './http1/request-writer.js';
+import { keepAliveMsOf } from './http1/response-head.js';
 import { AttemptRequest } from './web-client/attempt-request.js';
 import { writeHead } from './web-client/outgoing-head.js';
 import { PoolAgent } from './web-client/pool-agent.js';
 
-const KEEP_ALIVE_SECONDS = /timeout=(\d{1,6})/;
 /** It only subscribes the handlers of `on`, whatever the request's class, but is not typed so. */
 const eventsPlugin = proxyEventsPlugin as unknown as Plugin<AttemptRequest>;
 
@@ -116,8 +116,7 @@ export class MiddlewareConnection extends Http1Connection {
   /** Bytes that nobody asked for must never be read as the next reply. */
   private park(headers: HeaderList): void {
     this.socket.on('data', destroy);
-    const seconds = KEEP_ALIVE_SECONDS.exec(headers.getAll('keep-alive').join())?.[1];
-    this.idleLimitMs = seconds === undefined ? Infinity : Number(seconds) * 1000 - KEEP_ALIVE_MARGIN_MS;
+    this.idleLimitMs = keepAliveMsOf(headers.getAll('keep-alive').join()) - KEEP_ALIVE_MARGIN_MS;
     if (this.idleLimitMs <= 0) this.close();
   }
 }

@@ -5,6 +5,7 @@ import { plainAddress } from '../../../core/exchange/addresses.js';
 import type { AccessLog } from '../access-log.js';
 import type { Admission } from '../admission.js';
 import { closeGently, emptyRefusal, refuseOnSocket } from '../refusals.js';
+import { StallClock } from '../sweep.js';
 import { BatchedWriter } from './batched-writer.js';
 import type { GatewayRequest } from './gateway-request.js';
 import type { Http1Downstream } from './http1-downstream.js';
@@ -36,8 +37,7 @@ export class Connection {
   private served = 0;
   /** How much had been read when the last request was over. */
   private readAtRest = 0;
-  private state = '';
-  private stateSinceMs = 0;
+  private readonly clock = new StallClock<Wait>();
 
   constructor(
     readonly socket: Socket,
@@ -118,12 +118,8 @@ export class Connection {
   /** The wait that has passed its limit, if any. */
   overdue(nowMs: number, limitsMs: Readonly<Record<Wait, number>>): Wait | undefined {
     const wait = this.waitingFor();
-    const state = wait ? `${wait} ${this.served} ${this.progress(wait)}` : '';
-    if (state !== this.state) {
-      this.state = state;
-      this.stateSinceMs = nowMs;
-    }
-    return wait && nowMs - this.stateSinceMs >= limitsMs[wait] ? wait : undefined;
+    const stalledMs = this.clock.stalledMs(nowMs, wait, wait ? `${this.served} ${this.progress(wait)}` : '');
+    return wait && stalledMs >= limitsMs[wait] ? wait : undefined;
   }
 
   private endCurrent(isComplete: boolean): void {

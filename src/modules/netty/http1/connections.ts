@@ -4,10 +4,8 @@ import type { Logger } from '../../../core/plugin/logger.js';
 import type { AccessLog } from '../access-log.js';
 import type { Admission } from '../admission.js';
 import type { ListenerLimitsConfig } from '../listener.config.js';
+import { QUIET_GRACE_MS, startSweeping } from '../sweep.js';
 import { Connection, type Wait } from './connection.js';
-
-/** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
-const QUIET_GRACE_MS = 1000;
 
 /** The HTTP/1 connections of this worker, and the sweep that closes those of slow clients. */
 export class Connections {
@@ -59,9 +57,7 @@ export class Connections {
 
   private scheduleSweep(): void {
     clearInterval(this.sweeper);
-    const periodMs = Math.min(1000, Math.max(10, Math.min(...Object.values(this.limitsMs)) / 5));
-    // After the poll phase, so that input which arrived while this process was busy has been read.
-    this.sweeper = setInterval(() => setImmediate(() => this.sweep()), periodMs).unref();
+    this.sweeper = startSweeping(Object.values(this.limitsMs), () => this.sweep());
   }
 
   private sweep(): void {

@@ -4,7 +4,7 @@ import { handleOf } from '../../../common/process/socket-handle.js';
 import { plainAddress } from '../../../core/exchange/addresses.js';
 import type { Http2Downstream, StreamContext } from './http2-downstream.js';
 import type { Http2LimitsConfig } from './http2.config.js';
-import { StallClock } from './stall-clock.js';
+import { StallClock } from '../sweep.js';
 
 /** What a connection is waiting for: its streams, its own frames to leave, or a client that has no stream. */
 export type ConnectionWait = 'streams' | 'output' | 'firstRequest' | 'idle' | 'reader' | 'close';

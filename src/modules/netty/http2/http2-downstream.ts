@@ -5,7 +5,7 @@ import type { Downstream, DownstreamListener } from '../../proxy/index.js';
 import { emptyRefusal, refuse } from '../refusals.js';
 import type { RequestFields } from './request-fields.js';
 import { ResponseWriter } from './response-writer.js';
-import { StallClock } from './stall-clock.js';
+import { StallClock } from '../sweep.js';
 
 /** What a stream is waiting for: its client, or the end of a response that a reset has overtaken. */
 export type StreamWait = 'body' | 'unwantedBody' | 'reader' | 'lostEnd';

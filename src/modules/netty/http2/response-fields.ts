@@ -1,4 +1,4 @@
-import { checkField } from '../../../core/exchange/header-lines.js';
+import { checkField, trimValue } from '../../../core/exchange/header-lines.js';
 
 export type Fields = Record<string, string | string[] | number>;
 
@@ -56,17 +56,6 @@ export const MAX_BLOCK_BYTES = 2 ** 18;
 const FIELD_OVERHEAD = 12;
 const MARGIN_BYTES = 256;
 
-const isBlank = (code: number) => code === 0x20 || code === 0x09;
-
-/** RFC 9113, 8.2.1: a client may take a value with white space at either end for a protocol error. */
-function trimmed(value: string): string {
-  let start = 0;
-  let end = value.length;
-  while (start < end && isBlank(value.charCodeAt(start))) start++;
-  while (start < end && isBlank(value.charCodeAt(end - 1))) end--;
-  return value.slice(start, end);
-}
-
 /** Names and values in turn, as the object that Node sends. Throws on fields that cannot be sent. */
 export function toFields(raw: readonly string[]): Fields {
   const fields = Object.create(null) as Fields;
@@ -75,7 +64,8 @@ export function toFields(raw: readonly string[]): Fields {
     checkField(raw[i]!, raw[i + 1]!);
     const name = raw[i]!.toLowerCase();
     if (CONNECTION_SPECIFIC.has(name)) continue;
-    const value = trimmed(raw[i + 1]!);
+    // RFC 9113, 8.2.1: a client may take a value with white space at either end for a protocol error.
+    const value = trimValue(raw[i + 1]!);
     bytes += name.length + value.length + FIELD_OVERHEAD;
     const earlier = fields[name] as string | string[] | undefined;
     if (earlier === undefined) fields[name] = value;

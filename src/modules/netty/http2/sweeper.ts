@@ -1,11 +1,10 @@
 import type { Logger } from '../../../core/plugin/logger.js';
 import type { ListenerLimitsConfig } from '../listener.config.js';
+import { QUIET_GRACE_MS, startSweeping } from '../sweep.js';
 import type { ConnectionWait, Http2Connection } from './http2-connection.js';
 import type { StreamWait } from './http2-downstream.js';
 import { PrefaceSniffer } from './preface-sniffer.js';
 
-/** In a drain, the time for a request that was already on its way over a quiet connection to arrive. */
-const QUIET_GRACE_MS = 1000;
 /** The time for a client to follow a GOAWAY. Closing first could reset the connection while it still reads. */
 const CLOSE_GRACE_MS = 5000;
 /** The time before an upload that has its answer is reset. curl 7 loses an answer that a reset follows at once. */
@@ -37,12 +36,7 @@ export class Sweeper {
       streams: PING_AFTER_MS,
       output: STUCK_OUTPUT_MS,
     };
-    const periodMs = Math.min(
-      1000,
-      Math.max(10, Math.min(headersTimeoutMs, bodyStallMs, readerStallMs, idleTimeoutMs) / 5),
-    );
-    // After the poll phase, so that input which arrived while this process was busy has been read.
-    this.timer = setInterval(() => setImmediate(() => this.sweep()), periodMs).unref();
+    this.timer = startSweeping([headersTimeoutMs, bodyStallMs, readerStallMs, idleTimeoutMs], () => this.sweep());
   }
 
   closeQuietOnes(): void {

@@ -1,3 +1,4 @@
+import { trimValue } from '../../../../core/exchange/header-lines.js';
 import { sameName } from '../../../../core/exchange/header-list.js';
 
 const TOKEN = "[!#$%&'*+.^_`|~0-9A-Za-z-]+";
@@ -26,25 +27,19 @@ export class MalformedReply extends Error {
   }
 }
 
-const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
-
-/** `String.trim` would also take the byte 0xA0, which may be part of a UTF-8 character. */
-function trimmed(text: string, start: number, end: number): string {
-  while (start < end && isBlank(text.charCodeAt(start))) start++;
-  while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
-}
+/** How long a `Keep-Alive` header says that an idle connection is kept. */
+export const keepAliveMsOf = (value: string): number => Number(KEEP_ALIVE_SECONDS.exec(value)?.[1] ?? Infinity) * 1000;
 
 /** Adds a line of a head or of trailers to `fields`. True if it needed a repair that RFC 9112 (5.1, 5.2) allows. */
 export function addFieldLine(fields: string[], line: string): boolean {
   if (fields.length > 0 && FOLDED_LINE.test(line)) {
-    const [before, more] = [fields.pop()!, trimmed(line, 0, line.length)];
+    const [before, more] = [fields.pop()!, trimValue(line)];
     fields.push(before && more ? `${before} ${more}` : before || more);
     return true;
   }
   const match = FIELD_LINE.exec(line);
   if (match === null) throw new MalformedReply('has a malformed header line');
-  fields.push(match[1]!, trimmed(line, line.indexOf(':') + 1, line.length));
+  fields.push(match[1]!, trimValue(line, line.indexOf(':') + 1));
   return match[2] !== '';
 }
 
@@ -87,7 +82,7 @@ export class ResponseHead {
     for (let start = lineEnd + 2; start < text.length; start = lineEnd + 2) {
       const colon = text.indexOf(':', start);
       lineEnd = text.indexOf('\r', colon);
-      head.headers.push(text.slice(start, colon), trimmed(text, colon + 1, lineEnd));
+      head.headers.push(text.slice(start, colon), trimValue(text, colon + 1, lineEnd));
     }
     return head;
   }
@@ -108,7 +103,7 @@ export class ResponseHead {
       const value = headers[i + 1]!;
       if (sameName(name, 'content-length')) this.readLength(value);
       else if (sameName(name, 'transfer-encoding')) this.readCoding(value);
-      else if (sameName(name, 'keep-alive')) this.readKeepAlive(value);
+      else if (sameName(name, 'keep-alive')) this.keepAliveMs = Math.min(this.keepAliveMs, keepAliveMsOf(value));
       else if (sameName(name, 'connection')) {
         closes ||= CLOSE_OPTION.test(value);
         persists ||= KEEP_ALIVE_OPTION.test(value);
@@ -126,7 +121,7 @@ export class ResponseHead {
   /** One number may be repeated, in a list or in further lines (RFC 9110, 8.6). */
   private readLength(value: string): void {
     if (value.includes(',')) {
-      for (const item of value.split(',')) this.readLength(trimmed(item, 0, item.length));
+      for (const item of value.split(',')) this.readLength(trimValue(item));
       return;
     }
     const length = LENGTH.test(value) ? Number(value) : NaN;
@@ -144,10 +139,5 @@ export class ResponseHead {
       throw new MalformedReply('has a transfer coding other than chunked');
     }
     this.isChunked = true;
-  }
-
-  private readKeepAlive(value: string): void {
-    const seconds = KEEP_ALIVE_SECONDS.exec(value)?.[1];
-    if (seconds !== undefined) this.keepAliveMs = Number(seconds) * 1000;
   }
 }
