@@ -105,6 +105,7 @@ describe('the package', () => {
       'Fields',
       'GatewayError',
       'HeaderList',
+      'UpstreamError',
       'YugateGateway',
       'YugateModule',
       'definePlugin',

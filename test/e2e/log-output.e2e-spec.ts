@@ -21,7 +21,7 @@ export default ${pluginText(
   onRequest(x) {
     for (let i = 0; i < Number(x.queryParam('lines')); i++) log.info('chatter', { filler: 'x'.repeat(10000) });
     if (x.path === '/print') process.stdout.write('{}\\n');
-    if (x.path === '/crash') setImmediate(() => { throw new Error('last words'); });
+    if (x.path === '/crash') x.onEnd(() => setImmediate(() => { throw new Error('last words'); }));
     return { status: 200, body: 'served' };
   }`,
 )};`;

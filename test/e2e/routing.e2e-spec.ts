@@ -111,7 +111,7 @@ describe('conditions and paths', () => {
 
   it.each([
     ['a target in absolute form is routed by its path', 'http://shop.test/abs', /^HTTP\/1.1 200[^]*A$/],
-    ['an asterisk for a target is refused', '*', /^HTTP\/1.1 400/],
+    ['an asterisk for a target is answered by the gateway itself', '*', /^HTTP\/1.1 200[^]*Content-Length: 0/],
     ['a malformed target is refused', '/abs%', /^HTTP\/1.1 400/],
   ])('%s', async (_, target, reply) => {
     await addRoute(gateway, [uri('/abs'), on('domain', '=', 'shop.test')], upstream);

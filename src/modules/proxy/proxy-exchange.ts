@@ -200,7 +200,8 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
   private cut(error: GatewayError): void {
     const { client, downstream } = this;
     this.error = error;
-    this.failed = true;
+    // A deadline is the client's own choice, so it raises no alert.
+    this.failed = error !== DEADLINE_EXCEEDED;
     this.caller?.cancel();
     // gRPC has a way to say why a response ends early, if the client is still reading.
     if (this.isGrpc && !client.hasEnded && !downstream.isBackedUp) client.end(grpcTrailers(error));
