@@ -15,7 +15,12 @@ const ANCHOR = /(^|[\s[{,:])&\S/;
 const MAX_HEAP_MIB = 2048;
 const MAX_TRIES = 5;
 /** Left alone, V8 lets a heap grow to several times what is in use, and collects on threads that compete with requests. */
-const FRUGAL_FLAGS = ['--optimize-for-size', '--heap-growing-percent=20', '--single-threaded'];
+const FRUGAL_FLAGS = [
+  '--optimize-for-size',
+  '--heap-growing-percent=20',
+  '--no-incremental-marking',
+  '--single-threaded',
+];
 
 /** In a container, half of its memory at most, so that the cap is met before the kernel kills the gateway. */
 const heapCapMiB = () => Math.min(MAX_HEAP_MIB, Math.floor((process.constrainedMemory() || Infinity) / 2 ** 21));
