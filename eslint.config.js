@@ -66,6 +66,12 @@ const IO = {
   message: 'The core does no I/O.',
 };
 
+const SERVER_TYPES = {
+  regex: '^(node:)?http2?$',
+  importNamePattern: 'IncomingMessage|Server',
+  message: "The client's side of a request is a Downstream.",
+};
+
 const SPECS = ['**/*.spec.ts', '**/*-spec.ts'];
 
 export default defineConfig(
@@ -109,6 +115,14 @@ export default defineConfig(
     },
   },
   { files: ['src/common/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST] }] } },
-  { files: ['src/plugins/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST, EXPRESS] }] } },
+  {
+    files: ['src/plugins/**/*.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [NEST, EXPRESS, SERVER_TYPES] }] },
+  },
+  {
+    files: ['src/modules/{proxy,filter,routing}/**/*.ts'],
+    ignores: ['src/modules/proxy/own-endpoints/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [SERVER_TYPES] }] },
+  },
   { files: ['src/core/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NEST, EXPRESS, IO] }] } },
 );

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import type { HttpClientConfig } from './http-client.config.js';
 import type { UpstreamCall, UpstreamListener } from '../../core/upstream/transport.js';
+import type { HttpClientConfig } from './http-client.config.js';
 import { HttpClient, type PoolUsage, type UpgradeListener, type HttpRequest } from './http-client.js';
 import { Call } from './pool/call.js';
 import { OriginPool, type PoolParts } from './pool/origin-pool.js';

@@ -1,5 +1,5 @@
-import type { IncomingMessage } from 'node:http';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import type { Request } from 'express';
 import { LocalKey } from './local-key.js';
 
 /**
@@ -11,7 +11,7 @@ export class LocalKeyGuard implements CanActivate {
   constructor(private readonly key: LocalKey) {}
 
   canActivate(context: ExecutionContext): boolean {
-    const { headers } = context.switchToHttp().getRequest<IncomingMessage>();
+    const { headers } = context.switchToHttp().getRequest<Request>();
     const refusal = this.key.refusalOf(headers.localkey?.toString());
     if (refusal) throw refusal;
     return true;

@@ -9,8 +9,8 @@ import {
   isIdempotent,
   isTimeout,
 } from '../../core/upstream/retry-plan.js';
-import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
 import { type UpstreamCall, UpstreamError } from '../../core/upstream/transport.js';
+import type { Upstream, UpstreamPlan } from '../../core/upstream/upstream.js';
 import type { HttpRequest, UpgradeListener } from '../http-client/index.js';
 import { Delivery } from './delivery.js';
 import { GuardedCall } from './guarded-call.js';

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import type { Logger } from '../../../core/plugin/logger.js';
 import type { Endpoint } from '../../../core/upstream/endpoint.js';
+import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
 import type { DialListener } from '../dial/dial.js';
 import type { Dialer } from '../dial/dialer.js';
-import type { UpstreamCall, UpstreamListener } from '../../../core/upstream/transport.js';
 import type { PoolUsage, HttpRequest } from '../http-client.js';
 import { Call, type CallOwner } from './call.js';
 import type { ConnectionHolder } from './connection-holder.js';

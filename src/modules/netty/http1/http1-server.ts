@@ -1,8 +1,7 @@
 import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { headerLines } from '../../../core/exchange/header-lines.js';
-import { HeaderList } from '../../../core/exchange/header-list.js';
+import { HeaderList, sameName } from '../../../core/exchange/header-list.js';
 import type { RequestPipeline } from '../../proxy/index.js';
 import type { Admission } from '../admission.js';
 import { channelsOf, type HttpDecoderConfig, type NettyConfig } from '../netty.config.js';
@@ -101,9 +100,10 @@ export class Http1Server {
 
   /** Node's parser hides its errors behind an offer that is not taken up, and drops what follows it. So it starts anew. */
   private parseWithoutOffer({ method, url, httpVersion, rawHeaders }: GatewayRequest, socket: Duplex): void {
-    const headers = new HeaderList(rawHeaders);
-    headers.delete('upgrade');
-    socket.unshift(`${method} ${url} HTTP/${httpVersion}\r\n${headerLines(headers.raw)}\r\n`, 'latin1');
+    let head = `${method} ${url} HTTP/${httpVersion}\r\n`;
+    for (const [name, value] of new HeaderList(rawHeaders))
+      if (!sameName(name, 'upgrade')) head += `${name}: ${value}\r\n`;
+    socket.unshift(`${head}\r\n`, 'latin1');
     this.server.emit('connection', socket);
     socket.resume();
   }
