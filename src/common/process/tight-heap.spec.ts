@@ -3,7 +3,11 @@ import { withTightHeap } from './tight-heap.js';
 import { isEngineTuned } from './tune-engine.js';
 
 jest.mock('node:v8', () => ({ setFlagsFromString: jest.fn() }));
-jest.mock('./tune-engine.js', () => ({ isEngineTuned: jest.fn(), hasEngineFlag: () => false }));
+jest.mock('./tune-engine.js', () => ({
+  isEngineTuned: jest.fn(),
+  hasEngineFlag: () => false,
+  HEAP_GROWING_PERCENT: 100,
+}));
 
 describe('withTightHeap', () => {
   it("leaves the flags of a host's process alone", async () => {
@@ -13,7 +17,7 @@ describe('withTightHeap', () => {
     expect(setFlagsFromString).not.toHaveBeenCalled();
   });
 
-  it("gives V8's defaults back when the last task has ended, even if it failed", async () => {
+  it('gives the usual values back when the last task has ended, even if it failed', async () => {
     isEngineTuned.mockReturnValue(true);
     const growth = () => setFlagsFromString.mock.calls.flat().findLast((flag) => flag.includes('heap-growing'));
     const outer = withTightHeap(async () => {
@@ -22,6 +26,6 @@ describe('withTightHeap', () => {
     });
 
     await expect(outer).rejects.toThrow('--heap-growing-percent=15');
-    expect(growth()).toBe('--heap-growing-percent=0');
+    expect(growth()).toBe('--heap-growing-percent=100');
   });
 });

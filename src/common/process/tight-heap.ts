@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
-import { hasEngineFlag, isEngineTuned } from './tune-engine.js';
+import { hasEngineFlag, HEAP_GROWING_PERCENT, isEngineTuned } from './tune-engine.js';
 
 /** How V8 grows the old generation and the young one. */
 const FLAGS = [
-  { name: '--heap-growing-percent', tight: 15, usual: 0 },
+  { name: '--heap-growing-percent', tight: 15, usual: HEAP_GROWING_PERCENT },
   { name: '--semi-space-growth-factor', tight: 1, usual: 2 },
 ];
 

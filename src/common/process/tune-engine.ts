@@ -2,6 +2,11 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 const BODY_BYTES_BETWEEN_SCAVENGES = 16 * 2 ** 20;
+/**
+ * After a quiet spell V8 leaves the heap only a few megabytes to grow by, and the bodies between two scavenges count
+ * against that. Room for as much again as is in use keeps them from bringing on full collections.
+ */
+export const HEAP_GROWING_PERCENT = 100;
 
 type Collect = (options: { type: 'minor' }) => void;
 
@@ -20,6 +25,7 @@ export function tuneEngine(): void {
   // With many requests in flight, V8 sees their objects survive a collection and starts making them in the old
   // generation, from where they keep every later request's buffers alive.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  if (!hasEngineFlag('--heap-growing-percent')) setFlagsFromString(`--heap-growing-percent=${HEAP_GROWING_PERCENT}`);
   setFlagsFromString('--expose-gc');
   collect = runInNewContext('gc') as Collect;
   if (!hasEngineFlag('--expose-gc')) setFlagsFromString('--no-expose-gc');
