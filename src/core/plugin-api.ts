@@ -5,6 +5,7 @@ export { HeaderList } from './exchange/header-list.js';
 export type * from './limits/limits.js';
 export { FieldError, Fields } from './model/fields.js';
 export type { AppAuthData, ConditionData, MetaData, RuleData, SelectorData } from './model/records.js';
+export type * from './plugin/handle-fields.js';
 export type * from './plugin/logger.js';
 export type * from './plugin/plugin-context.js';
 export * from './plugin/plugin.js';

@@ -2,6 +2,7 @@ import type { Exchange, Outcome } from '../exchange/exchange.js';
 import type { Fields } from '../model/fields.js';
 import type { RuleData, SelectorData } from '../model/records.js';
 import type { UpstreamGroup } from '../upstream/upstream.js';
+import type { PluginFields } from './handle-fields.js';
 import type { PluginContext } from './plugin-context.js';
 
 /**
@@ -62,6 +63,8 @@ export interface Plugin<Config = unknown, Rule = unknown, Selector = unknown> {
   readonly pure?: boolean;
   /** An extension that holds its thread. With `shenyu.scheduler.enabled` it runs off the event loop. */
   readonly blocking?: boolean;
+  /** The fields of its config and handles. Where a part is not declared, its fields are not checked. */
+  readonly fields?: PluginFields;
 
   /** Runs once in each worker, before the plugin joins the chain. */
   setup?(context: PluginContext): void | Promise<void>;
