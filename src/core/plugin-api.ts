@@ -6,6 +6,7 @@ export type * from './limits/limits.js';
 export { FieldError, Fields } from './model/fields.js';
 export type { AppAuthData, ConditionData, MetaData, RuleData, SelectorData } from './model/records.js';
 export type * from './plugin/handle-fields.js';
+export { Handle } from './plugin/handle.js';
 export type * from './plugin/logger.js';
 export type * from './plugin/plugin-context.js';
 export * from './plugin/plugin.js';

@@ -1,8 +1,24 @@
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
-import { readCallPolicy } from '../shared/call-policy.js';
+import { callPolicyFields, readCallPolicy } from '../shared/call-policy.js';
+
+const RULE = {
+  ...callPolicyFields(3),
+  headerMaxSize: {
+    kind: 'number',
+    default: 0,
+    about: "The most bytes that a request's header values may have together. 0 means no limit.",
+  },
+  requestMaxSize: {
+    kind: 'number',
+    default: 0,
+    about: "The most bytes that a request's body may have. 0 means no limit.",
+  },
+} as const satisfies HandleFields;
 
 const HEADERS_TOO_LARGE = new GatewayError(200, 431, 'Request Header Fields Too Large');
 const BODY_TOO_LARGE = new GatewayError(200, 413, 'Request Entity Too Large');
@@ -21,11 +37,15 @@ export const dividePlugin = () =>
     rpcTypes: ['http'],
     upstreamProtocol: 'http://',
     pure: true,
-    compileRule: (handle) => ({
-      policy: readCallPolicy(handle, 3),
-      headerMaxBytes: handle.number('headerMaxSize', 0),
-      bodyMaxBytes: handle.number('requestMaxSize', 0),
-    }),
+    fields: { rule: RULE },
+    compileRule(fields) {
+      const handle = new Handle(fields, RULE);
+      return {
+        policy: readCallPolicy(fields, RULE),
+        headerMaxBytes: handle.number('headerMaxSize'),
+        bodyMaxBytes: handle.number('requestMaxSize'),
+      };
+    },
     onRequest(exchange, { rule: { policy, headerMaxBytes, bodyMaxBytes }, upstreams }) {
       const { headers, body } = exchange;
       if (headerMaxBytes > 0 && valueBytes(headers) > headerMaxBytes) return HEADERS_TOO_LARGE;

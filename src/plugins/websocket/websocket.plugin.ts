@@ -1,6 +1,8 @@
 import { NO_LIVE_UPSTREAM } from '../../core/errors/standard-errors.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
-import { readCallPolicy } from '../shared/call-policy.js';
+import { callPolicyFields, readCallPolicy } from '../shared/call-policy.js';
+
+const RULE = callPolicyFields(0);
 
 export const websocketPlugin = () =>
   definePlugin({
@@ -10,8 +12,9 @@ export const websocketPlugin = () =>
     rpcTypes: ['websocket'],
     upstreamProtocol: 'ws://',
     pure: true,
-    compileRule(handle) {
-      const policy = readCallPolicy(handle, 0);
+    fields: { rule: RULE },
+    compileRule(fields) {
+      const policy = readCallPolicy(fields, RULE);
       // ShenYu never reads `timeout` here, so a stored 0 cannot mean "fail at once".
       return { ...policy, timeoutMs: policy.timeoutMs || undefined };
     },
