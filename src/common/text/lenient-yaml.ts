@@ -1,4 +1,5 @@
 import type * as Library from 'yaml';
+import { findJsonFault, isJson } from './json-fault.js';
 import { QUOTE_IT, type Tree, type TreeBuilder } from './tree-builder.js';
 import { checkLimitsOnTokens, loadYaml } from './yaml-limits.js';
 
@@ -36,6 +37,16 @@ function blamePasting(text: string, builder: TreeBuilder): void {
   for (const [pattern, advice] of /^\s*\{/.test(text) ? PASTED : [...PASTED, TAB]) {
     const offset = text.search(pattern);
     if (offset >= 0) builder.fault(builder.lineAt(offset), `not valid YAML: ${advice}`);
+  }
+}
+
+/** JSON is read as the YAML that it is, but its author needs to hear of JSON's rules. */
+function reportSyntax(errors: readonly Library.YAMLError[], text: string, builder: TreeBuilder): void {
+  const json = isJson(builder.file) ? findJsonFault(text) : undefined;
+  if (json) return builder.fault(builder.lineAt(json.offset), `not valid JSON: ${json.advice}`);
+  blamePasting(text, builder);
+  for (const { pos, code } of errors) {
+    builder.fault(builder.lineAt(pos[0]), `not valid YAML: ${SYNTAX[code] ?? code.toLowerCase().replaceAll('_', ' ')}`);
   }
 }
 
@@ -77,10 +88,7 @@ export function parseLenientYaml(text: string, builder: TreeBuilder): Tree[] {
   // The library's check for repeated keys is quadratic, so the builder makes its own.
   const documents = [...parseAllDocuments(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false })];
   const errors = documents.flatMap((document) => document.errors).slice(0, MAX_SYNTAX_FAULTS);
-  if (errors.length > 0) blamePasting(text, builder);
-  for (const { pos, code } of errors) {
-    builder.fault(builder.lineAt(pos[0]), `not valid YAML: ${SYNTAX[code] ?? code.toLowerCase().replaceAll('_', ' ')}`);
-  }
+  if (errors.length > 0) reportSyntax(errors, text, builder);
   builder.stopOnFaults();
   return documents.map(({ contents }) => read(contents, lineOf(contents, 1), 0));
 }

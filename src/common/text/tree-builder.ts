@@ -35,7 +35,7 @@ export class TreeBuilder {
   private aliasedValues = 0;
 
   constructor(
-    private readonly file: string,
+    readonly file: string,
     private readonly text: string,
     private readonly maxValues: number,
   ) {}

@@ -60,4 +60,20 @@ describe('parseYaml', () => {
       ]),
     );
   });
+
+  it.each([
+    ['{\n"a": "x"\n"b": 2}', '3: not valid JSON: a comma or a closing bracket is missing'],
+    ['{\n"a": [1,\n2}', '3: not valid JSON: a comma or a closing bracket is missing'],
+    ['{\n"a": {"b": 1}', '2: not valid JSON: the text ends before every bracket is closed'],
+    [
+      '{\n"a": "hunter2,\n"b": 2}',
+      '2: not valid JSON: a closing quote is missing, or a string holds a line break or a tab',
+    ],
+    ['{\n"a": "\\d"}', '2: not valid JSON: unknown escape in a string; write a backslash as \\\\'],
+    ['{"a": 1}\n}', '2: not valid JSON: there is more text after the last closing bracket'],
+    ['// mine\n{\n"a": 1}', '1: not valid JSON: JSON has no comments'],
+    ['{\n"a": @hunter2}', '2: not valid JSON: a value is expected, and text needs double quotes'],
+  ])("a JSON file's fault speaks of JSON: %j", (text, fault) => {
+    expect(() => parseYaml('f.json', text, 100)).toThrow(new ConfigError([`f.json:${fault}`]));
+  });
 });

@@ -64,6 +64,10 @@ export class BoundConfig extends LoadedConfig {
     return instance as T;
   }
 
+  isSet(key: string): boolean {
+    return [...this.binder.origins.keys()].some((known) => canonical(known) === canonical(key));
+  }
+
   setting(key: string): unknown {
     if (this.binder.values.has(canonical(key))) return this.binder.values.get(canonical(key));
     const entry = this.settings.any(key);

@@ -10,6 +10,9 @@ export abstract class ConfigContext {
   /** Resolves a path from the configuration. Relative paths and `classpath:` start at the main file's folder. */
   abstract resolvePath(path: string): string;
 
+  /** Whether a source gives this known dotted key a value, even one that equals its default. */
+  abstract isSet(key: string): boolean;
+
   /** For plugins, which have no group: the bound value of a known dotted key, or the text of any other. */
   abstract setting(key: string): unknown;
 }

@@ -1,7 +1,19 @@
 export { restoreConfig } from './bound-config.js';
 export { ConfigContext } from './config-context.js';
 export { ConfigModule } from './config.module.js';
-export { Bool, type ChecksItself, Choice, ConfigGroup, Int, List, Section, Size, Text, TextMap } from './decorators.js';
+export {
+  Bool,
+  type ChecksItself,
+  Choice,
+  ConfigGroup,
+  Duration,
+  Int,
+  List,
+  Section,
+  Size,
+  Text,
+  TextMap,
+} from './decorators.js';
 export { loadConfig } from './load-config.js';
 export { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 export { regexFaults } from './regex-faults.js';
