@@ -85,6 +85,8 @@ export interface ExchangeResult {
   readonly durationMs: number;
   /** The name of the selector that chose the upstreams. */
   readonly route: string | undefined;
+  /** The id of the selector that chose the upstreams, or whose plugin answered before any were chosen. */
+  readonly selectorId?: string | undefined;
   /** The origin of the last upstream that was tried, such as `http://10.0.0.5:8080`. */
   readonly upstream: string | undefined;
   readonly upstreamStatus: number | undefined;

@@ -43,6 +43,8 @@ export abstract class RequestState implements Exchange {
   plan: UpstreamPlan | undefined = undefined;
   /** The name of the proxy plugin's selector. */
   route: string | undefined = undefined;
+  /** The id of the selector that chose the upstreams or, until one has, of the selector whose plugin ran last. */
+  selectorId: string | undefined = undefined;
   /** It has been answered or has ended, so nothing more is to be done for it. */
   settled = false;
 

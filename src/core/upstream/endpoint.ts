@@ -22,11 +22,14 @@ export class Endpoint {
   ejectedUntil = 0;
   /** Connection failures since the last response. */
   failuresInARow = 0;
+  /** The latest connection failure. `at` is on the clock of `performance.now()`. */
+  lastFailure: { readonly at: number; readonly message: string } | undefined = undefined;
   inFlight = 0;
   lastPickedAt = 0;
   /** A decaying average of the time to response headers. */
   latencyMs = 0;
-  private lastResponseAt = 0;
+  /** On the clock of `performance.now()`; 0 before the first response. */
+  lastResponseAt = 0;
   private responses = 0;
   private totalMs = 0;
 

@@ -164,6 +164,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
       complete: isComplete || client.status === 101,
       durationMs: performance.now() - this.startedAtMs,
       route: this.route,
+      selectorId: this.selectorId,
       upstream: caller?.upstream?.endpoint.origin,
       upstreamStatus: caller?.status,
       upstreamMs: caller?.elapsedMs,

@@ -144,6 +144,7 @@ export class UpstreamCaller implements UpgradeListener {
     if (failure === 'connect' || failure === 'connectTimeout' || failure === 'reset') {
       const { endpoint } = this.upstream!;
       endpoint.failuresInARow++;
+      endpoint.lastFailure = { at: performance.now(), message: error.message };
       this.settings.events.emit('connectionFailed', endpoint);
     }
     this.recover(attemptFailureOf(error, isRepeatable));
