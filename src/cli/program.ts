@@ -19,7 +19,9 @@ Any key of the configuration can be set by an argument or a variable:
 /** `start` is the default command, so it is given any word that is not another's name. */
 function unknownCommand(program: Command, word: string): CommandError {
   const names = program.commands.map((command) => command.name());
-  const hint = word.includes('.') ? 'give a file with --config' : `the nearest is "${nearest(word, names)}"`;
+  const meant = nearest(word, names);
+  const advice = meant ? `the nearest is "${meant}"` : `the commands are ${names.join(', ')}`;
+  const hint = word.includes('.') ? 'give a file with --config' : advice;
   return new CommandError(`unknown command "${word}"; ${hint}`);
 }
 
@@ -48,7 +50,9 @@ function createProgram(launcherExit: AbortSignal | undefined): Command {
     .command('validate')
     .description('check the configuration and the routes file, and start nothing')
     .addOption(configOption())
-    .action(async (options: { config?: string }) => (await import('./validate.command.js')).validate(options));
+    .option('--strict', 'fail on warnings too')
+    .option('--extensions', 'load the extensions, which runs their code, and check their routes too')
+    .action(async (options: object) => (await import('./validate.command.js')).validate(options));
 
   addExplainCommand(program);
 

@@ -22,6 +22,10 @@ const CONTEXT_FIELDS = new Map<string, ValueReader>([
   ['module', moduleOf],
 ]);
 
+/** The names that a `post` condition can ask for. */
+export const CONTEXT_FIELD_NAMES = [...CONTEXT_FIELDS.keys()];
+export const PARAM_TYPES = ['uri', 'header', 'query', 'cookie', 'ip', 'host', 'domain', 'req_method', 'post'];
+
 /** Throws for a `paramType` that ShenYu does not know. */
 export function valueReader(paramType: string, name: string): ValueReader {
   switch (paramType) {

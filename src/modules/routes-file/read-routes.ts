@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { stat } from 'node:fs/promises';
 import { ConfigError } from '../../common/config-error.js';
 import { readText } from '../../common/text/read-text.js';
+import type { Plugin } from '../../core/plugin/plugin.js';
 import type { ConfigContext, Environment } from '../config/index.js';
 import { compileRoutes, type LoadedRoutes } from './compile-routes.js';
 import type { Answer, Question } from './compile.process.js';
@@ -62,8 +63,8 @@ export async function readRoutes(file: string, env: Environment, heapMiB = heapC
 }
 
 /** For the commands: compiles the configured routes file, if there is one, on this thread. Throws a `ConfigError`. */
-export function loadRoutes(settings: RoutesFileConfig, context: ConfigContext): LoadedRoutes | undefined {
+export function loadRoutes(settings: RoutesFileConfig, context: ConfigContext, extensions: readonly Plugin[] = []): LoadedRoutes | undefined {
   if (settings.file === undefined) return undefined;
   const file = context.resolvePath(settings.file);
-  return compileRoutes(file, readText(file, MAX_FILE_MIB), context.env);
+  return compileRoutes(file, readText(file, MAX_FILE_MIB), context.env, extensions);
 }

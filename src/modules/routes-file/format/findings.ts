@@ -3,6 +3,8 @@ export type Path = readonly (string | number)[];
 
 export interface Finding {
   readonly path: Path;
+  /** A key below `path` that gives the line, and is not shown because it may hold a secret. */
+  readonly hiddenKey?: string;
   /** Never holds a value that may be a secret. */
   readonly message: string;
 }

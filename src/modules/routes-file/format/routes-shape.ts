@@ -1,3 +1,5 @@
+import { OPERATORS } from '../../../core/matching/operators.js';
+import { PARAM_TYPES } from '../../../core/matching/request-values.js';
 import {
   anyMap,
   anyText,
@@ -12,6 +14,7 @@ import {
   mapOf,
   nothing,
   object,
+  offering,
   oneOrMore,
   type Read,
   scalar,
@@ -33,7 +36,9 @@ const host = text(
 const handle = described('A map or a list; or JSON inside a string, as shenyu-admin has it.', anything);
 const matchMode = described('Whether all of the conditions must hold, or one.', choice('and', 'or'));
 
-const condition = object({ paramType: anyText, operator: anyText }, { paramName: anyText, paramValue: anyText });
+const condition = object(
+  { paramType: described('The part of the request that is tested.', offering(PARAM_TYPES)), operator: described('How it is compared with paramValue.', offering(OPERATORS)) },
+  { paramName: described('The name of the header, query parameter, cookie or context field.', anyText), paramValue: anyText });
 
 const upstream = either(
   address,
@@ -44,7 +49,7 @@ const upstream = either(
       enabled: flag,
       warmup: described('Milliseconds over which its weight grows to the full.', integer(0)),
       dateCreated: described('When the warm-up began, as yyyy-MM-dd HH:mm:ss; else when it is loaded.', anyText),
-      gray: described('If any upstream is gray, only the gray ones are used.', flag),
+      gray: described('While a gray upstream is usable, only the gray ones are used.', flag),
       healthCheckEnabled: flag,
     },
   ),

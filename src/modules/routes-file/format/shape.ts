@@ -1,7 +1,7 @@
-import { nearest } from '../../../common/text/nearest.js';
 import { parseBoolean } from '../../../common/text/parse-boolean.js';
 import { isObject } from '../../../core/model/fields.js';
 import type { Finding, Path } from './findings.js';
+import { keyAdvice, unknownKey } from './unknown-key.js';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -21,10 +21,14 @@ export type Read<S> = S extends Shape<infer T> ? T : never;
 const isScalar = (value: unknown): value is string | number | boolean =>
   ['string', 'number', 'boolean'].includes(typeof value);
 
-/** A number or a flag may be given as `${NAME}`. */
-export const orVariable = (schema: JsonSchema): JsonSchema => ({
-  anyOf: [schema, { type: 'string', pattern: '\\$\\{' }],
+/** A value may also be given as `${NAME}`, or as text that matches `spelling`. */
+export const orVariable = (schema: JsonSchema, spelling?: string): JsonSchema => ({
+  anyOf: [schema, { type: 'string', pattern: spelling ? `^\\s*(${spelling})\\s*$|\\$\\{` : '\\$\\{' }],
 });
+
+/** A JSON Schema's pattern has no flag for ignoring case. */
+export const inAnyCase = (words: readonly string[]): string =>
+  words.join('|').replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
 
 function shape<T>(expected: string, schema: JsonSchema, takes: Shape<T>['takes'], read: Shape<T>['read']): Shape<T> {
   const guarded: Shape<T>['read'] = (value, path, faults) => {
@@ -46,24 +50,27 @@ export const anyText = scalar('text', { type: ['string', 'number', 'boolean'] },
 export const text = (expected = 'text that is not blank', pattern = /\S/): Shape<string> =>
   scalar(expected, { type: ['string', 'number'] }, (given) => (pattern.test(given) ? given : undefined));
 
-export const flag = scalar('true or false', orVariable({ type: 'boolean' }), parseBoolean);
+export const flag = scalar('true or false', orVariable({ enum: [true, false, 0, 1] }, inAnyCase(['true', 'false', 'yes', 'no', 'on', 'off', '0', '1'])), parseBoolean);
 
 export const integer = (minimum?: number): Shape<number> =>
   scalar(
     `a whole number${minimum === undefined ? '' : `, ${minimum} or more`}`,
-    orVariable({ type: 'integer', minimum }),
+    orVariable({ type: 'integer', minimum }, '[-+]?\\d+(\\.0+)?'),
     (given) =>
       /^\s*[-+]?\d{1,15}(\.0+)?\s*$/.test(given) && Number(given) >= (minimum ?? -Infinity) ? Number(given) : undefined,
   );
 
-export const decimal = scalar('a number', orVariable({ type: 'number' }), (given) =>
+export const decimal = scalar('a number', orVariable({ type: 'number' }, '[-+]?\\d+(\\.\\d+)?'), (given) =>
   /^\s*[-+]?\d{1,15}(\.\d+)?\s*$/.test(given) ? Number(given) : undefined,
 );
 
 export const choice = <const T extends string>(...values: T[]): Shape<T> =>
-  scalar(values.join(' or '), orVariable({ enum: values }), (given) =>
+  scalar(values.join(' or '), orVariable({ enum: values }, inAnyCase(values)), (given) =>
     values.find((value) => value === given.trim().toLowerCase()),
   );
+
+/** Any text is read, since a later check names a wrong one with its effect. Editors offer `values`. */
+export const offering = (values: readonly string[]): Shape<string> => ({ ...anyText, schema: orVariable({ enum: values }) });
 
 /** A map whose keys are for someone else to read. */
 export const anyMap = shape('a map', { type: 'object' }, isObject, (value) => value as Record<string, unknown>);
@@ -133,11 +140,7 @@ export function object<R extends Shapes, O extends Shapes>(
     for (const [key, each] of Object.entries(value as object)) {
       const field = fields.get(key);
       if (field) result[key] = field.read(each, [...path, key], faults);
-      else
-        faults.push({
-          path: [...path, key],
-          message: `is not a known key; the nearest is ${nearest(key, fields.keys())}`,
-        });
+      else faults.push(unknownKey(path, key, each, 'is not a known key', keyAdvice(key, [...fields.keys()])));
     }
     for (const key of schema.required) if (!(key in result)) faults.push({ path, message: `needs ${key}` });
     return result as Fields<R> & Partial<Fields<O>>;
