@@ -1,1 +1,2 @@
 export { ExtPluginModule } from './ext-plugin.module.js';
+export { type InspectedExtensions, inspectExtensions } from './inspect-extensions.js';
