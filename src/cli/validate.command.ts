@@ -50,7 +50,10 @@ export async function validate(options: Options): Promise<void> {
   const verdicts: Verdict[] = [{ warnings: config.warnings, summary: `${config.file} is valid` }];
   const extensions = options.extensions ? await inspectExtensions(config) : undefined;
   if (extensions) {
-    verdicts.push({ ...extensions, summary: `${extensions.folder}: ${counted(extensions.plugins.length, 'extension')} loaded` });
+    verdicts.push({
+      ...extensions,
+      summary: `${extensions.folder}: ${counted(extensions.plugins.length, 'extension')} loaded`,
+    });
   }
   verdicts.push(checkRoutes(config, extensions?.plugins));
   // An extension may have left a timer or a socket open, which would keep the process alive.
@@ -58,7 +61,8 @@ export async function validate(options: Options): Promise<void> {
 
   const warnings = verdicts.flatMap((verdict) => verdict.warnings);
   const faults = verdicts.flatMap((verdict) => verdict.faults ?? []);
-  if (faults.length === 0 && options.strict && warnings.length > 0) faults.push('there are warnings, and --strict allows none');
+  if (faults.length === 0 && options.strict && warnings.length > 0)
+    faults.push('there are warnings, and --strict allows none');
   if (faults.length > 0) throw new ConfigError(faults, warnings);
   report('warning', warnings);
   for (const { summary } of verdicts) if (summary) console.log(summary);

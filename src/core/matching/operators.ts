@@ -13,7 +13,20 @@ import type { TextTest } from '../patterns/segment-pattern.js';
 import { rememberLast } from '../remember-last.js';
 import { isPathField } from './request-values.js';
 
-export const OPERATORS = ['=', 'equals', 'match', 'pathPattern', 'regex', 'contains', 'startsWith', 'endsWith', 'exclude', 'isBlank', 'TimeBefore', 'TimeAfter'];
+export const OPERATORS = [
+  '=',
+  'equals',
+  'match',
+  'pathPattern',
+  'regex',
+  'contains',
+  'startsWith',
+  'endsWith',
+  'exclude',
+  'isBlank',
+  'TimeBefore',
+  'TimeAfter',
+];
 
 export const isEquality = (operator: string): boolean => operator === '=' || operator === 'equals';
 

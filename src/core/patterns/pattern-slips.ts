@@ -7,12 +7,18 @@ export type PathSyntax = 'ant' | 'pathPattern' | 'literal';
 type Sign = readonly [form: RegExp, advice: string];
 
 const REST = 'write ** for the rest of the path';
-const QUERY: Sign = [/\?[\w.-]+=/, 'has a query, which is no part of the path; use a condition with the paramType query'];
+const QUERY: Sign = [
+  /\?[\w.-]+=/,
+  'has a query, which is no part of the path; use a condition with the paramType query',
+];
 
 /** These are looked for in the whole pattern. */
 const VARIABLE_SIGNS: readonly Sign[] = [
   [/\/\{(\w+(?:\.\.\.|\+|\*|=\*\*|:\.[*+]|:path))\}$/, `has {$1}, which matches one segment at most; ${REST}`],
-  [/\{(\w+):(int|integer|long|number|str|string|uuid|guid|alpha|slug)\}/, 'has {$1:$2}, where $2 is read as a regex and not as a type; write {$1}, or a regex such as {$1:\\d+}'],
+  [
+    /\{(\w+):(int|integer|long|number|str|string|uuid|guid|alpha|slug)\}/,
+    'has {$1:$2}, where $2 is read as a regex and not as a type; write {$1}, or a regex such as {$1:\\d+}',
+  ],
   [/\{(\w+)\?\}/, 'has {$1?}, but a segment cannot be optional; give one path with {$1} and one without it'],
   [/\{[^{}:]*[,|][^{}:]*\}(?![^{]*\})/, 'has alternatives in braces, which match any text; give each path by itself'],
   [/\$\{([a-z]\w*)\}/, 'has ${$1}, which asks for a literal $; write {$1}'],
@@ -21,17 +27,26 @@ const VARIABLE_SIGNS: readonly Sign[] = [
 /** These are looked for outside the braces, since a `{name:regex}` may hold anything. */
 const TEXT_SIGNS: readonly Sign[] = [
   [/\/(:\w+[*+]|\[\[?\.\.\.\w+\]\]?|<path:\w+>)$/, `has $1, which is matched as it is written; ${REST}`],
-  [/\/(\*(?:path|filepath|rest|splat|any|wildcard))$/, `has $1, which matches one segment that ends in those letters; ${REST}`],
+  [
+    /\/(\*(?:path|filepath|rest|splat|any|wildcard))$/,
+    `has $1, which matches one segment that ends in those letters; ${REST}`,
+  ],
   [/\/:([A-Za-z_]\w*)/, 'has :$1, which is matched as it is written; write {$1} for any one segment'],
   [/<(?:\w+:)?(\w+)>/, 'has <$1>, which is matched as it is written; write {$1} for any one segment'],
   [/\/\[([A-Za-z_]\w*)\](?=\/|$)/, 'has [$1], which is matched as it is written; write {$1} for any one segment'],
   [/\/\(?\.[*+]\)?\$?$/, `ends in a regex, but it is a path pattern; ${REST}`],
-  [/[\\|^]|\$$|\(\?|\(\.[*+]|\[[^\]]*-[^\]]*\]|\][*+]/, 'looks like a regex, but it is a path pattern; write {name:regex} for one segment, or use a condition with the operator regex'],
+  [
+    /[\\|^]|\$$|\(\?|\(\.[*+]|\[[^\]]*-[^\]]*\]|\][*+]/,
+    'looks like a regex, but it is a path pattern; write {name:regex} for one segment, or use a condition with the operator regex',
+  ],
   QUERY,
   [/#/, 'has a #, and what follows a # is never sent to a server'],
   [/,\s*\//, 'has several paths with commas between them; give each path by itself'],
   [/\/\.\.?(?=\/|$)/, 'has a . or .. segment, which no request has once its path is resolved'],
-  [/[^/]\*\*|\*\*[^/]/, 'has ** inside a segment, where it acts as * and stops at a slash; give ** a segment of its own, as in /api/** or /**/*.js'],
+  [
+    /[^/]\*\*|\*\*[^/]/,
+    'has ** inside a segment, where it acts as * and stops at a slash; give ** a segment of its own, as in /api/** or /**/*.js',
+  ],
   [/[{}]/, 'has a brace without its partner, which is matched as it is written'],
 ];
 

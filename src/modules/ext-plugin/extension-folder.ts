@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { readdir, readFile, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { Fields, parseEmbedded } from '../../core/model/fields.js';
 import type { ConfigContext } from '../config/index.js';
 import type { ExtPluginConfig } from './ext-plugin.config.js';
@@ -21,6 +21,10 @@ export function extensionFolder({ path }: ExtPluginConfig, context: ConfigContex
 }
 
 export const isJar = (name: string): boolean => name.toLowerCase().endsWith('.jar');
+
+/** Whether `yugate.plugins.ignore` names the plugin, or the file with or without its ending. */
+export const isIgnored = (ignore: readonly string[], file: string, plugin: string | undefined): boolean =>
+  ignore.some((name) => name === file || name === parse(file).name || name === plugin);
 
 const undefinedIfMissing = (error: NodeJS.ErrnoException): undefined => {
   if (error.code !== 'ENOENT') throw error;

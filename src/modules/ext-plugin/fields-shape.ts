@@ -14,7 +14,8 @@ function* shapeFaults(shape: unknown, at: string, depth: number): Generator<stri
   if (depth > MAX_DEPTH) return yield `${at} is nested more than ${MAX_DEPTH} levels deep`;
   const { kind, choices } = shape;
   if (kind === 'choice' && !isListOf(choices, 'string')) yield `${at}.choices must be a list of text`;
-  if (kind === 'number' && choices !== undefined && !isListOf(choices, 'number')) yield `${at}.choices must be a list of numbers`;
+  if (kind === 'number' && choices !== undefined && !isListOf(choices, 'number'))
+    yield `${at}.choices must be a list of numbers`;
   if (kind === 'list') yield* shapeFaults(shape.item, `${at}.item`, depth + 1);
   if (kind === 'object') yield* fieldFaults(shape.fields, `${at}.fields`, depth + 1);
 }

@@ -64,7 +64,8 @@ export function pluginOf(exports: Exports): Plugin | undefined {
   const found = isPluginClass(main) ? new main() : main;
   if (!isMeantAsPlugin(found)) return undefined;
 
-  const plugin: Record<string, unknown> = {};
+  // Only `yugate validate` reads `fields`, so that is where their shape is checked.
+  const plugin: Record<string, unknown> = found.fields === undefined ? {} : { fields: found.fields };
   const faults: string[] = [];
   for (const [key, [expected, test]] of Object.entries(CHECKS)) {
     const value = found[key];

@@ -4,7 +4,7 @@ import { unavailable } from '../../core/errors/standard-errors.js';
 import { standInForGlobalGuard } from '../../core/routing/missing-plugins.js';
 import { IgnoredPluginsConfig, PluginRegistry } from '../routing/index.js';
 import { ClusterBus, Lifecycle, Log } from '../runtime/index.js';
-import { isJar } from './extension-folder.js';
+import { isIgnored, isJar } from './extension-folder.js';
 import { ExtensionStates, type Failure, FOLDER } from './extension-states.service.js';
 import { UNLOADED } from './extension-topics.js';
 
@@ -38,9 +38,8 @@ export class StartUpGate {
     return this.unloaded.length > 0;
   }
 
-  /** Whether `yugate.plugins.ignore` names the plugin, or the file with or without its ending. */
   isIgnored(file: string, plugin: string | undefined): boolean {
-    return this.ignored.ignore.some((name) => name === file || name === parse(file).name || name === plugin);
+    return isIgnored(this.ignored.ignore, file, plugin);
   }
 
   /** On the primary, when files have loaded or failed. */

@@ -1,3 +1,4 @@
+export { findLackingPlugins } from './check/lacking-plugins.js';
 export { findNeverWinning } from './check/never-wins.js';
 export { compileRoutes } from './compile-routes.js';
 export { toLongForm } from './format/to-long-form.js';

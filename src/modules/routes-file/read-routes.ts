@@ -63,7 +63,11 @@ export async function readRoutes(file: string, env: Environment, heapMiB = heapC
 }
 
 /** For the commands: compiles the configured routes file, if there is one, on this thread. Throws a `ConfigError`. */
-export function loadRoutes(settings: RoutesFileConfig, context: ConfigContext, extensions: readonly Plugin[] = []): LoadedRoutes | undefined {
+export function loadRoutes(
+  settings: RoutesFileConfig,
+  context: ConfigContext,
+  extensions: readonly Plugin[] = [],
+): LoadedRoutes | undefined {
   if (settings.file === undefined) return undefined;
   const file = context.resolvePath(settings.file);
   return compileRoutes(file, readText(file, MAX_FILE_MIB), context.env, extensions);

@@ -29,7 +29,8 @@ export interface FieldCheck {
 }
 
 /** As in ShenYu, where admin's forms send blank text for a field that was left empty. */
-const isMissing = (value: unknown) => value === undefined || value === null || (typeof value === 'string' && isBlank(value));
+const isMissing = (value: unknown) =>
+  value === undefined || value === null || (typeof value === 'string' && isBlank(value));
 
 /** The dotted name of each field, those inside objects and lists included. */
 function* namesIn(shape: FieldShape, prefix = ''): Generator<string> {
@@ -56,11 +57,15 @@ function adviceOn(key: string, fields: HandleFields, { plugin, part }: FieldChec
     const meant = nearest(key, names, maxEdits);
     if (meant) return `did you mean ${meant}?`;
     const steps = placeOf(key, plugin.fields?.[part], maxEdits)?.split('.');
-    if (steps) return `it belongs at another level, as ${steps.reduceRight((inner, step) => `{ ${step}: ${inner} }`, '...')}`;
+    if (steps)
+      return `it belongs at another level, as ${steps.reduceRight((inner, step) => `{ ${step}: ${inner} }`, '...')}`;
     const home = (Object.keys(HOMES) as Part[]).find((other) => placeOf(key, plugin.fields?.[other], maxEdits));
     if (home) return `${placeOf(key, plugin.fields?.[home], maxEdits)} belongs in ${HOMES[home]}`;
   }
-  return keyAdvice(key, names.filter((name) => !fields[name]!.noEffect));
+  return keyAdvice(
+    key,
+    names.filter((name) => !fields[name]!.noEffect),
+  );
 }
 
 /** Asks the plugins' own reader, so that every lenient spelling that it takes is taken here. */
@@ -101,7 +106,11 @@ function checkValue(value: unknown, shape: FieldShape, path: Path, check: FieldC
   if (isMissing(value)) return;
   const expected = expectedOf(value, shape);
   if (expected) {
-    check.slips.push({ path, message: `must be ${expected}`, field: path.findLast((step) => typeof step === 'string') });
+    check.slips.push({
+      path,
+      message: `must be ${expected}`,
+      field: path.findLast((step) => typeof step === 'string'),
+    });
   } else if (shape.kind === 'object') {
     checkObject(value as Record<string, unknown>, shape.fields, path, check);
   } else if (shape.kind === 'list') {
@@ -127,7 +136,11 @@ function checkObject(given: Record<string, unknown>, fields: HandleFields, path:
   if (!check.isInUse) return;
   for (const field in fields) {
     if (!fields[field]!.required || !isMissing(given[field])) continue;
-    slips.push({ path, message: `needs ${field}${part === 'config' ? ` in the config of ${plugin.name}` : ''}`, field });
+    slips.push({
+      path,
+      message: `needs ${field}${part === 'config' ? ` in the config of ${plugin.name}` : ''}`,
+      field,
+    });
   }
 }
 
@@ -144,6 +157,7 @@ function unembed(handle: unknown): unknown {
 export function checkFields(handle: unknown, path: Path, check: FieldCheck): void {
   const fields = check.plugin.fields?.[check.part];
   if (!fields) return;
-  const given = isMissing(handle) ? {} : (unembed(handle) ?? {});
+  // A blank handle has a meaning of its own in each plugin, but a blank config is only an empty one.
+  const given = isMissing(handle) && check.part === 'config' ? {} : unembed(handle);
   if (isObject(given)) checkObject(given, fields, path, check);
 }

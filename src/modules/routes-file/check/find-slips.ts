@@ -34,7 +34,9 @@ class SlipFinder {
   }
 
   private route({ path: patterns, conditions, plugins }: Route, path: Path): void {
-    patterns.forEach((pattern, index) => this.pattern(pattern, [...path, 'path', ...(patterns.length > 1 ? [index] : [])]));
+    patterns.forEach((pattern, index) =>
+      this.pattern(pattern, [...path, 'path', ...(patterns.length > 1 ? [index] : [])]),
+    );
     let hasGuard = false;
     for (const [name, handle] of plugins ?? []) {
       hasGuard ||= this.isGuard(name);
@@ -99,7 +101,11 @@ class SlipFinder {
 }
 
 /** The fields, choices, conditions and path patterns of a file that cannot do what they seem to say. */
-export function findSlips(file: RoutesFile, records: readonly PluginData[], plugins: ReadonlyMap<string, Plugin>): Slip[] {
+export function findSlips(
+  file: RoutesFile,
+  records: readonly PluginData[],
+  plugins: ReadonlyMap<string, Plugin>,
+): Slip[] {
   const off = new Set(records.filter(({ enabled }) => !enabled).map(({ name }) => name));
   const finder = new SlipFinder(file, plugins, off);
   finder.walk();

@@ -1,4 +1,5 @@
 import { ConfigError } from '../../../common/config-error.js';
+import { isJson } from '../../../common/text/json-fault.js';
 import { NOT_UTF8, UNDECODED } from '../../../common/text/read-text.js';
 import { MAX_DEPTH, type Tree, TreeBuilder } from '../../../common/text/tree-builder.js';
 import { checkLimitsOnTokens, mayHoldMoreThan } from '../../../common/text/yaml-limits.js';
@@ -66,11 +67,15 @@ function countCharacters(tree: Tree): number {
 }
 
 function parseTree(file: string, text: string): Tree {
-  if (text.startsWith('//')) throw new ConfigError([`${file}:1: a comment starts with #, not //`]);
+  const [format, noRoutes, onComments] = isJson(file)
+    ? ['JSON', '{ "routes": [] }', 'not valid JSON: JSON has no comments']
+    : ['YAML', '"routes: []"', 'a comment starts with #, not //'];
+  // YAML would take such a line for the start of a key, and blame something else.
+  if (text.startsWith('//')) throw new ConfigError([`${file}:1: ${onComments}`]);
   const [tree, second] = parseYaml(file, text, MAX_VALUES).filter((document) => !isNull(document));
   // An editor or a copy empties the file before it writes it.
-  if (!tree) throw new ConfigError([`${file}:1: the file is empty; for no routes, write "routes: []"`]);
-  if (second) throw new ConfigError([`${file}:${second.line}: a routes file holds one YAML document`]);
+  if (!tree) throw new ConfigError([`${file}:1: the file is empty; for no routes, write ${noRoutes}`]);
+  if (second) throw new ConfigError([`${file}:${second.line}: a routes file holds one ${format} document`]);
   if (countCharacters(tree) > MAX_CHARACTERS) {
     throw new ConfigError([`${file}:1: more than ${MAX_CHARACTERS} characters, with aliases expanded`]);
   }
@@ -84,12 +89,16 @@ function* undecodedLines(tree: Tree): Generator<number> {
   } else if (tree.text.includes(UNDECODED)) yield tree.line;
 }
 
-/** Throws a `ConfigError`. */
-export function parseDocument(file: string, text: string): unknown {
+/** Throws a `ConfigError`. `onTree` sees the text's tree, unless the text was plain JSON and needed none. */
+export function parseDocument(file: string, text: string, onTree?: (tree: Tree) => void): unknown {
   if (mayHoldMoreThan(text, MAX_VALUES)) checkLimitsOnTokens(text, new TreeBuilder(file, text, MAX_VALUES));
   const [undecoded] = text.includes(UNDECODED) ? undecodedLines(parseTree(file, text)) : [];
   if (undecoded) throw new ConfigError([`${file}:${undecoded}: ${NOT_UTF8}`]);
-  return parseExactJson(text) ?? valueOf(parseTree(file, text));
+  const json = parseExactJson(text);
+  if (json !== undefined && json !== null) return json;
+  const tree = parseTree(file, text);
+  onTree?.(tree);
+  return valueOf(tree);
 }
 
 /**

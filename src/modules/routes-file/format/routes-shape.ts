@@ -37,8 +37,15 @@ const handle = described('A map or a list; or JSON inside a string, as shenyu-ad
 const matchMode = described('Whether all of the conditions must hold, or one.', choice('and', 'or'));
 
 const condition = object(
-  { paramType: described('The part of the request that is tested.', offering(PARAM_TYPES)), operator: described('How it is compared with paramValue.', offering(OPERATORS)) },
-  { paramName: described('The name of the header, query parameter, cookie or context field.', anyText), paramValue: anyText });
+  {
+    paramType: described('The part of the request that is tested.', offering(PARAM_TYPES)),
+    operator: described('How it is compared with paramValue.', offering(OPERATORS)),
+  },
+  {
+    paramName: described('The name of the header, query parameter, cookie or context field.', anyText),
+    paramValue: anyText,
+  },
+);
 
 const upstream = either(
   address,

@@ -50,7 +50,11 @@ export const anyText = scalar('text', { type: ['string', 'number', 'boolean'] },
 export const text = (expected = 'text that is not blank', pattern = /\S/): Shape<string> =>
   scalar(expected, { type: ['string', 'number'] }, (given) => (pattern.test(given) ? given : undefined));
 
-export const flag = scalar('true or false', orVariable({ enum: [true, false, 0, 1] }, inAnyCase(['true', 'false', 'yes', 'no', 'on', 'off', '0', '1'])), parseBoolean);
+export const flag = scalar(
+  'true or false',
+  orVariable({ enum: [true, false, 0, 1] }, inAnyCase(['true', 'false', 'yes', 'no', 'on', 'off', '0', '1'])),
+  parseBoolean,
+);
 
 export const integer = (minimum?: number): Shape<number> =>
   scalar(
@@ -70,7 +74,10 @@ export const choice = <const T extends string>(...values: T[]): Shape<T> =>
   );
 
 /** Any text is read, since a later check names a wrong one with its effect. Editors offer `values`. */
-export const offering = (values: readonly string[]): Shape<string> => ({ ...anyText, schema: orVariable({ enum: values }) });
+export const offering = (values: readonly string[]): Shape<string> => ({
+  ...anyText,
+  schema: orVariable({ enum: values }),
+});
 
 /** A map whose keys are for someone else to read. */
 export const anyMap = shape('a map', { type: 'object' }, isObject, (value) => value as Record<string, unknown>);
