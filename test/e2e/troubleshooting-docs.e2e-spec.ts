@@ -42,9 +42,8 @@ function argumentsOf(node) {
   if (!ts.isNewExpression(node) && !ts.isCallExpression(node)) return undefined;
   const callee = node.expression.getText();
   const [first, second, third] = node.arguments ?? [];
-  // A function that a file defines for itself may share a helper's name.
-  const isImported = () => new RegExp(`(import {[^}]*|export const )\\b${callee}\\b`).test(node.getSourceFile().text);
-  if (HELPERS.has(callee) && isImported()) return [...HELPERS.get(callee), first];
+  // The blocking extensions have an unrelated function called `unavailable`.
+  if (HELPERS.has(callee) && !/-copy\.ts$/.test(node.getSourceFile().fileName)) return [...HELPERS.get(callee), first];
   const parent = callee === 'super' && ts.findAncestor(node, ts.isClassLike).heritageClauses[0].getText();
   if (callee !== 'GatewayError' && parent !== 'extends GatewayError') return undefined;
   return [Number(first.getText()), Number(second.getText()), third];
@@ -100,8 +99,9 @@ describe('the troubleshooting page', () => {
   });
 
   it('lists exactly the statuses that the listener sends with no body', () => {
-    const isStatus = (node) =>
-      ts.isNumericLiteral(node) && /^[45]\d\d$/.test(node.text) && !ts.isPropertyDeclaration(node.parent);
+    // A setting's default and a bound in a comparison are not statuses that are sent.
+    const isSent = ({ parent }) => !ts.isPropertyDeclaration(parent) && !ts.isBinaryExpression(parent);
+    const isStatus = (node) => ts.isNumericLiteral(node) && /^[45]\d\d$/.test(node.text) && isSent(node);
     const inSource = parseSources('src/modules/netty', /\b[45]\d\d\b/)
       .flat()
       .filter((node) => isStatus(node) && !argumentsOf(node.parent))

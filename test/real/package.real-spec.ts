@@ -3,30 +3,14 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { clientOf, launch, ROOT, tempFolder, untilServing } from '../support/gateway.js';
+import { clientOf, launch, tempFolder, untilServing } from '../support/gateway.js';
+import { brokenLinks } from '../support/markdown-links.js';
 import { LOOPBACK, startUpstream, unusedPort } from '../support/net.js';
+import { cloneCheckout, run, USER_ENV } from './support/checkout.js';
 
 jest.setTimeout(15 * 60_000);
 
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline'];
-
-/** `npm run` describes the checkout in the environment, and puts its tools on the path. */
-const env = {
-  ...Object.fromEntries(
-    Object.keys(process.env).flatMap((name) =>
-      /^npm_(package_|lifecycle_|config_local_prefix)/.test(name) ? [[name, undefined]] : [],
-    ),
-  ),
-  PATH: process.env.PATH.split(':')
-    .filter((dir) => !dir.includes('node_modules/.bin'))
-    .join(':'),
-};
-
-async function run(cwd, command, ...args) {
-  const { exited, output } = launch(command, args, { cwd, env });
-  expect(await exited, `${command} ${args.join(' ')}\n${output()}`).toBe(0);
-  return output();
-}
 
 async function installAndProxy(source) {
   const project = tempFolder({ 'package.json': { name: 'site', private: true } });
@@ -56,7 +40,7 @@ async function installAndProxy(source) {
   });
   expect(await run(site, command, 'explain', 'GET', '/shop/1', '--config', 'application.yml')).toContain(upstream.url);
 
-  const gateway = launch(command, ['--config', 'application.yml'], { cwd: site, env });
+  const gateway = launch(command, ['--config', 'application.yml'], { cwd: site, env: USER_ENV });
   await untilServing(gateway, port);
   const [{ http }, { http: exporter }] = [clientOf(port), clientOf(metricsPort)];
   await http.get('/shop/1').expect(200, 'from the upstream');
@@ -80,7 +64,7 @@ async function startInNest(major, source) {
   const nest = ['common', 'core', 'platform-express'].map((name) => `@nestjs/${name}@${major}`);
   await run(cwd, 'npm', 'install', ...QUIET, ...nest, 'reflect-metadata', 'rxjs');
   await run(cwd, 'npm', 'install', ...QUIET, source);
-  return { port, ...launch(process.execPath, ['main.js'], { cwd, env }) };
+  return { port, ...launch(process.execPath, ['main.js'], { cwd, env: USER_ENV }) };
 }
 
 describe('the package', () => {
@@ -88,8 +72,7 @@ describe('the package', () => {
   let tarball;
 
   beforeAll(async () => {
-    clone = tempFolder();
-    await run(clone, 'git', 'clone', '--quiet', ROOT, '.');
+    clone = await cloneCheckout();
     await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIET);
     const packed = tempFolder();
     await run(clone, 'npm', 'pack', '--pack-destination', packed);
@@ -98,6 +81,12 @@ describe('the package', () => {
 
   it('npm pack gives a command that proxies', async () => {
     await installAndProxy(tarball);
+  });
+
+  it('holds every page, heading and image that its README and its docs link to', async () => {
+    const unpacked = tempFolder();
+    await run(unpacked, 'tar', 'xzf', tarball);
+    expect(brokenLinks(join(unpacked, 'package'))).toEqual([]);
   });
 
   it('runs inside a Nest 12 application', async () => {
