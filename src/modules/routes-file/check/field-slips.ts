@@ -11,6 +11,7 @@ export type Part = keyof PluginFields;
 /** shenyu-admin keeps these in the config of any plugin, for its own forms. */
 export const ADMIN_CONFIG_KEYS = ['multiSelectorHandle', 'multiRuleHandle'];
 
+const PARTS: readonly Part[] = ['rule', 'selector', 'config'];
 const HOMES: Record<Part, string> = {
   config: "the plugin's config, under the top-level key plugins",
   selector: "a selector's handle, in the long form",
@@ -32,35 +33,32 @@ export interface FieldCheck {
 const isMissing = (value: unknown) =>
   value === undefined || value === null || (typeof value === 'string' && isBlank(value));
 
-/** The dotted name of each field, those inside objects and lists included. */
-function* namesIn(shape: FieldShape, prefix = ''): Generator<string> {
-  if (shape.kind === 'list') yield* namesIn(shape.item, prefix);
+/** Each field at any depth, with how it is written there: `{ header: { setHeaders: ... } }`. */
+function* placesIn(shape: FieldShape): Generator<[name: string, written: string]> {
+  if (shape.kind === 'list') for (const [name, written] of placesIn(shape.item)) yield [name, `[${written}]`];
   if (shape.kind !== 'object') return;
-  for (const [name, field] of Object.entries(shape.fields)) {
-    yield prefix + name;
-    yield* namesIn(field, `${prefix}${name}.`);
+  for (const [outer, field] of Object.entries(shape.fields)) {
+    yield [outer, `{ ${outer}: ... }`];
+    for (const [name, written] of placesIn(field)) yield [name, `{ ${outer}: ${written} }`];
   }
-}
-
-/** Where in `fields`, at any depth, there is a field like `key`. */
-function placeOf(key: string, fields: HandleFields = {}, maxEdits?: number): string | undefined {
-  const names = [...namesIn({ kind: 'object', fields })];
-  const lastSteps = names.map((name) => name.slice(name.lastIndexOf('.') + 1));
-  const meant = nearest(key.slice(key.lastIndexOf('.') + 1), lastSteps, maxEdits);
-  return meant && names[lastSteps.indexOf(meant)];
 }
 
 function adviceOn(key: string, fields: HandleFields, { plugin, part }: FieldCheck): string {
   const names = Object.keys(fields);
+  const parts = [part, ...PARTS.filter((other) => other !== part)];
   // A field that is spelt right but stands in the wrong place is likelier than a misspelt one.
   for (const maxEdits of [0, undefined]) {
     const meant = nearest(key, names, maxEdits);
     if (meant) return `did you mean ${meant}?`;
-    const steps = placeOf(key, plugin.fields?.[part], maxEdits)?.split('.');
-    if (steps)
-      return `it belongs at another level, as ${steps.reduceRight((inner, step) => `{ ${step}: ${inner} }`, '...')}`;
-    const home = (Object.keys(HOMES) as Part[]).find((other) => placeOf(key, plugin.fields?.[other], maxEdits));
-    if (home) return `${placeOf(key, plugin.fields?.[home], maxEdits)} belongs in ${HOMES[home]}`;
+    for (const home of parts) {
+      const places = new Map(placesIn({ kind: 'object', fields: plugin.fields?.[home] ?? {} }));
+      // The key may be dotted, as in the reference and in application.yml.
+      const name = nearest(key.slice(key.lastIndexOf('.') + 1), places.keys(), maxEdits);
+      if (!name) continue;
+      return home === part
+        ? `it belongs at another level, as ${places.get(name)}`
+        : `${name} belongs in ${HOMES[home]}`;
+    }
   }
   return keyAdvice(
     key,
