@@ -11,6 +11,8 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:24-slim
 ENV NODE_ENV=production
+# These are variables, so that the metrics stay on when another config is mounted over /etc/yugate.
+ENV SHENYU_METRICS_ENABLED=true SHENYU_METRICS_PROPS_JVM_ENABLED=true
 WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist

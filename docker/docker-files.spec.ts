@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validate } from 'dockerfile-utils';
 import { parse } from 'yaml';
@@ -8,14 +8,15 @@ import { readManifests, schemaFaults } from '#test/support/kubernetes.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const manifests = readManifests();
-const { Deployment, Service, ConfigMap, Secret, HorizontalPodAutoscaler, PodDisruptionBudget } = manifests;
+const { Deployment, Service, ConfigMap, HorizontalPodAutoscaler, PodDisruptionBudget } = manifests;
 const pod = Deployment.spec.template.spec;
 const [container] = pod.containers;
 const config = parse(ConfigMap.data['application.yml']);
+const env = Object.fromEntries(container.env.map(({ name, value }) => [name, value]));
 
 describe('the Kubernetes manifests', () => {
   it('every manifest fits its Kubernetes schema', async () => {
-    expect(Object.keys(manifests)).toHaveLength(6);
+    expect(Object.keys(manifests)).toHaveLength(5);
     for (const manifest of Object.values(manifests))
       expect(await schemaFaults(manifest), manifest.kind).toStrictEqual([]);
   });
@@ -38,18 +39,27 @@ describe('the Kubernetes manifests', () => {
     expect(Service.spec.selector).toStrictEqual(labels);
     expect(PodDisruptionBudget.spec.selector.matchLabels).toStrictEqual(labels);
     expect(HorizontalPodAutoscaler.spec.scaleTargetRef.name).toBe(Deployment.metadata.name);
-    expect(container.envFrom[0].secretRef.name).toBe(Secret.metadata.name);
     expect(pod.volumes.find((volume) => volume.configMap).configMap.name).toBe(ConfigMap.metadata.name);
     expect(container.volumeMounts.map(({ name }) => name)).toStrictEqual(pod.volumes.map(({ name }) => name));
-    expect(container.image).toBe(`yugate:${JSON.parse(read('package.json')).version}`);
 
     const portNamed = (name) => container.ports.find((port) => port.name === name).containerPort;
     const probes = [container.startupProbe, container.livenessProbe, container.readinessProbe];
     for (const name of [Service.spec.ports[0].targetPort, ...probes.map(({ httpGet }) => httpGet.port)]) {
-      expect(portNamed(name)).toBe(config.server.port);
+      expect(portNamed(name)).toBe(Number(env.SERVER_PORT));
     }
-    expect(portNamed('metrics')).toBe(config.shenyu.metrics.port);
-    expect(Number(annotations['prometheus.io/port'])).toBe(config.shenyu.metrics.port);
+    expect(portNamed('metrics')).toBe(Number(env.SHENYU_METRICS_PORT));
+    expect(annotations['prometheus.io/port']).toBe(env.SHENYU_METRICS_PORT);
+  });
+
+  it("the manifests and the chart name the package's version of the image", () => {
+    const { version } = JSON.parse(read('package.json'));
+    expect(container.image).toBe(`yugate:${version}`);
+    expect(parse(read('docker/helm/yugate/Chart.yaml')).appVersion).toBe(version);
+  });
+
+  it('the kustomization lists every manifest', () => {
+    const files = readdirSync(join(ROOT, 'docker/kubernetes')).filter((name) => name !== 'Kustomization');
+    expect(parse(read('docker/kubernetes/Kustomization')).resources).toStrictEqual(files.sort());
   });
 
   it("the workers' budgets for buffered bodies take at most an eighth of the memory limit", () => {
@@ -76,7 +86,7 @@ describe('the Kubernetes manifests', () => {
     expect(container.securityContext.readOnlyRootFilesystem).toBe(true);
     expect(pod.securityContext.runAsNonRoot).toBe(true);
     const writable = container.volumeMounts.filter(({ readOnly }) => !readOnly);
-    expect(writable.some(({ mountPath }) => config.yugate.snapshot.file.startsWith(`${mountPath}/`))).toBeTruthy();
+    expect(writable.some(({ mountPath }) => env.YUGATE_SNAPSHOT_FILE.startsWith(`${mountPath}/`))).toBeTruthy();
   });
 });
 

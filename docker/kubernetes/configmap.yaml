@@ -6,9 +6,8 @@ metadata:
     app.kubernetes.io/name: yugate
 data:
   # Read at start-up: after an edit, run `kubectl rollout restart deployment/yugate`.
+  # The ports, the probes, the metrics and the snapshot are set by variables in deployment.yaml.
   application.yml: |
-    server:
-      port: 9195
     shenyu:
       netty:
         http:
@@ -26,23 +25,15 @@ data:
         websocket:
           urls: ws://shenyu-admin:9095/websocket
           allowOrigin: ws://localhost:9195
-      health:
-        enabled: true
       upstreamCheck:
         enabled: true
         printEnabled: false
-      metrics:
-        enabled: true
-        port: 8090
-        props: { jvm_enabled: true }
     yugate:
       errors:
         status: http
       forwardedHeaders: true
       routes:
         file: routes.yml
-      snapshot:
-        file: /var/lib/yugate/snapshot.json
       # Together less than the Deployment's terminationGracePeriodSeconds.
       drain:
         delayMs: 5000

@@ -22,7 +22,7 @@ spec:
         prometheus.io/scrape: 'true'
         prometheus.io/port: '8090'
     spec:
-      # A Service named "server" would otherwise set SERVER_PORT=tcp://..., which overrides server.port.
+      # A Service named "server" would otherwise set SERVER_PORT=tcp://..., which breaks a ${SERVER_PORT:9195} placeholder.
       enableServiceLinks: false
       automountServiceAccountToken: false
       terminationGracePeriodSeconds: 45
@@ -45,9 +45,22 @@ spec:
           # Build docker/Dockerfile, push it, and name it here.
           image: yugate:0.1.0
           args: [start, --config, /etc/yugate/application.yml]
+          # The probes, the Service and Prometheus depend on these keys, so they win over the config file.
+          # An empty value restores the default, which for an address is every interface.
+          env:
+            - { name: SERVER_ADDRESS, value: '' }
+            - { name: SERVER_PORT, value: '9195' }
+            - { name: SHENYU_HEALTH_ENABLED, value: 'true' }
+            - { name: SHENYU_METRICS_ENABLED, value: 'true' }
+            - { name: SHENYU_METRICS_HOST, value: '' }
+            - { name: SHENYU_METRICS_PORT, value: '8090' }
+            - { name: SHENYU_METRICS_PROPS_JVM_ENABLED, value: 'true' }
+            - { name: YUGATE_SNAPSHOT_FILE, value: /var/lib/yugate/snapshot.json }
           envFrom:
+            # Each entry becomes a variable. You create this Secret yourself, so that no `kubectl apply` overwrites it.
             - secretRef:
                 name: yugate
+                optional: true
           ports:
             - name: http
               containerPort: 9195

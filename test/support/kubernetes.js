@@ -5,9 +5,10 @@ import { ROOT } from './gateway.js';
 
 const FOLDER = join(ROOT, 'docker/kubernetes');
 
-/** The manifests by kind, read as kubectl reads them: as YAML 1.1, where `on` and `no` are booleans. */
+/** The manifests by kind, read as `kubectl apply -f` reads them: as YAML 1.1, where `on` and `no` are booleans. */
 export function readManifests() {
-  const all = readdirSync(FOLDER).map((name) => parse(readFileSync(join(FOLDER, name), 'utf8'), { version: '1.1' }));
+  const names = readdirSync(FOLDER).filter((name) => /\.(ya?ml|json)$/.test(name));
+  const all = names.map((name) => parse(readFileSync(join(FOLDER, name), 'utf8'), { version: '1.1' }));
   return Object.fromEntries(all.map((manifest) => [manifest.kind, manifest]));
 }
 

@@ -1,6 +1,6 @@
 // Gets the programs that the real suite and the benchmarks need. One that cannot be had is a failure.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
@@ -14,14 +14,16 @@ export function cacheFolder(name) {
   return dir;
 }
 
-/** Gives the path of the program that a conda-forge package of the same name has. */
-export function installCondaProgram(name, version) {
+/** Gives the path of a program from the conda-forge package `name`. */
+export function installCondaProgram(name, version, programName = name) {
   const prefix = join(cacheFolder(name), version);
-  const program = join(prefix, 'bin', name);
+  const program = join(prefix, 'bin', programName);
   if (existsSync(program)) return program;
   if (spawnSync('micromamba', ['--version']).error) {
     throw new Error(`${name} is installed with micromamba, which is not on the PATH`);
   }
+  // An install that was interrupted may have left a folder that micromamba would refuse.
+  rmSync(prefix, { recursive: true, force: true });
   const channel = ['--override-channels', '--channel', 'conda-forge'];
   execFileSync('micromamba', ['create', '--yes', '--quiet', '--prefix', prefix, ...channel, `${name}=${version}`]);
   return program;
