@@ -38,6 +38,8 @@ describe.each([
   beforeAll(async () => {
     dir = tempFolder({ 'ca.pem': authority.cert, 'other.pem': other.cert });
     await generate('keys', 'first', 'RSA');
+    await generate('keys', 'named', 'Ed25519');
+    await generate('keys', 'last', 'EC');
     await generate('pinned', 'pinned', 'EC');
     await keytool('pinned', '-exportcert', '-alias', 'pinned', '-file', 'pinned.der');
     await trust('ca.pem');
@@ -45,12 +47,17 @@ describe.each([
     const ssl = {
       'key-store': 'classpath:keys',
       'key-store-password': PASSWORD,
+      'key-alias': 'Named',
       'trust-store': 'classpath:trust',
       'trust-store-type': type,
       'trust-store-password': PASSWORD,
       'client-auth': 'need',
     };
     gateway = await startTlsGateway({ dir, settings: { 'server.ssl': ssl } });
+  });
+
+  it('shows the key that keyAlias names', async () => {
+    expect(await shownName(gateway.port, identity(authority.issue('friend')))).toBe('named');
   });
 
   it("lets in an authority's client and a self-signed one that is listed, and no other", async () => {

@@ -79,11 +79,11 @@ export function pemPair(
 }
 
 export function keyStore(
-  store: NamedFile & { readonly password?: string; readonly keyPassword?: string },
+  store: NamedFile & { readonly password?: string; readonly keyPassword?: string; readonly alias?: string },
   policy: TlsOptions,
 ): TlsSource<Identity> {
   return oneFile(store, (bytes) => {
-    const identity = readKeyStore(bytes, store.password ?? '', store.keyPassword);
+    const identity = readKeyStore(bytes, store.password ?? '', store.keyPassword, store.alias);
     assertUsable(identity, policy);
     return identity;
   });

@@ -9,6 +9,7 @@ const authority = createAuthority();
 const FILES = {
   ...pairFiles('a', authority.issue('a', { hosts: ['a.test'] })),
   ...pairFiles('expired', authority.issue('expired', { hosts: ['a.test'], validDays: -1 })),
+  'keys.p12': authority.issue('shop').pfx,
   'ca.pem': authority.cert,
   'trust.p12': trustStoreOf(authority.cert),
 };
@@ -16,6 +17,7 @@ const ITEM = { domain: 'a.test', keyCertChainFile: 'a.crt', keyFile: 'a.key' };
 const withSni = (sni) => ({ [SNI]: { enabled: true, mod: 'manual', certificates: [ITEM], ...sni } });
 const withItem = (item) => withSni({ certificates: [{ ...ITEM, ...item }] });
 const withSsl = (ssl) => ({ ...withSni(), 'server.ssl': ssl });
+const STORE = { keyStore: 'keys.p12', keyStorePassword: STORE_PASSWORD };
 const NEED = { clientAuth: 'need', trustStore: 'trust.p12', trustStorePassword: STORE_PASSWORD };
 
 const load = (settings, env = {}) =>
@@ -47,6 +49,8 @@ describe('the TLS settings', () => {
     [/unknown key .*\[0\].password/, withItem({ password: 'x' })],
     [/unknown key .*certificates.other/, withSni({ enabled: false, mod: 'k8s', certificates: { other: 'x' } })],
     [/ciphers: SSL_RSA_WITH_RC4_128_MD5 is unknown/, withSsl({ ciphers: 'SSL_RSA_WITH_RC4_128_MD5,AES128-SHA' })],
+    [/keyAlias: names no key in the store/, withSsl({ ...STORE, keyAlias: 'other' })],
+    [/keyAlias: has no effect/, withSsl({ certificate: 'a.crt', certificatePrivateKey: 'a.key', keyAlias: 'a' })],
     [/trustStore: is not read, because clientAuth is none/, withSsl({ trustStore: 'none' })],
     [/trustStore: is not read, because trustCertificate/, withSsl({ ...NEED, trustCertificate: 'ca.pem' })],
   ])('warn: %s', (message, settings) => {
