@@ -50,7 +50,8 @@ export async function startRedisCluster(lines = []) {
     await nodes[0]?.cli('cluster', 'meet', LOOPBACK, node.port, busPort);
     nodes.push({ ...node, busPort });
   }
-  for (const { cli } of nodes)
-    await until(async () => expect(await cli('cluster', 'info')).toMatch(/state:ok/), 60_000);
+  // Without full coverage a node says `ok` before it knows all the others, and would lose its majority with the first.
+  const isWhole = /state:ok.*slots_ok:16384/s;
+  for (const { cli } of nodes) await until(async () => expect(await cli('cluster', 'info')).toMatch(isWhole), 60_000);
   return nodes;
 }
