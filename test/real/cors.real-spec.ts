@@ -18,10 +18,10 @@ function echoCookie({ url, headers }, response) {
 }
 
 describe('CORS in Chromium', () => {
-  let sites, upstream, gateway, tab;
+  let sites, upstream, gateway, starred, tab;
 
   /** What a script on `site` gets to see of its call to the gateway. */
-  async function callFrom(site, path, options) {
+  async function callFrom(site, path, options, { url } = gateway) {
     await tab.goto(site.url);
     const call = ([url, options]) =>
       fetch(url, { credentials: 'include', ...options }).then(
@@ -32,7 +32,7 @@ describe('CORS in Chromium', () => {
         }),
         () => 'blocked',
       );
-    return tab.evaluate(call, [gateway.url + path, options]);
+    return tab.evaluate(call, [url + path, options]);
   }
 
   beforeAll(async () => {
@@ -49,6 +49,15 @@ describe('CORS in Chromium', () => {
       }),
     });
     await addRoute(gateway, '/**', upstream);
+    starred = await startGateway({
+      settings: under('shenyu.cross', {
+        enabled: true,
+        allowedHeaders: '*',
+        allowedExpose: '*',
+        'allowedOrigin.origins': [sites.friend.url],
+      }),
+    });
+    await addRoute(starred, '/**', upstream);
     tab = await (await startBrowser()).newPage();
   }, INSTALL_MS);
 
@@ -62,6 +71,16 @@ describe('CORS in Chromium', () => {
   ])('%s', async (_, path) => {
     expect(await callFrom(sites.friend, path, PUT)).toStrictEqual({ text: 'user=ann', shown: '1', hidden: null });
     expect(upstream.seen.map(({ method, url }) => `${method} ${url}`)).toStrictEqual([`PUT ${path}`]);
+  });
+
+  it('with credentials, * allows any method and header, and exposes every header', async () => {
+    // The path is the same, so the browser's copy of one preflight's answer must not block the next call.
+    for (const options of [PUT, { method: 'DELETE' }, { method: 'PATCH', headers: { 'x-other': '1' } }]) {
+      const seen = await callFrom(sites.friend, '/e', options, starred);
+      expect(seen).toStrictEqual({ text: 'user=ann', shown: '1', hidden: '1' });
+    }
+    expect(await callFrom(sites.stranger, '/f', PUT, starred)).toBe('blocked');
+    expect(upstream.seen.map(({ method }) => method)).toStrictEqual(['PUT', 'DELETE', 'PATCH']);
   });
 
   it.each([

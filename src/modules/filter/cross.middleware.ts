@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Exchange, HeadHook, Outcome } from '../../core/exchange/exchange.js';
-import { type HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
+import { type HeaderList, isHeaderName, toHeaderValue } from '../../core/exchange/header-list.js';
 import type { FilterMiddleware } from '../../core/exchange/middleware.js';
 import { compileRegex } from '../../core/patterns/safe-regex.js';
 import { type AllowedOriginConfig, CrossConfig } from './cross.config.js';
@@ -20,7 +20,32 @@ const BUILT_IN_HEADERS = [
 ];
 
 const trimmed = (items: readonly string[]) => items.map((item) => item.trim()).filter(Boolean);
-const joined = (items: readonly string[]) => [...new Set(trimmed(items.join().split(',')))].join();
+const itemsIn = (lists: readonly string[]) => trimmed(lists.join().split(','));
+const joined = (lists: readonly string[]) => [...new Set(itemsIn(lists))].join();
+
+/** The lists that a preflight is answered with, and the request header in which the browser asks for each. */
+const ASKED_IN: Readonly<Record<string, string>> = {
+  'Access-Control-Allow-Methods': 'Access-Control-Request-Method',
+  'Access-Control-Allow-Headers': 'Access-Control-Request-Headers',
+};
+const EXPOSE = 'Access-Control-Expose-Headers';
+const NEVER_EXPOSED = /^(?:set-cookie2?$|access-control-)/i;
+
+/** The names that a `*` in the CORS header `name` stands for in this response. Undefined where no browser reads it. */
+function namesForStar(name: string, request: Exchange, response: HeaderList): string[] | undefined {
+  const isPreflight = request.method === 'OPTIONS';
+  if (name === EXPOSE) {
+    return isPreflight ? undefined : Array.from(response, ([one]) => one).filter((one) => !NEVER_EXPOSED.test(one));
+  }
+  if (!isPreflight) return undefined;
+  addVary(response, ASKED_IN[name]!);
+  const asked = itemsIn(request.headers.getAll(ASKED_IN[name]!)).filter(isHeaderName);
+  return asked.length > 0 ? asked : undefined;
+}
+
+function spellOutStar(list: string, names: readonly string[] | undefined): string {
+  return names ? joined(list.split(',').flatMap((item) => (item === '*' ? names : item))) : list;
+}
 
 function originTest(config: AllowedOriginConfig): (origin: string, scheme: Exchange['scheme']) => boolean {
   const domain = config.domain.trim();
@@ -57,18 +82,24 @@ export class CrossMiddleware implements FilterMiddleware {
   readonly enabled: boolean;
   private readonly allows: ReturnType<typeof originTest>;
   private readonly fixedHeaders: readonly (readonly [name: string, value: string])[];
+  /** The lists that hold a `*` although credentials are allowed. A browser then takes the `*` for a name. */
+  private readonly starred: ReadonlySet<string>;
 
   constructor(config: CrossConfig) {
     const anyOrigin = config.allowedAnyOrigin || trimmed(config.allowedOrigin.origins).includes('*');
+    const allowsCredentials = config.allowCredentials ?? !anyOrigin;
     this.enabled = config.enabled;
     this.allows = anyOrigin ? () => true : originTest(config.allowedOrigin);
     this.fixedHeaders = Object.entries({
       'Access-Control-Allow-Methods': joined(config.allowedMethods),
       'Access-Control-Allow-Headers': joined([...BUILT_IN_HEADERS, ...config.allowedHeaders]),
-      'Access-Control-Expose-Headers': joined(config.allowedExpose),
+      [EXPOSE]: joined(config.allowedExpose),
       'Access-Control-Max-Age': config.maxAge.trim(),
-      'Access-Control-Allow-Credentials': String(config.allowCredentials ?? !anyOrigin),
+      'Access-Control-Allow-Credentials': String(allowsCredentials),
     }).map(([name, text]) => [name, toHeaderValue(text)]);
+    const lists = this.fixedHeaders.filter(([name]) => name in ASKED_IN || name === EXPOSE);
+    const withStar = lists.filter(([, value]) => value.split(',').includes('*'));
+    this.starred = new Set(allowsCredentials ? withStar.map(([name]) => name) : []);
   }
 
   use(exchange: Exchange): Outcome {
@@ -78,7 +109,10 @@ export class CrossMiddleware implements FilterMiddleware {
     if (this.allows(origin, exchange.scheme)) {
       exchange.onHead((headers) => {
         setOnce(headers, 'Access-Control-Allow-Origin', origin);
-        for (const [name, value] of this.fixedHeaders) setOnce(headers, name, value);
+        for (const [name, value] of this.fixedHeaders) {
+          const names = this.starred.has(name) ? namesForStar(name, exchange, headers) : undefined;
+          setOnce(headers, name, spellOutStar(value, names));
+        }
       });
     }
     if (exchange.method === 'OPTIONS') return { status: 200 };
