@@ -17,6 +17,10 @@ export interface Instance {
 export type Services = ReadonlyMap<string, readonly Instance[]>;
 
 const MAX_BYTES = 64 * 2 ** 20;
+/** As in Netflix's client. */
+const MAX_REQUESTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const APPS_PATH = /^(.*\/)apps(?:\/.*)?$/;
 const HOST = /^([\w.-]+|\[[0-9a-f:.]+\])$/i;
 
 /** Older servers write a list of one as that one. */
@@ -68,21 +72,49 @@ async function readText(stream: Readable): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
+function get(zone: URL, path: string, signal: AbortSignal): Promise<http.IncomingMessage> {
+  const url = new URL(zone);
+  url.pathname = url.pathname.replace(/\/*$/, `/${path}`);
+  const options = { signal, agent: false, headers: { accept: 'application/json', 'accept-encoding': 'gzip' } };
+  return new Promise((resolve, reject) => {
+    (url.protocol === 'https:' ? https : http).get(url, options, resolve).on('error', reject);
+  });
+}
+
+/**
+ * The zone that a redirect from the zone `from` leads to. As for Netflix's client, that is the `Location` up to its
+ * `apps`. It has the credentials of the `configured` zone only if it is on the same origin.
+ */
+export function redirectedZone(location: string, from: URL, configured: URL): URL {
+  const target = URL.parse(location, from.origin + from.pathname.replace(/\/*$/, '/apps/'));
+  const path = target?.protocol.match(/^https?:$/) && APPS_PATH.exec(target.pathname)?.[1];
+  if (!target || !path) throw new Error("it redirects to something other than Eureka's list of applications");
+  if (from.protocol === 'https:' && target.protocol === 'http:') throw new Error('it redirects from https to http');
+  const zone = new URL(target.origin === configured.origin ? configured : target.origin);
+  zone.pathname = path;
+  return zone;
+}
+
 /**
  * `server` is a zone's URL, such as `http://user:password@host:8761/eureka/`.
  * `apps/delta` lists the instances that came, changed or left in the last three minutes.
  */
 export async function fetchServices(server: URL, path: 'apps/' | 'apps/delta', signal: AbortSignal): Promise<Services> {
-  const url = new URL(server);
-  url.pathname = url.pathname.replace(/\/*$/, `/${path}`);
-  const options = { signal, agent: false, headers: { accept: 'application/json', 'accept-encoding': 'gzip' } };
-  const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-    (url.protocol === 'https:' ? https : http).get(url, options, resolve).on('error', reject);
-  });
-  if (response.statusCode !== 200) {
+  let zone = server;
+  for (let requests = 0; requests < MAX_REQUESTS; requests++) {
+    const response = await get(zone, path, signal);
+    const { statusCode = 0, headers } = response;
+    if (statusCode === 200) {
+      const zipped = headers['content-encoding'] === 'gzip';
+      return parseServices(await readText(zipped ? pipeline(response, createGunzip(), () => {}) : response));
+    }
     response.destroy();
-    throw new Error(`status ${response.statusCode}`);
+    if (!REDIRECTS.includes(statusCode) || !headers.location) {
+      throw new Error(
+        zone === server ? `status ${statusCode}` : `status ${statusCode} after a redirect to ${zone.host}`,
+      );
+    }
+    zone = redirectedZone(headers.location, zone, server);
   }
-  const zipped = response.headers['content-encoding'] === 'gzip';
-  return parseServices(await readText(zipped ? pipeline(response, createGunzip(), () => {}) : response));
+  throw new Error(`it redirected ${MAX_REQUESTS} times in a row`);
 }
