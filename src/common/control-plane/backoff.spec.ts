@@ -14,4 +14,11 @@ describe('Backoff', () => {
     backoff.reset();
     expectNext(1000);
   });
+
+  it('a server that returns and refuses is soon tried again, and a longer first delay holds while it is away', () => {
+    const backoff = new Backoff({ minMs: 3000, maxMs: 60_000, awayMaxMs: 1000 });
+    for (let i = 0; i < 10; i++) backoff.nextMs();
+    expect(backoff.nextWhileAwayMs()).toBeGreaterThanOrEqual(1500);
+    expect(backoff.nextMs()).toBeLessThanOrEqual(3000);
+  });
 });

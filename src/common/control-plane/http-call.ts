@@ -2,6 +2,7 @@ import http from 'node:http';
 import { runInSlices } from '../../core/work.js';
 import { parseJsonInSteps } from '../text/json-in-steps.js';
 import { peerOf } from './addresses.js';
+import { ServerAwayError, statusError } from './server-away.js';
 
 /** One answer may carry a whole group, with its plugins' jars. */
 export const MAX_MESSAGE_BYTES = 256 * 2 ** 20;
@@ -41,14 +42,14 @@ export async function httpCall(url: string, options: CallOptions = {}): Promise<
     const request = transport.request(url, { method, headers, signal, agent, timeout: connectTimeoutMs });
     let answered = false;
     let gaveUp = false;
-    const giveUp = (reason: string): void => {
+    const giveUp = (reason: string, Failure: new (message: string) => Error = Error): void => {
       gaveUp = true;
-      reject(new Error(`${peerOf(url)} ${reason}`));
+      reject(new Failure(`${peerOf(url)} ${reason}`));
       request.destroy();
     };
     request.setTimeout(timeoutMs);
     request.on('timeout', () => {
-      if (request.socket?.connecting) giveUp(`took no connection in ${connectTimeoutMs} ms`);
+      if (request.socket?.connecting) giveUp(`took no connection in ${connectTimeoutMs} ms`, ServerAwayError);
       else giveUp(`has been silent for ${timeoutMs} ms`);
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
@@ -81,7 +82,7 @@ export async function httpCall(url: string, options: CallOptions = {}): Promise<
 
 /** The JSON of a 200 reply. `what` names the call in errors, which never quote the body. */
 export function jsonOf({ status, text }: CallReply, what: string): unknown {
-  if (status !== 200) throw new Error(`${what} was answered with HTTP ${status}`);
+  if (status !== 200) throw statusError(status, `${what} was answered with HTTP ${status}`);
   try {
     return JSON.parse(text);
   } catch {

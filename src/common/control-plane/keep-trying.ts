@@ -1,6 +1,7 @@
 import type { Logger } from '../../core/plugin/logger.js';
 import { Backoff, type BackoffLimits, pause } from './backoff.js';
 import { scoped } from './scoped.js';
+import { isServerAway } from './server-away.js';
 
 const REPEAT_AFTER_MS = 10 * 60_000;
 const REMEMBERED_MESSAGES = 16;
@@ -56,11 +57,13 @@ export async function keepTrying(options: RetryOptions, work: (attempt: Attempt)
 
   for (let number = 0; !signal.aborted; number++) {
     const pick = <T>(choices: readonly T[]): T => choices[number % choices.length] as T;
+    let isAway = false;
     try {
       await scoped(signal, (attemptSignal) => work({ number, signal: attemptSignal, pick, succeeded }));
     } catch (error) {
       if (!signal.aborted) failed(describeError(error));
+      isAway = isServerAway(error);
     }
-    await pause(backoff.nextMs(), signal);
+    await pause(isAway ? backoff.nextWhileAwayMs() : backoff.nextMs(), signal);
   }
 }

@@ -75,10 +75,11 @@ export class SourceRunner implements SourceContext {
     });
   }
 
-  keepLinked(work: (link: Link) => Promise<unknown>, { minMs, maxMs }: Partial<BackoffLimits> = {}): void {
+  keepLinked(work: (link: Link) => Promise<unknown>, limits: Partial<BackoffLimits> = {}): void {
     const { log, signal } = this.options;
     const id = {};
-    const backoff = { minMs: minMs ?? this.timing.retryMinMs, maxMs: maxMs ?? this.timing.retryMaxMs };
+    const { minMs = this.timing.retryMinMs, maxMs = this.timing.retryMaxMs, awayMaxMs } = limits;
+    const backoff = { minMs, maxMs, awayMaxMs };
     const onFailure = (reason: string) => this.health.linkFailed(id, reason);
     void keepTrying({ what: `sync from ${this.spec.name}`, log, signal, backoff, onFailure }, (attempt) => {
       const whileRunning = (note: () => void): void => {

@@ -4,6 +4,9 @@ import type { Change } from '../../core/model/changes.js';
 import type { RecordSet } from '../../core/model/records.js';
 import type { SyncConfig } from './sync.config.js';
 
+/** An admin that is away is tried at least once a second, so that the gateway is back within 2 s of its return. */
+export const ADMIN_BACKOFF: Partial<BackoffLimits> = { awayMaxMs: 1000 };
+
 /** An `edit` is a write or delete that admin names record by record. A `refresh` is seen to be writing old records again. */
 export type Cause = 'edit' | 'refresh';
 

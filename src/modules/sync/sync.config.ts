@@ -9,7 +9,10 @@ export class SyncConfig {
   @Int({ min: 1, doc: 'The first delay before a new connection, in ms. It doubles with each failure.' })
   retryMinMs = 500;
 
-  @Int({ min: 1, doc: 'The longest delay before a new connection, in ms.' })
+  @Int({
+    min: 1,
+    doc: 'The longest delay before a new connection, in ms. A shenyu-admin that is not running is tried about once a second, unless `retryMinMs` is longer.',
+  })
   retryMaxMs = 10_000;
 
   @Int({

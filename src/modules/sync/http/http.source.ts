@@ -3,7 +3,7 @@ import { pause } from '../../../common/control-plane/backoff.js';
 import { hostDescription } from '../../../common/control-plane/host-description.js';
 import { scoped } from '../../../common/control-plane/scoped.js';
 import { GROUPS } from '../../../core/model/records.js';
-import type { Link, SourceContext } from '../source.js';
+import { ADMIN_BACKOFF, type Link, type SourceContext } from '../source.js';
 import { GroupVersions } from './group-versions.js';
 import type { HttpSyncConfig } from './http.config.js';
 
@@ -86,6 +86,6 @@ export function follow(config: HttpSyncConfig, context: SourceContext): void {
   const versions = new GroupVersions(context.namespace);
   for (const url of config.url) {
     const poller = new AdminPoller(url, config, versions, context);
-    context.keepLinked((link) => poller.run(link));
+    context.keepLinked((link) => poller.run(link), ADMIN_BACKOFF);
   }
 }

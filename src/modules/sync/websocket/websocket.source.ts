@@ -3,7 +3,8 @@ import { peerOf } from '../../../common/control-plane/addresses.js';
 import { MAX_MESSAGE_BYTES } from '../../../common/control-plane/http-call.js';
 import { describeError } from '../../../common/control-plane/keep-trying.js';
 import { Liveness } from '../../../common/control-plane/liveness.js';
-import type { SourceContext } from '../source.js';
+import { statusError } from '../../../common/control-plane/server-away.js';
+import { ADMIN_BACKOFF, type SourceContext } from '../source.js';
 import { AdminConversation } from './admin-conversation.js';
 import { FrameSequencer } from './frame-sequencer.js';
 import type { WebsocketSyncConfig } from './websocket.config.js';
@@ -33,12 +34,12 @@ export function follow(config: WebsocketSyncConfig, context: SourceContext): voi
         maxPayload: MAX_MESSAGE_BYTES,
       });
       life.onEnd(() => socket.terminate());
-      socket.on('error', (error) => life.fail(new Error(`${peer}: ${describeError(error)}`)));
+      socket.on('error', (error) => life.fail(new Error(`${peer}: ${describeError(error)}`, { cause: error })));
       socket.on('close', (code) => life.fail(new Error(`${peer} closed the connection with code ${code}`)));
-      socket.on('unexpected-response', (_, { statusCode }) => {
+      socket.on('unexpected-response', (_, { statusCode = 0 }) => {
         if (statusCode === FORBIDDEN) refusals++;
         const hint = statusCode === FORBIDDEN ? '; check allowOrigin and token' : '';
-        life.fail(new Error(`${peer} refused the handshake with HTTP ${statusCode}${hint}`));
+        life.fail(statusError(statusCode, `${peer} refused the handshake with HTTP ${statusCode}${hint}`));
       });
       socket.on('upgrade', (response) => {
         // Bytes count as a sign of life, since one frame may take long to arrive.
@@ -46,6 +47,6 @@ export function follow(config: WebsocketSyncConfig, context: SourceContext): voi
       });
       socket.on('open', () => new AdminConversation({ socket, peer, life, link }, frames, context).start());
       return life.lost;
-    });
+    }, ADMIN_BACKOFF);
   }
 }
