@@ -1,9 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Exchange } from '../../core/exchange/exchange.js';
-import { type HeaderList, toHeaderValue } from '../../core/exchange/header-list.js';
+import { type HeaderList, isFieldText, toHeaderValue } from '../../core/exchange/header-list.js';
 import { withQuery } from '../../core/exchange/request-target.js';
-
-const HEADER_BYTES = /^[\t\x20-\x7e\x80-\xff]*$/;
 
 /** Lower-case names, and repeated headers joined, as Node gives them. */
 function headersOf(list: HeaderList): Record<string, string> {
@@ -29,7 +27,7 @@ export function lendRequest(exchange: Exchange, request: IncomingMessage): () =>
     for (const name of edited) exchange.headers.deleteSpellings(name);
     for (const name of edited) {
       for (const value of [request.headers[name] ?? []].flat().map(String)) {
-        exchange.headers.appendBytes(name, HEADER_BYTES.test(value) ? value : toHeaderValue(value));
+        exchange.headers.appendBytes(name, isFieldText(value) ? value : toHeaderValue(value));
       }
     }
     if (request.url === url) return;

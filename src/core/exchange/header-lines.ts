@@ -1,6 +1,4 @@
-import { isHeaderName } from './header-list.js';
-
-const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
+import { isFieldText, isHeaderName } from './header-list.js';
 
 const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
 
@@ -14,7 +12,7 @@ export function trimValue(text: string, start = 0, end = text.length): string {
 /** Throws on a field that would not stay one field on the wire. The message leaves the value out, as it may be secret. */
 export function checkField(name: string, value: string): void {
   if (!isHeaderName(name)) throw new TypeError(`${JSON.stringify(name)} is not a header name`);
-  if (NOT_FIELD_TEXT.test(value)) throw new TypeError(`the header ${name} has a character that cannot be sent`);
+  if (!isFieldText(value)) throw new TypeError(`the header ${name} has a character that cannot be sent`);
 }
 
 /** Names and values in turn, as the lines of an HTTP/1 head. Throws as `checkField` does. */

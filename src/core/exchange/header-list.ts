@@ -1,12 +1,19 @@
 const TOKEN = /^[!#$%&'*+.^_`|~0-9A-Za-z-]+$/;
 const PLAIN = /^[\t\x20-\x7e]*$/;
-const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/g;
+const NOT_FIELD_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
+const EACH_NOT_FIELD_TEXT = new RegExp(NOT_FIELD_TEXT, 'g');
 
 export const isHeaderName = (name: string): boolean => TOKEN.test(name);
 
+/** Whether these bytes, one character each, may stand in a header's value or a status line. */
+export const isFieldText = (bytes: string): boolean => !NOT_FIELD_TEXT.test(bytes);
+
+/** Puts a space in the place of each character that may not. */
+export const toFieldText = (bytes: string): string => bytes.replace(EACH_NOT_FIELD_TEXT, ' ');
+
 /** Text as header bytes: UTF-8, one character for each byte, and a space for each control character. */
 export function toHeaderValue(text: string): string {
-  return PLAIN.test(text) ? text : Buffer.from(text).toString('latin1').replace(NOT_FIELD_TEXT, ' ');
+  return PLAIN.test(text) ? text : toFieldText(Buffer.from(text).toString('latin1'));
 }
 
 /** Compares a header's name with one in lower case, without making a string. */

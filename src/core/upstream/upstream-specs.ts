@@ -2,6 +2,8 @@ import { FieldError, Fields, isBlank, parseEmbedded } from '../model/fields.js';
 import type { DiscoveryUpstreamData } from '../model/records.js';
 import type { UpstreamSpec } from './upstream.js';
 
+export const NO_WEBSOCKET_TO_H2C = 'a websocket cannot go to an h2c:// upstream, since its handshake needs HTTP/1.1';
+
 /** Where an upstream is, as an http, https or h2c URL. Throws a `FieldError` that leaves the address out. */
 export function urlOf({ protocol, url }: UpstreamSpec): URL {
   const scheme = /^(?:(?:http|ws)(s?)|(h2c))(?::\/\/)?$/i.exec(protocol);
@@ -16,9 +18,7 @@ export function urlOf({ protocol, url }: UpstreamSpec): URL {
 
 /** `usualProtocol` is that of the plugin whose list holds the upstream. */
 function checked(spec: UpstreamSpec, usualProtocol: string): UpstreamSpec {
-  if (urlOf(spec).protocol === 'h2c:' && usualProtocol === 'ws://') {
-    throw new FieldError('a websocket cannot go to an h2c:// upstream, since its handshake needs HTTP/1.1');
-  }
+  if (urlOf(spec).protocol === 'h2c:' && usualProtocol === 'ws://') throw new FieldError(NO_WEBSOCKET_TO_H2C);
   return spec;
 }
 

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { UpstreamCall, UpstreamListener } from '../../core/upstream/transport.js';
+import { NO_WEBSOCKET_TO_H2C } from '../../core/upstream/upstream-specs.js';
 import type { HttpClientConfig } from './http-client.config.js';
 import { HttpClient, type PoolUsage, type UpgradeListener, type HttpRequest } from './http-client.js';
 import { Call } from './pool/call.js';
@@ -34,8 +35,7 @@ export class PooledClient extends HttpClient {
     const { dialer, log } = this.parts;
     const call = new Call(request, listener, false, { log, onCallOver() {} });
     if (request.endpoint.isH2c) {
-      const refusal = new Error('a websocket cannot go to an h2c:// upstream, since its handshake needs HTTP/1.1');
-      process.nextTick(() => call.break(refusal));
+      process.nextTick(() => call.break(new Error(NO_WEBSOCKET_TO_H2C)));
       return call;
     }
     const onConnected = (socket: Socket) => new UpgradeConnection(socket, this.maxHeaderBytes, listener).start(call);

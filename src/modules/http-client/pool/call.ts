@@ -1,9 +1,8 @@
 import { Readable } from 'node:stream';
+import { toFieldText } from '../../../core/exchange/header-list.js';
 import type { Logger } from '../../../core/plugin/logger.js';
 import { type UpstreamCall, UpstreamError, type UpstreamListener } from '../../../core/upstream/transport.js';
 import type { HttpRequest } from '../http-client.js';
-
-const NOT_REASON_TEXT = /[^\t\x20-\x7e\x80-\xff]/g;
 
 /** What a call is waiting on: a place in a queue, a dial or a connection. */
 export interface Stage {
@@ -59,7 +58,7 @@ export class Call implements UpstreamCall {
     if (this.over) return;
     if (status < 200) return this.fail(new UpstreamError('broken', `the upstream's final status was ${status}`));
     try {
-      this.listener.onHead(status, headers, statusText === 'OK' ? 'OK' : statusText.replace(NOT_REASON_TEXT, ' '));
+      this.listener.onHead(status, headers, statusText === 'OK' ? 'OK' : toFieldText(statusText));
     } catch (error) {
       this.break(error as Error);
     }
