@@ -52,6 +52,7 @@ describe('springCloud, with a stand-in for Eureka', () => {
     const gray = (...divideUpstreams) => addService(gateway, { serviceId: 'orders', gray: true, divideUpstreams });
     await untilServedBy(gateway, await gray(listed(a, false), listed(b), listed(mute)), ['B']);
     await untilServedBy(gateway, await gray(listed(mute)), ['A', 'B']);
+    await untilServedBy(gateway, await gray({ ...listed(b), weight: 0 }), ['A']);
   });
 
   it('the last list outlasts an outage, and a change is followed after it', async () => {

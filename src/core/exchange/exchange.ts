@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import type { GatewayError } from '../errors/gateway-error.js';
 import type { AppAuthData, MetaData } from '../model/records.js';
-import type { UpstreamPlan } from '../upstream/upstream.js';
+import type { Upstream, UpstreamPlan } from '../upstream/upstream.js';
 import type { HeaderList } from './header-list.js';
 
 /** A whole response. `Content-Length` is added. Header values are text. */
@@ -63,6 +63,8 @@ export interface UpstreamResponse {
   status: number;
   readonly headers: HeaderList;
   readonly body: ResponseBody;
+  /** The upstream that sent it. */
+  readonly upstream?: Upstream;
 }
 
 export type ResponseHook = (response: UpstreamResponse) => Outcome | Promise<Outcome>;
@@ -110,6 +112,8 @@ export interface Exchange {
   readonly peerAddress: string;
   /** The peer, or the client that trusted proxies name in `X-Forwarded-For`. */
   readonly clientAddress: string;
+  /** The peer is in `yugate.trustedProxies`, so its `X-Forwarded-*` headers are believed. It is absent on a thread. */
+  readonly isPeerTrusted?: boolean;
   /** The host name that the client called, without its port. */
   readonly domain: string;
   /** The request's headers. Edits go to the upstream. */
@@ -129,6 +133,11 @@ export interface Exchange {
   matchPath: string;
   /** What the contextPath plugin took off the path; empty until it has run. */
   contextPath: string;
+  /**
+   * The part of the client's path that the upstream does not see, without a final slash. It is sent in
+   * `X-Forwarded-Prefix`. It is absent on a thread.
+   */
+  strippedPrefix?: string;
   /** The context path that the request was moved to; empty unless it was. */
   rewriteContextPath: string;
   /** Sends the request's `Host` instead of the upstream's. */

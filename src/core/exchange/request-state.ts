@@ -38,6 +38,7 @@ export abstract class RequestState implements Exchange {
   query: string;
   matchPath: string;
   contextPath = '';
+  strippedPrefix = '';
   rewriteContextPath = '';
   preserveHost = false;
   plan: UpstreamPlan | undefined = undefined;
@@ -70,6 +71,10 @@ export abstract class RequestState implements Exchange {
 
   get clientAddress(): string {
     return (this.knownClient ??= this.facts.trustedProxies.clientOf(this.peerAddress, this.headers));
+  }
+
+  get isPeerTrusted(): boolean {
+    return this.facts.trustedProxies.has(this.peerAddress);
   }
 
   get domain(): string {

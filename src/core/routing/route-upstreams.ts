@@ -64,10 +64,9 @@ export class RouteUpstreams {
 
   private inForce(specs: readonly UpstreamSpec[], old: UpstreamGroup | undefined): readonly UpstreamSpec[] {
     // ShenYu's websocket plugin does not read `gray`.
-    const gray = this.protocol === 'ws://' ? [] : specs.filter((spec) => spec.gray);
-    const chosen = gray.length > 0 ? gray : specs;
-    if (!old) return chosen;
+    const listed = this.protocol === 'ws://' ? specs.map((spec) => ({ ...spec, gray: false })) : specs;
+    if (!old) return listed;
     const startedAt = new Map(old.all.map((upstream) => [addressOf(upstream), upstream.startedAt]));
-    return chosen.map((spec) => ({ ...spec, startedAt: spec.startedAt ?? startedAt.get(addressOf(spec)) }));
+    return listed.map((spec) => ({ ...spec, startedAt: spec.startedAt ?? startedAt.get(addressOf(spec)) }));
   }
 }

@@ -1,5 +1,6 @@
 import { effectiveWeight } from './balancers.js';
 import { EndpointRegistry } from './endpoint-registry.js';
+import { BALANCER_NAMES } from './upstream.js';
 
 function groupOf(...weights) {
   const group = new EndpointRegistry().group(
@@ -20,6 +21,32 @@ describe('balancers', () => {
     let draw = 0;
     jest.spyOn(Math, 'random').mockImplementation(() => draw++ / 4);
     expect(groupOf(3, 0, 1).picks('random', 4)).toBe('aaac');
+  });
+
+  describe.each(BALANCER_NAMES)('%s', (name) => {
+    const pickedAmong = (...weights) => {
+      const { picks } = groupOf(...weights);
+      return [...new Set(Array.from({ length: 200 }, (_, n) => picks(name, 1, `10.0.0.${n}`)))].sort().join('');
+    };
+
+    it('gives an upstream of weight 0 nothing, even when it is the idlest and the fastest', () => {
+      const { picks, endpoints } = groupOf(1, 0, 1);
+      for (const busy of [endpoints[0], endpoints[2]]) {
+        busy.inFlight = 5;
+        busy.recordResponse(400, 0);
+      }
+      expect(Array.from({ length: 200 }, (_, n) => picks(name, 1, `10.0.0.${n}`))).not.toContain('b');
+    });
+
+    it('uses every upstream when none has a weight', () => {
+      expect(pickedAmong(0, 0, 0)).toBe('abc');
+    });
+
+    it('falls back on an upstream of weight 0 when the others are down', () => {
+      const { picks, endpoints } = groupOf(1, 0);
+      endpoints[0].healthy = false;
+      expect(picks(name, 2)).toBe('bb');
+    });
   });
 
   it('a warming upstream gains weight with age', () => {

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { unknownName } from '../errors/gateway-error.js';
 import { BALANCER_NAMES, type BalancerName, type Upstream } from './upstream.js';
 
-/** Chooses among two or more. */
-export type Balancer = (candidates: readonly Upstream[], peerAddress: string) => Upstream;
+/** Chooses among two or more candidates. Either all of them have a weight, or none has. */
+export type Balancer = (candidates: readonly Upstream[], clientAddress: string) => Upstream;
 
 const RING_POINTS = 5;
 const FORCED_PICK_MS = 3000;
@@ -18,6 +18,13 @@ export function effectiveWeight({ weight, warmupMs, startedAt }: Upstream, now: 
   const ageMs = now - startedAt;
   if (weight <= 0) return 0;
   return ageMs > 0 && ageMs < warmupMs ? Math.max(1, Math.floor((ageMs * weight) / warmupMs)) : weight;
+}
+
+const hasWeight = ({ weight }: Upstream): boolean => weight > 0;
+
+/** Weight 0 drains an upstream. Where no candidate has a weight, as when admin sends none, they all stay. */
+export function withoutDrained(candidates: readonly Upstream[]): readonly Upstream[] {
+  return candidates.every(hasWeight) || !candidates.some(hasWeight) ? candidates : candidates.filter(hasWeight);
 }
 
 const randomIndex = (length: number): number => Math.floor(Math.random() * length);
@@ -35,16 +42,15 @@ function roundRobin(): Balancer {
   const counters = new Map<Upstream, { weight: number; count: number }>();
   return (candidates) => {
     const now = Date.now();
-    const isWeightless = candidates.every(({ weight }) => weight <= 0);
     let total = 0;
     let winner: Upstream | undefined;
     let highest = -Infinity;
     for (const upstream of candidates) {
-      const weight = isWeightless ? 1 : effectiveWeight(upstream, now);
+      const weight = effectiveWeight(upstream, now) || 1;
       let counter = counters.get(upstream);
       if (counter?.weight !== weight) counters.set(upstream, (counter = { weight, count: 0 }));
       total += weight;
-      if ((counter.count += weight) <= highest || weight === 0) continue;
+      if ((counter.count += weight) <= highest) continue;
       highest = counter.count;
       winner = upstream;
     }
@@ -59,8 +65,8 @@ function consistentHash(all: readonly Upstream[]): Balancer {
   const pointsOf = (upstream: Upstream) =>
     Array.from({ length: RING_POINTS }, (_, i) => ({ upstream, at: hashOf(`SHENYU-${upstream.url}-HASH-${i}`) }));
   const ring = all.flatMap(pointsOf).sort((a, b) => a.at - b.at);
-  return (candidates, peerAddress) => {
-    const key = hashOf(peerAddress);
+  return (candidates, clientAddress) => {
+    const key = hashOf(clientAddress);
     const isCandidate = ({ upstream }: { upstream: Upstream }) => candidates.includes(upstream);
     return (ring.find((point) => point.at >= key && isCandidate(point)) ?? ring.find(isCandidate)!).upstream;
   };

@@ -1,4 +1,4 @@
-import { type Balancer, BALANCERS } from './balancers.js';
+import { type Balancer, BALANCERS, withoutDrained } from './balancers.js';
 import { Endpoint, originOf } from './endpoint.js';
 import { urlOf } from './upstream-specs.js';
 import type { BalancerName, Upstream, UpstreamGroup, UpstreamSpec } from './upstream.js';
@@ -6,6 +6,21 @@ import type { BalancerName, Upstream, UpstreamGroup, UpstreamSpec } from './upst
 const isUsable = ({ on, probed, endpoint }: Upstream): boolean => on && (endpoint.healthy || !probed);
 const isEjected = ({ endpoint }: Upstream) => endpoint.ejectedUntil !== 0 && endpoint.ejectedUntil > Date.now();
 const isLive = (upstream: Upstream): boolean => isUsable(upstream) && !isEjected(upstream);
+const isGray = ({ gray }: Upstream): boolean => gray;
+
+function liveAmong(all: readonly Upstream[]): readonly Upstream[] {
+  if (all.every(isLive)) return all;
+  const live = all.filter(isLive);
+  // Ejection is a guess, so it never takes the last upstream away.
+  return live.length > 0 ? live : all.filter(isUsable);
+}
+
+/** Gray upstreams take all the traffic, unless they are drained and one of the others is not. */
+function grayOrOthers(live: readonly Upstream[]): readonly Upstream[] {
+  if (!live.some(isGray)) return live;
+  const grayServes = withoutDrained(live).some(isGray);
+  return live.filter(({ gray }) => gray === grayServes);
+}
 
 class Group implements UpstreamGroup {
   private balancers: Partial<Record<BalancerName, Balancer>> | undefined;
@@ -15,17 +30,15 @@ class Group implements UpstreamGroup {
     private registry: EndpointRegistry | undefined,
   ) {}
 
-  live(): readonly Upstream[] {
-    const { all } = this;
-    if (all.every(isLive)) return all;
-    const live = all.filter(isLive);
-    // Ejection is a guess, so it never takes the last upstream away.
-    return live.length > 0 ? live : all.filter(isUsable);
+  live(isAllowed?: (upstream: Upstream) => boolean): readonly Upstream[] {
+    const live = liveAmong(this.all);
+    return grayOrOthers(isAllowed ? live.filter(isAllowed) : live);
   }
 
-  pick(name: BalancerName, candidates: readonly Upstream[], peerAddress: string): Upstream {
-    if (candidates.length === 1) return candidates[0]!;
-    return ((this.balancers ??= {})[name] ??= BALANCERS[name](this.all))(candidates, peerAddress);
+  pick(name: BalancerName, candidates: readonly Upstream[], clientAddress: string): Upstream {
+    const choices = withoutDrained(candidates);
+    if (choices.length === 1) return choices[0]!;
+    return ((this.balancers ??= {})[name] ??= BALANCERS[name](this.all))(choices, clientAddress);
   }
 
   release(): void {

@@ -7,6 +7,7 @@ export interface UpstreamSpec {
   readonly protocol: string;
   /** `host:port`, and perhaps a path to put in front of every request's. */
   readonly url: string;
+  /** 0 drains the upstream: a balancer picks it only when no candidate has a weight. */
   readonly weight: number;
   /** Default true. An upstream that is off gets no traffic, whatever its health. */
   readonly on?: boolean;
@@ -15,6 +16,7 @@ export interface UpstreamSpec {
   readonly startedAt?: number;
   /** Default true. False skips probes and counts as healthy. */
   readonly probed?: boolean;
+  /** While a gray upstream can take traffic, the others get none. */
   readonly gray?: boolean;
 }
 
@@ -26,10 +28,13 @@ export interface Upstream extends Required<UpstreamSpec> {
 /** The upstreams of one route, with the state that its balancer keeps. */
 export interface UpstreamGroup {
   readonly all: readonly Upstream[];
-  /** Those that may get traffic now. */
-  live(): readonly Upstream[];
-  /** Chooses among `candidates`, which must not be empty. */
-  pick(balancer: BalancerName, candidates: readonly Upstream[], peerAddress: string): Upstream;
+  /**
+   * Those that may get traffic now: the gray ones if any can take it, else the others. `isAllowed` is applied before
+   * that choice, so a retry that has tried every gray upstream moves on to the others.
+   */
+  live(isAllowed?: (upstream: Upstream) => boolean): readonly Upstream[];
+  /** Chooses among `candidates`, which must not be empty. Only `hash` reads `clientAddress`. */
+  pick(balancer: BalancerName, candidates: readonly Upstream[], clientAddress: string): Upstream;
   /** Call once the group is no longer used. Health and counters last while any group lists the address. */
   release(): void;
 }

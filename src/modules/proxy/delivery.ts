@@ -2,6 +2,7 @@ import type { Duplex } from 'node:stream';
 import { HeaderList } from '../../core/exchange/header-list.js';
 import { trimRepeats } from '../../core/exchange/repeated-headers.js';
 import type { UpstreamCall } from '../../core/upstream/transport.js';
+import type { Upstream } from '../../core/upstream/upstream.js';
 import { HookedResponse } from './hooked-response.js';
 import { endToEnd, Framing } from './hop-headers.js';
 import type { BodySink, OpenExchange } from './open-exchange.js';
@@ -15,6 +16,7 @@ export class Delivery implements BodySink {
   constructor(
     private readonly exchange: OpenExchange,
     private readonly settings: ProxySettings,
+    private readonly upstream: Upstream,
     private readonly call: UpstreamCall,
   ) {}
 
@@ -28,8 +30,9 @@ export class Delivery implements BodySink {
     const visible = new HeaderList(endToEnd(raw));
     if (length !== undefined) visible.append('Content-Length', String(length));
     for (const names of headers.getAll('trailer')) visible.appendBytes('Trailer', names);
-    const { exchange, call, settings } = this;
-    this.hooked = new HookedResponse(status, statusText, visible, length, call, exchange, settings.limits.bodyBytes);
+    const { exchange, upstream, call } = this;
+    const maxBytes = this.settings.limits.bodyBytes;
+    this.hooked = new HookedResponse(status, statusText, visible, length, upstream, call, exchange, maxBytes);
     this.hooked.run(hooks);
   }
 

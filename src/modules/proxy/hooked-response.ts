@@ -4,6 +4,7 @@ import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Answer, BodyCopy, ResponseBody, ResponseHook, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { HeaderList } from '../../core/exchange/header-list.js';
 import type { UpstreamCall } from '../../core/upstream/transport.js';
+import type { Upstream } from '../../core/upstream/upstream.js';
 import { BudgetedCopy } from './buffers/budgeted-copy.js';
 import type { BufferHold } from './buffers/buffer-budget.js';
 import { ChunkList } from './buffers/chunk-list.js';
@@ -36,6 +37,7 @@ export class HookedResponse implements UpstreamResponse, ResponseBody, BodySink 
     private readonly statusText: string,
     readonly headers: HeaderList,
     private length: number | undefined,
+    readonly upstream: Upstream,
     private readonly call: UpstreamCall,
     private readonly exchange: OpenExchange,
     /** The most that a hook may read. */

@@ -12,6 +12,8 @@ export interface OpenExchange extends RequestState {
   readonly clientKeepsAlive: boolean;
   readonly acceptsTrailers: boolean;
   readonly isUpgrade: boolean;
+  /** The `X-Forwarded-Prefix` that a trusted proxy sent, before any plugin ran. Read only with `forwardedHeaders`. */
+  readonly receivedPrefix: string | undefined;
   /** Set before the upstream is called, if the client's connection has carried NTLM or Negotiate. */
   readonly signIn: SignIn | undefined;
   answer(answer: Answer): void;

@@ -37,6 +37,7 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
   readonly acceptsTrailers: boolean;
   readonly isUpgrade: boolean;
   readonly isGrpc: boolean;
+  readonly receivedPrefix: string | undefined;
   /** Set once the filters have let it through to the plugins. */
   lease: Lease | undefined = undefined;
   signIn: SignIn | undefined = undefined;
@@ -61,6 +62,9 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
     this.acceptsTrailers = framing.acceptsTrailers;
     this.isUpgrade = facts.isWebsocket;
     this.isGrpc = isGrpcCall(downstream);
+    this.receivedPrefix = host.settings.forwarding.forwardedHeaders
+      ? facts.headers.get('x-forwarded-prefix')
+      : undefined;
     downstream.listen(this);
     if (this.isGrpc) this.keepDeadline();
   }
@@ -179,7 +183,11 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
   private keepDeadline(): void {
     const deadlineMs = deadlineMsOf(this.headers);
     if (deadlineMs === undefined) return;
-    const timer = setTimeout(() => this.answer(DEADLINE_EXCEEDED), deadlineMs);
+    const timer = setTimeout(() => {
+      // A deadline is the client's own choice, so it is no failure and raises no alert.
+      if (this.settled) this.breakOff(DEADLINE_EXCEEDED, { isFailure: false });
+      else this.answer(DEADLINE_EXCEEDED);
+    }, deadlineMs);
     this.onEnd(() => clearTimeout(timer));
   }
 
@@ -194,15 +202,14 @@ export class ProxyExchange extends RequestState implements OpenExchange, Downstr
     } else this.client.reply(answer);
   }
 
-  private breakOff(error: GatewayError): void {
-    if (!this.result && !this.client.hasEnded) this.cut(error);
+  private breakOff(error: GatewayError, { isFailure = true } = {}): void {
+    if (!this.result && !this.client.hasEnded) this.cut(error, { isFailure });
   }
 
-  private cut(error: GatewayError): void {
+  private cut(error: GatewayError, { isFailure = true } = {}): void {
     const { client, downstream } = this;
     this.error = error;
-    // A deadline is the client's own choice, so it raises no alert.
-    this.failed = error !== DEADLINE_EXCEEDED;
+    this.failed = isFailure;
     this.caller?.cancel();
     // gRPC has a way to say why a response ends early, if the client is still reading.
     if (this.isGrpc && !client.hasEnded && !downstream.isBackedUp) client.end(grpcTrailers(error));

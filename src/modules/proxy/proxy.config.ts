@@ -20,7 +20,9 @@ export class ForwardingConfig implements ChecksItself {
   @List({ doc: 'Addresses and CIDR ranges whose `X-Forwarded-*` headers are believed; `none` for no one.' })
   trustedProxies: string[] = PRIVATE_RANGES;
 
-  @Bool({ doc: 'Sends `X-Forwarded-For`, `-Proto` and `-Host` to upstreams.' })
+  @Bool({
+    doc: 'Sends `X-Forwarded-For`, `-Proto` and `-Host` to upstreams, and `X-Forwarded-Prefix` where contextPath has taken a prefix off the path.',
+  })
   forwardedHeaders = false;
 
   trust(): TrustedProxies {

@@ -152,9 +152,11 @@ export class UpstreamCaller implements UpgradeListener {
 
   private pick(candidates: readonly Upstream[]): Upstream | undefined {
     const { upstreams, policy } = this.plan;
-    const { signIn, peerAddress } = this.exchange;
+    const { exchange } = this;
     if (candidates.length === 0) return undefined;
-    return signIn?.preferred(candidates) ?? upstreams.pick(policy.balancer, candidates, peerAddress);
+    // Finding the client behind a proxy means parsing a header, which only `hash` has a use for.
+    const address = policy.balancer === 'hash' ? exchange.clientAddress : exchange.peerAddress;
+    return exchange.signIn?.preferred(candidates) ?? upstreams.pick(policy.balancer, candidates, address);
   }
 
   private attempt(upstream: Upstream): void {
@@ -212,7 +214,7 @@ export class UpstreamCaller implements UpgradeListener {
     this.elapsedMs = now - this.startedAtMs;
     this.upstream!.endpoint.recordResponse(this.elapsedMs, now);
     this.exchange.body.stopKeeping();
-    return (this.delivery = new Delivery(this.exchange, this.settings, this.call!));
+    return (this.delivery = new Delivery(this.exchange, this.settings, this.upstream!, this.call!));
   }
 
   private endAttempt(): void {
@@ -238,7 +240,9 @@ export class UpstreamCaller implements UpgradeListener {
     this.endAttempt();
     exchange.body.detach();
     const tried = (this.tried = [...(this.tried ?? []), failed]);
-    const others = upstreams.live().filter(({ endpoint }) => !tried.some((it) => it.endpoint === endpoint));
+    const isUntried = ({ endpoint }: Upstream) => !tried.some((it) => it.endpoint === endpoint);
+    // A group that an extension has made by itself may ignore the argument.
+    const others = upstreams.live(isUntried).filter(isUntried);
     const next = afterFailure(failure, { policy, timeoutMs, mayRetry, hasOther: others.length > 0 });
     if (next instanceof GatewayError) exchange.fail(next);
     else if (next === 'other') this.attempt(this.pick(others)!);

@@ -1,14 +1,31 @@
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import type { Fields } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
 import type { CompileScope, Match, Plugin } from '../../core/plugin/plugin.js';
 import { balancerNamed } from '../../core/upstream/balancers.js';
-import type { CallPolicy } from '../../core/upstream/upstream.js';
+import { BALANCER_NAMES, type CallPolicy } from '../../core/upstream/upstream.js';
 import { readTimeout } from '../shared/call-policy.js';
 import { whenReady } from '../shared/when-ready.js';
 import { EurekaRegistry } from './eureka-registry.js';
-import { ServiceRoute } from './service-route.js';
+import { SELECTOR, ServiceRoute } from './service-route.js';
+
+const RULE = {
+  loadBalance: {
+    kind: 'choice',
+    choices: BALANCER_NAMES,
+    default: 'roundRobin',
+    about: "How a request's instance is chosen.",
+  },
+  timeout: {
+    kind: 'number',
+    default: 3000,
+    about: "How long to wait for the instance's response headers, in milliseconds. There are no retries.",
+  },
+  path: { kind: 'text', noEffect: true, about: 'shenyu-admin sends this field, and ShenYu ignores it too.' },
+} as const satisfies HandleFields;
 
 const NO_SERVICE_ID = new GatewayError(200, -108, 'You are not configured or do not match springcloud serviceId!');
 const NO_INSTANCES = new GatewayError(200, -109, 'SpringCloud serviceId does not exist or is configured incorrectly!');
@@ -18,6 +35,7 @@ export class SpringCloudPlugin implements Plugin<void, CallPolicy, ServiceRoute>
   readonly order = 200;
   readonly role = 'proxy';
   readonly rpcTypes = ['springCloud'];
+  readonly fields = { selector: SELECTOR, rule: RULE };
   private context!: PluginContext;
   private registry: EurekaRegistry | undefined;
 
@@ -39,9 +57,9 @@ export class SpringCloudPlugin implements Plugin<void, CallPolicy, ServiceRoute>
     return route;
   }
 
-  compileRule(handle: Fields): CallPolicy {
-    const balancer = balancerNamed(handle.text('loadBalance', 'roundRobin'));
-    return { balancer, retries: 0, failover: false, timeoutMs: readTimeout(handle) ?? 3000 };
+  compileRule(fields: Fields): CallPolicy {
+    const balancer = balancerNamed(new Handle(fields, RULE).text('loadBalance'));
+    return { balancer, retries: 0, failover: false, timeoutMs: readTimeout(fields) ?? RULE.timeout.default };
   }
 
   onRequest(exchange: Exchange, match: Match<void, CallPolicy, ServiceRoute>): Outcome | Promise<Outcome> {
