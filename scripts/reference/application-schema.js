@@ -13,7 +13,7 @@ function formsOf(info) {
       return [{ type: 'integer', minimum: info.min, maximum: info.max }, text('^-?\\d[\\d_]*$')];
     case 'size':
     case 'duration':
-      return [{ type: 'integer', minimum: 0 }, text('^(\\d+ ?[a-zA-Z]{0,2}|PT.+)$')];
+      return [{ type: 'integer', minimum: 0 }, text('^(\\d+ ?[a-zA-Z]{0,2}|P.+)$')];
     case 'choice':
       return [{ enum: info.values }, text(`^(${info.values.map(anyCase).join('|')})$`)];
     case 'list':

@@ -7,6 +7,7 @@ import { startGateway } from '../gateway.js';
 import type { LoadedConfig } from '../modules/config/index.js';
 import { Log, LogConfig, useLogForNest } from '../modules/runtime/index.js';
 import type { ReloadSignal } from './reload-signal.js';
+import { report } from './report.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** Ctrl-C signals the whole process group, and npm then forwards it again. A repeat within this time is that echo. */
@@ -37,7 +38,8 @@ export async function start(
   reloadSignal: ReloadSignal,
   launcherExit?: AbortSignal,
 ): Promise<void> {
-  const log = new Log(config.get(LogConfig));
+  const logConfig = config.get(LogConfig);
+  const log = new Log(logConfig);
   outliveStandardStreams();
   logStrayErrors(log);
   useLogForNest(log);
@@ -58,7 +60,9 @@ export async function start(
     await gateway.close({ skipDelay: cause === 'SIGINT' ? AbortSignal.abort() : launcherExit });
     log.info('stopped');
   } catch (error) {
-    log.error(messageOf(error));
+    // Even with the log off, the operator must learn why the gateway ended.
+    if (logConfig.level === 'off') report('error', [messageOf(error)]);
+    else log.error(messageOf(error));
     process.exit(1);
   }
   process.exit(0);

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as Library from 'lossless-json';
 
-export const isJson = (file: string): boolean => file.toLowerCase().endsWith('.json');
+export const isJson = (file: string, text = ''): boolean =>
+  file.toLowerCase().endsWith('.json') || /^\s*\{\s*"/.test(text);
 
 /** By what stands where the parser stopped. */
 const BY_TEXT: [RegExp, string][] = [

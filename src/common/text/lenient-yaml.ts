@@ -42,7 +42,7 @@ function blamePasting(text: string, builder: TreeBuilder): void {
 
 /** JSON is read as the YAML that it is, but its author needs to hear of JSON's rules. */
 function reportSyntax(errors: readonly Library.YAMLError[], text: string, builder: TreeBuilder): void {
-  const json = isJson(builder.file) ? findJsonFault(text) : undefined;
+  const json = isJson(builder.file, text) ? findJsonFault(text) : undefined;
   if (json) return builder.fault(builder.lineAt(json.offset), `not valid JSON: ${json.advice}`);
   blamePasting(text, builder);
   for (const { pos, code } of errors) {

@@ -4,9 +4,9 @@ import { Binder } from './binding/binder.js';
 import { knownKeys } from './binding/known-keys.js';
 import { findStrayKeys } from './binding/stray-keys.js';
 import { type CheckContext, type ConfigClass, configGroups } from './decorators.js';
+import { warnOfForeignKeys } from './foreign/ignored-keys.js';
 import { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 import type { Environment } from './sources/environment-source.js';
-import { PlaceholderError } from './sources/placeholders.js';
 import { Settings } from './sources/settings.js';
 import { canonical } from './sources/source.js';
 
@@ -37,14 +37,19 @@ export class BoundConfig extends LoadedConfig {
     this.file = inputs.file;
     this.env = inputs.env;
     this.settings = new Settings(inputs.sources, inputs.env);
-    const context: CheckContext = { resolvePath: (path) => this.resolvePath(path), get: (group) => this.get(group) };
-    this.binder = new Binder(this.file, this.settings, found && context);
+    const context: CheckContext = {
+      resolvePath: (path) => this.resolvePath(path),
+      get: (group) => this.get(group),
+      isSet: (key) => this.isSet(key),
+    };
+    this.binder = new Binder(this.file, this.settings, context, found !== undefined);
     for (const group of configGroups()) this.instances.set(group.of, this.binder.bind(group));
     if (!found) return;
 
-    const stray = findStrayKeys(inputs.sources);
+    const stray = findStrayKeys(inputs.sources, this.settings);
+    const ignored = warnOfForeignKeys(stray.foreign, this.settings, this.binder.values);
     const faults = inFileOrder([...found.faults, ...this.binder.faults, ...stray.faults]);
-    const warnings = inFileOrder([...found.warnings, ...this.binder.warnings, ...stray.warnings]);
+    const warnings = inFileOrder([...found.warnings, ...this.binder.warnings, ...stray.warnings, ...ignored]);
     if (faults.length > 0) throw new ConfigError(faults, warnings);
 
     const idle = knownKeys().flatMap(({ key, info }) => {
@@ -71,12 +76,7 @@ export class BoundConfig extends LoadedConfig {
   setting(key: string): unknown {
     if (this.binder.values.has(canonical(key))) return this.binder.values.get(canonical(key));
     const entry = this.settings.any(key);
-    try {
-      return (entry && this.settings.textOf(entry)) || undefined;
-    } catch (error) {
-      if (error instanceof PlaceholderError) return undefined;
-      throw error;
-    }
+    return (entry && this.settings.expanded(entry)) || undefined;
   }
 
   resolvePath(path: string): string {

@@ -13,6 +13,10 @@ export interface KeyOptions {
   readonly secret?: boolean;
   /** Why the key does nothing in Yugate. It is validated, and `validate` and the docs say this. */
   readonly noEffect?: string;
+  /** A wrong value is a warning, and the default applies. It is for a key that an earlier release passed over. */
+  readonly lenient?: boolean;
+  /** Gives the value when no source sets this key, usually from Spring's key for the same thing. */
+  readonly fallback?: (get: CheckContext['get']) => unknown;
 }
 
 export type KeyShape =
@@ -33,6 +37,8 @@ export interface GroupInfo {
 
 export interface CheckContext {
   readonly resolvePath: (path: string) => string;
+  /** Whether a source gives a value to this dotted key, of this group or of one that is ready. */
+  readonly isSet: (key: string) => boolean;
   /** Another group. Groups are bound in the order of their imports, so one that the class's file imports is ready. */
   readonly get: <T extends object>(group: ConfigClass<T>) => T;
 }

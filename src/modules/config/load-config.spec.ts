@@ -76,7 +76,7 @@ const profile = (name) => ({ env: { SPRING_PROFILES_ACTIVE: name } });
 // A title, the file, the values expected, and other inputs.
 // prettier-ignore
 const BINDINGS = [
-  ['an empty file', '', { keepAlive: false, timeout: 3000, paths: ['/default'], name: undefined }],
+  ['a file that sets nothing', demo(), { keepAlive: false, timeout: 3000, paths: ['/default'], name: undefined }],
   ['kebab-case', demo('keep-alive: true', 'pool: { max-idle: 2 }'), { keepAlive: true, pool: { maxIdle: 2 } }],
   ['snake_case', demo('keep_alive: true'), { keepAlive: true }],
   ['dotted keys', 'shenyu.demo.timeout: 5\nshenyu:\n  demo.pool:\n    maxIdle: 3', { timeout: 5, pool: { maxIdle: 3 } }],
@@ -89,6 +89,8 @@ const BINDINGS = [
   ['units', demo('size: 2MB', 'wait: 30s', 'timeout: 30_000', 'mode: WEB-CLIENT'),
     { size: 2 ** 21, wait: 30_000, timeout: 30_000, mode: 'webClient' }],
   ['an ISO duration', demo('wait: PT1M0.5S'), { wait: 60_500 }],
+  ['an ISO duration with days', demo('wait: P1DT2H'), { wait: 93_600_000 }],
+  ['microseconds', demo('wait: 2500000us'), { wait: 2500 }],
   ['a comma list', demo('paths: /a, /b,'), { paths: ['/a', '/b'] }],
   ['commas inside items', demo('paths: ["/{a,b}", 7]'), { paths: ['/{a,b}', '7'] }],
   ['indexes', demo('paths[10]: /c', 'paths[2]: /b', 'paths[0]: /a'), { paths: ['/a', '/b', '/c'] }],
@@ -101,16 +103,16 @@ const BINDINGS = [
   ['an empty default', demo('timeout: ${T:}'), { timeout: 3000 }],
   ['a reference to a key', 'app.my-name: x${app.n}\napp.n: 1\n' + demo('name: ${app.myName}'),
     { name: 'x2' }, { env: { APP_N: '2' } }],
-  ['an unresolved placeholder elsewhere', 'spring.datasource.url: ${NOPE}', { timeout: 3000 }],
+  ['an unresolved placeholder elsewhere', 'my.url: ${NOPE}', { timeout: 3000 }],
   ['variables', demo('timeout: 1', 'paths: [/a, /b]'), { keepAlive: true, paths: ['/c'], pool: { maxIdle: 4 } },
     { env: { SHENYU_DEMO_KEEP_ALIVE: 'true', SHENYU_DEMO_PATHS_0_: '/c', SHENYU_DEMO_POOL_MAXIDLE: '4' } }],
   ['a variable within a map', demo('props: { jvm_enabled: true, b: 1 }'),
     { props: { jvm_enabled: 'false', b: '1' } }, { env: { SHENYU_DEMO_PROPS_JVM_ENABLED: 'false' } }],
   ['an empty variable', demo('timeout: 1'), { timeout: 3000 }, { env: { SHENYU_DEMO_TIMEOUT: '' } }],
   ['an alias in a stronger source', demo('keepAlive: false'), { keepAlive: true }, { env: { SHENYU_OLDDEMO_PERSISTENT: '1' } }],
-  ['arguments over variables', '', { name: 'a=b' },
+  ['arguments over variables', demo(), { name: 'a=b' },
     { env: { SHENYU_DEMO_NAME: 'env' }, args: ['--config', 'x.yml', '--shenyu.demo.name=a=b'] }],
-  ['overrides over arguments', '', { timeout: 2, paths: ['/a'] },
+  ['overrides over arguments', demo(), { timeout: 2, paths: ['/a'] },
     { args: ['--shenyu.demo.timeout=1'], overrides: { 'shenyu.demo.timeout': 2, 'shenyu.demo.paths': ['/a'] } }],
   ['.properties',
     '# c\n! c\nshenyu.demo.name = a\\:\\u00e9\\\n   b\\\\\nshenyu.demo.paths[0]:/a\nshenyu.demo.timeout 7\n' +
@@ -129,7 +131,7 @@ const BINDINGS = [
   ['UTF-16LE', utf16(`\uFEFF${demo('name: 网关')}`), { name: '网关' }],
   ['UTF-16BE without a BOM', utf16(demo('name: 网关')).swap16(), { name: '网关' }],
   ['GBK comments beside UTF-8', Buffer.concat([Buffer.from('2320cdf8b9d80a', 'hex'), Buffer.from(demo('name: 网关'))]), { name: '网关' }],
-  ['a GBK value in a section that is not read', Buffer.from('spring.a: \xcd\xf8\nshenyu.demo.name: a # \xcd\xf8', 'latin1'), { name: 'a' }],
+  ['a GBK value in a section that is not read', Buffer.from('my.a: \xcd\xf8\nshenyu.demo.name: a # \xcd\xf8', 'latin1'), { name: 'a' }],
   ['Latin-1 .properties', Buffer.from('shenyu.demo.name=Nänô', 'latin1'), { name: 'Nänô' }, { name: 'application.properties' }],
 ];
 
@@ -211,7 +213,7 @@ describe('loadConfig', () => {
     const unknown = [
       'application.yml:3: unknown key shenyu.demo.timout; the nearest known key is shenyu.demo.timeout',
       'application.yml:5: unknown key shenuy.demo.name; the nearest known key is shenyu.demo.name',
-      "application.yml:7: spring.config.import is not followed; use a profile's file",
+      "application.yml:7: spring.config.import is ignored: imports are not followed; use a profile's file",
       'environment variable SHENYU_DEMO_TIMEOT: it sets no key; did you mean SHENYU_DEMO_TIMEOUT?',
     ];
     expect(short(config.warnings)).toStrictEqual([

@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
 import { BoundConfig } from './bound-config.js';
+import { renameOldKeys } from './foreign/renamed-keys.js';
 import type { LoadedConfig } from './loaded-config.js';
 import { argumentSource, overrideSource } from './sources/argument-source.js';
 import { type Environment, environmentSource } from './sources/environment-source.js';
 import { fileSources } from './sources/file-sources.js';
+import { Settings } from './sources/settings.js';
 
 export interface LoadOptions {
   /** YAML, JSON or `.properties`. */
@@ -22,6 +24,8 @@ export function loadConfig({ file: path, args = [], env = process.env, overrides
   const faults: string[] = [];
   const warnings: string[] = [];
   const stronger = [environmentSource(env, warnings), argumentSource(args, faults), overrideSource(overrides)];
-  const sources = [...fileSources(file, stronger, env, warnings), ...stronger];
+  const written = [...fileSources(file, stronger, env, warnings), ...stronger];
+  const settings = new Settings(written, env);
+  const sources = written.map((source) => renameOldKeys(source, settings, warnings));
   return new BoundConfig({ file, sources, env: { ...env } }, { faults, warnings });
 }

@@ -2,18 +2,19 @@ import { parseBoolean } from '../../../common/text/parse-boolean.js';
 import type { KeyShape } from '../decorators.js';
 
 const BYTES: Record<string, number> = { '': 1, b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30, tb: 2 ** 40 };
-const MILLISECONDS: Record<string, number> = { '': 1, ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 };
+const MILLISECONDS: Record<string, number> = { '': 1, ns: 1e-6, us: 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 };
 
 function withUnit(text: string, units: Record<string, number>): number | undefined {
   const [, digits, unit = ''] = /^\+?(\d+) ?([a-z]{0,2})$/.exec(text) ?? [];
-  const value = Number(digits) * (units[unit] ?? NaN);
+  const value = Math.round(Number(digits) * (units[unit] ?? NaN));
   return Number.isSafeInteger(value) ? value : undefined;
 }
 
 function isoDuration(text: string): number | undefined {
-  const [whole, hours = 0, minutes = 0, seconds = 0] =
-    /^pt(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?$/.exec(text) ?? [];
-  return whole ? Math.round(Number(hours) * 36e5 + Number(minutes) * 6e4 + Number(seconds) * 1e3) : undefined;
+  const [whole, days = 0, hours = 0, minutes = 0, seconds = 0] =
+    /^p(?=.)(?:(\d+)d)?(?:t(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?)?$/.exec(text) ?? [];
+  const total = Number(days) * 864e5 + Number(hours) * 36e5 + Number(minutes) * 6e4 + Number(seconds) * 1e3;
+  return whole ? Math.round(total) : undefined;
 }
 
 function parse(shape: KeyShape, text: string): unknown {

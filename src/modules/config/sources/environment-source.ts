@@ -1,5 +1,7 @@
 import { nearest } from '../../../common/text/nearest.js';
 import { knownKeys } from '../binding/known-keys.js';
+import { foreignRowFor } from '../foreign/foreign-keys.js';
+import { renamingFor } from '../foreign/renamed-keys.js';
 import type { Entry, Source } from './source.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -9,7 +11,20 @@ const squash = (name: string) => name.toLowerCase().replace(/[-_.]/g, '');
 export const variableFor = (key: string): string => key.replaceAll('-', '').replaceAll('.', '_').toUpperCase();
 
 /** Kubernetes sets `SHENYU_METRICS_PORT=tcp://10.0.0.1:8090` for a Service called shenyu-metrics. */
-const isServiceLink = (name: string, text: string) => name.endsWith('_PORT') && /^(tcp|udp|sctp):\/\//.test(text);
+const isServiceLink = (name: string, text: string) =>
+  (name.endsWith('_PORT') && /^(tcp|udp|sctp):\/\//.test(text)) ||
+  /_SERVICE_(HOST$|PORT(_|$))|_PORT_\d+_(TCP|UDP|SCTP)/.test(name);
+
+/**
+ * The key of a variable that Spring or an older ShenYu would have read, so that it is renamed or reported as a file's
+ * key is. Names such as `SERVER_NAME` and `LOGGING_DIR` often belong to other programs, so they need a row in a table.
+ */
+function foreignKeyFor(name: string): string | undefined {
+  const key = name.toLowerCase().replaceAll('_', '.');
+  const row = foreignRowFor(key);
+  const isForeign = row ? row.advice !== undefined : key.startsWith('spring.');
+  return isForeign || renamingFor(key) ? key : undefined;
+}
 
 /**
  * An underscore may stand for a dot or for the break between two words, so variables are read against the known keys:
@@ -36,7 +51,7 @@ export function environmentSource(env: Environment, warnings: string[]): Source 
   const entries: Entry[] = [];
   for (const [name, text] of Object.entries(env)) {
     if (text === undefined || isServiceLink(name, text)) continue;
-    const key = keyFor(name);
+    const key = keyFor(name) ?? foreignKeyFor(name);
     const where = `environment variable ${name}`;
     if (key) entries.push({ key, text, where, literal: true });
     else if (/^(SHENYU|YUGATE)_/.test(name)) {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { ConfigError } from '../../../common/config-error.js';
+import { isJson } from '../../../common/text/json-fault.js';
 import { isProperties, readText } from '../../../common/text/read-text.js';
 import type { Environment } from './environment-source.js';
 import { PlaceholderError } from './placeholders.js';
@@ -14,9 +15,15 @@ const MAX_FILE_MIB = 1;
 /** Weakest first, as in Spring. */
 const EXTENSIONS = ['.yaml', '.yml', '.properties'];
 
-function documentsOf(file: string): Source[] {
+function documentsOf(file: string, warnings: string[]): Source[] {
   const text = readText(file, MAX_FILE_MIB);
-  return isProperties(file) ? propertiesSources(file, text) : yamlSources(file, text);
+  const documents = isProperties(file) ? propertiesSources(file, text) : yamlSources(file, text);
+  if (!documents.flat().some(({ key }) => key !== '')) warnings.push(`${file}: the file is empty, so it sets nothing`);
+  // YAML reads a `//` comment between two members as part of the next key, which is then unknown.
+  const commented = documents.flat().find(({ key }) => /(^|\.)\/[/*]/.test(key));
+  if (commented && isJson(file, text))
+    warnings.push(`${commented.where}: JSON has no comments; this one hides the key after it`);
+  return documents;
 }
 
 function conditionsOf(document: Source) {
@@ -62,7 +69,7 @@ function activeProfiles(settings: Settings): string[] {
 
 /** The documents of `file` and of its profiles' files that apply, weakest first. `stronger` may name the profiles. */
 export function fileSources(file: string, stronger: readonly Source[], env: Environment, warnings: string[]): Source[] {
-  const main = documentsOf(file);
+  const main = documentsOf(file, warnings);
   const unconditional = main.filter((document) => applies(document, undefined, env));
   const settings = new Settings([...unconditional, ...stronger], env);
   const active = activeProfiles(settings);
@@ -73,8 +80,7 @@ export function fileSources(file: string, stronger: readonly Source[], env: Envi
   const profileFiles = stems.flatMap(existing).filter((other) => other !== file);
 
   for (const twin of existing(name)) if (twin !== file) warnings.push(`${twin}: not read; only ${file} is`);
-  const imported = settings.any('spring.config.import');
-  if (imported?.text) warnings.push(`${imported.where}: spring.config.import is not followed; use a profile's file`);
 
-  return [...main, ...profileFiles.flatMap(documentsOf)].filter((document) => applies(document, active, env));
+  const ofProfiles = profileFiles.flatMap((other) => documentsOf(other, warnings));
+  return [...main, ...ofProfiles].filter((document) => applies(document, active, env));
 }

@@ -1,5 +1,6 @@
+import { parseBoolean } from '../../../common/text/parse-boolean.js';
 import { type Environment, variableFor } from './environment-source.js';
-import { expandPlaceholders } from './placeholders.js';
+import { expandPlaceholders, PlaceholderError } from './placeholders.js';
 import { canonical, type Entry, segmentsOf, type Source } from './source.js';
 
 /** A source's entries by canonical key. */
@@ -92,10 +93,31 @@ export class Settings {
     return entry.literal ? entry.text : expandPlaceholders(entry.text, (name) => this.any(name));
   }
 
+  /** The same, but undefined where a placeholder cannot be expanded. */
+  expanded(entry: Entry): string | undefined {
+    try {
+      return this.textOf(entry);
+    } catch (error) {
+      if (error instanceof PlaceholderError) return undefined;
+      throw error;
+    }
+  }
+
   /** Any key or variable, whether or not a class declares it. A list is joined by commas. */
   any(key: string): Entry | undefined {
     const { entries = [] } = this.list([key]) ?? {};
     const entry = entries[0] ? { ...entries[0], text: entries.map(({ text }) => text).join(',') } : this.one([key]);
+    return this.orVariable(key, entry);
+  }
+
+  /** Whether a key that holds one value is false. Unlike `any`, it does not scan the sources for a list. */
+  isFalse(key: string): boolean {
+    const entry = this.orVariable(key, this.one([key]));
+    return entry !== undefined && parseBoolean(this.expanded(entry) ?? '') === false;
+  }
+
+  /** A variable wins over a file's entry, also for a key that no class declares. */
+  private orVariable(key: string, entry: Entry | undefined): Entry | undefined {
     if (entry?.where === 'command line' || entry?.literal) return entry;
     const words = key.replace(/([a-z\d])([A-Z])/g, '$1_$2').replaceAll('-', '_');
     const name = [key, variableFor(key), variableFor(words)].find((name) => typeof this.env[name] === 'string');

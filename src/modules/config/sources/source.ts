@@ -7,6 +7,8 @@ export interface Entry {
   readonly where: string;
   /** Placeholders in the text are not expanded. */
   readonly literal?: boolean;
+  /** The name that it was written under, if that is an older ShenYu's name for `key`. */
+  readonly formerKey?: string;
 }
 
 /** One document of a file, the environment or the arguments. Of two entries for one key, the later holds. */
