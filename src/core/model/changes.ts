@@ -32,4 +32,6 @@ export interface Problem {
   readonly message: string;
   /** The cause is a `SlipError`. */
   readonly isSlip?: boolean;
+  /** The slip makes the guard pass the requests that the record covers, where any other slip makes it refuse them. */
+  readonly isSkipped?: boolean;
 }

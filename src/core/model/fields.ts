@@ -72,8 +72,9 @@ export class Fields {
     return this.list(name).map((item, index) => new Fields(item, `${this.label(name)}[${index}]`));
   }
 
+  /** A null item is empty text, as it is in ShenYu. */
   texts(name: string): string[] {
-    return this.list(name).map((item) => this.asText(item, name));
+    return this.list(name).map((item) => this.asText(item ?? '', name));
   }
 
   /** The entries of an object whose values are text. */

@@ -33,7 +33,7 @@ export class Handle<Declared extends HandleFields> {
   }
 
   /** Every other method reads null as absent. In ShenYu, a null in some fields switches their default off. */
-  isNull(name: NameOf<Declared>): boolean {
+  isNull(name: keyof Declared & string): boolean {
     return this.fields.raw[name] === null;
   }
 
@@ -43,6 +43,11 @@ export class Handle<Declared extends HandleFields> {
 
   number<Name extends NameOf<Declared, { kind: 'number' }>>(name: Name): NumberOf<Declared[Name]> {
     return (this.fields.number(name) ?? this.declared[name]!.default) as NumberOf<Declared[Name]>;
+  }
+
+  /** The declared default, for a plugin in which 0 or a negative number stands for it. */
+  defaultNumber(name: NameOf<Declared, { kind: 'number' }>): number {
+    return Number(this.declared[name]!.default);
   }
 
   flag(name: NameOf<Declared, { kind: 'flag' }>): boolean {
@@ -76,11 +81,11 @@ export class Handle<Declared extends HandleFields> {
   }
 
   /** Without `expected`, the error lists the field's choices. */
-  wrong(name: NameOf<Declared>, expected = this.choiceList(name)): FieldError {
+  wrong(name: keyof Declared & string, expected = this.choiceList(name)): FieldError {
     return this.fields.wrong(name, expected);
   }
 
-  slip(name: NameOf<Declared>, expected = this.choiceList(name)): SlipError {
+  slip(name: keyof Declared & string, expected = this.choiceList(name)): SlipError {
     return this.fields.slip(name, expected);
   }
 

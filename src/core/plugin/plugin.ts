@@ -23,7 +23,7 @@ export interface CompileScope {
 }
 
 export interface RuleScope extends CompileScope {
-  /** There is no rule (the selector has `continued: false`), or the rule's handle is blank. */
+  /** There is no rule (the selector has `continued: false`), or the rule's handle is blank or the JSON `null`. */
   readonly absent: boolean;
 }
 
@@ -63,6 +63,8 @@ export interface Plugin<Config = unknown, Rule = unknown, Selector = unknown> {
   readonly pure?: boolean;
   /** An extension that holds its thread. With `shenyu.scheduler.enabled` it runs off the event loop. */
   readonly blocking?: boolean;
+  /** A rule whose handle is blank or the JSON `null` passes its requests on, and is reported as a problem. */
+  readonly skipsBlankRules?: boolean;
   /** The fields of its config and handles. Where a part is not declared, its fields are not checked. */
   readonly fields?: PluginFields;
 

@@ -1,17 +1,19 @@
 import { GatewayError, internalError, messageOf } from '../errors/gateway-error.js';
 import { cannotRun } from '../errors/standard-errors.js';
 import { ConditionSet } from '../matching/condition-set.js';
-import { FieldError, Fields, isBlank, parseEmbedded, SlipError } from '../model/fields.js';
+import { FieldError, Fields, parseEmbedded, SlipError } from '../model/fields.js';
 import { sameRecord } from '../model/parse-record.js';
 import type { Group, PluginData, RuleData, SelectorData } from '../model/records.js';
 import { backtrackingCount } from '../patterns/safe-regex.js';
 import type { Plugin } from '../plugin/plugin.js';
-import type { Findings } from './findings.js';
+import type { Findings, ProblemMarks } from './findings.js';
 import type { Generations, Scope } from './generations.js';
 import type { Stored } from './record-index.js';
 import type { Compiled, RuleEntry, SelectorEntry } from './route-table.js';
 
 const BACKTRACKS = 'has a regex beyond RE2 (look-around or a back-reference), which runs under a time limit';
+
+const BLANK_RULE = new SlipError('the handle is blank, so the rule is skipped and its requests pass unchanged');
 
 export interface Workshop {
   readonly generations: Generations;
@@ -34,6 +36,14 @@ interface CompileInput<R, V> {
 
 const causeOf = (error: unknown): unknown =>
   error instanceof GatewayError && error.cause !== undefined ? error.cause : error;
+
+function marksOf(cause: unknown): ProblemMarks | undefined {
+  if (cause === BLANK_RULE) return { isSlip: true, isSkipped: true };
+  return cause instanceof SlipError ? { isSlip: true } : undefined;
+}
+
+/** ShenYu reads both blank text and the JSON `null` as no handle at all. */
+const isNoHandle = (handle: string): boolean => /^\s*(null\s*)?$/.test(handle);
 
 /** A selector's handle means nothing to most plugins, so for them it cannot be wrong. */
 function lenientJson(text: string): unknown {
@@ -102,7 +112,10 @@ export class RecordCompiler {
       group: 'RULE',
       key: stored.record.id,
       conditions: (record) => (takesAll ? ConditionSet.ALWAYS : ruleConditions(record, this.isGuard)),
-      value: ({ handle }, scope) => this.ruleValue(handle, scope),
+      value: ({ handle }, scope) => {
+        if (this.plugin.skipsBlankRules && isNoHandle(handle)) throw BLANK_RULE;
+        return this.ruleValue(handle, scope);
+      },
     });
     return this.entry(unit, takesAll ? 0 : unit.data.conditionDataList.length, stored.place, takesAll ? -1 : 1);
   }
@@ -115,7 +128,7 @@ export class RecordCompiler {
   }
 
   private ruleValue(handle: string, scope: Scope): unknown {
-    scope.absent = isBlank(handle);
+    scope.absent = isNoHandle(handle);
     const parsed = parseEmbedded(handle, 'handle');
     return this.plugin.compileRule ? this.plugin.compileRule(new Fields(parsed, 'handle'), scope) : parsed;
   }
@@ -155,7 +168,7 @@ export class RecordCompiler {
     problems.clear(group, key);
     if (isReusable(record)) return { ...previous!, data: record };
 
-    const { unit, failure, isAnswer, isSlip } = this.attempt(record, input);
+    const { unit, failure, isAnswer, marks } = this.attempt(record, input);
     let result = unit;
     if (failure !== undefined && fallback && !isAnswer && !this.isGuard) {
       const older = isReusable(fallback) ? previous! : this.attempt(fallback, input).unit;
@@ -164,7 +177,7 @@ export class RecordCompiler {
     }
     if (failure !== undefined) {
       const message = result === unit ? failure : `${failure}; the last good version stays`;
-      problems.set(group, key, record.name, message, isSlip);
+      problems.set(group, key, record.name, message, marks);
     }
     if (previous && previous.scope !== result.scope) generations.retire(previous.scope);
     return result;
@@ -188,12 +201,13 @@ export class RecordCompiler {
       const unit: Unit<R, V> = { data, value: undefined, refusal, scope, conditions };
       const cause = causeOf(error);
       const failure = `${error === conditions.fault ? 'a condition: ' : ''}${messageOf(cause)}`;
-      return { unit, failure, isAnswer, isSlip: cause instanceof SlipError };
+      return { unit, failure, isAnswer, marks: marksOf(cause) };
     }
   }
 
   private refusalFor(error: unknown): GatewayError | 'pass' {
     const { role, name } = this.plugin;
+    if (error === BLANK_RULE) return 'pass';
     if (role === 'guard' && !this.shop.ignored.has(name)) return cannotRun(name);
     if (role !== 'proxy') return 'pass';
     return error instanceof GatewayError ? error : internalError(error);

@@ -1,7 +1,27 @@
 import { isBlank } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
-import { ILLEGAL_AUTHORIZATION, requireDefaultHandleType } from '../shared/credentials.js';
+import { HANDLE_TYPE_FIELDS, ILLEGAL_AUTHORIZATION, requireDefaultHandleType } from '../shared/credentials.js';
 import { Secret } from '../shared/secret.js';
+
+const CONFIG = {
+  defaultHandleJson: {
+    kind: 'any',
+    noEffect: true,
+    about: 'shenyu-admin stores this field, but ShenYu never uses it.',
+  },
+} as const satisfies HandleFields;
+
+const RULE = {
+  authorization: {
+    kind: 'text',
+    required: true,
+    about:
+      'The whole `Authorization` header that a request must have, such as `Basic dXNlcjpwYXNz`. Nothing is decoded.',
+  },
+  ...HANDLE_TYPE_FIELDS,
+} as const satisfies HandleFields;
 
 export const basicAuthPlugin = () =>
   definePlugin({
@@ -9,9 +29,10 @@ export const basicAuthPlugin = () =>
     order: 150,
     role: 'guard',
     pure: true,
-    compileRule(handle): Secret | undefined {
-      requireDefaultHandleType(handle);
-      const expected = handle.text('authorization');
+    fields: { config: CONFIG, rule: RULE },
+    compileRule(fields): Secret | undefined {
+      requireDefaultHandleType(fields);
+      const expected = new Handle(fields, RULE).text('authorization');
       return isBlank(expected) ? undefined : new Secret(expected);
     },
     onRequest: ({ headers }, { rule: expected }) =>

@@ -1,5 +1,6 @@
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import { Fields, isBlank, isObject } from '../../core/model/fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
 import type { CompileScope, Match, Plugin } from '../../core/plugin/plugin.js';
 import { RedisLink } from '../shared/redis/redis-link.js';
@@ -7,20 +8,19 @@ import { parseRedisSettings } from '../shared/redis/redis-settings.js';
 import { whenReady } from '../shared/when-ready.js';
 import { keyOf, variantOf } from './cache-key.js';
 import type { CacheStore } from './cache-store.js';
+import { CACHE_RULE, STORE_FIELDS } from './cache.fields.js';
 import { MemoryStore } from './memory-store.js';
 import { RedisStore } from './redis-store.js';
 import { recordResponse } from './response-recorder.js';
-
-const MIB = 2 ** 20;
 
 interface CacheRule {
   readonly id: string;
   readonly ttlMs: number;
 }
 
-function bytes(fields: Fields, name: string, fallback: number): number {
-  const value = fields.number(name, fallback);
-  if (!Number.isSafeInteger(value) || value < 1) throw fields.wrong(name, 'a whole number of bytes, 1 or more');
+function bytes(store: Handle<typeof STORE_FIELDS>, name: 'maxBytes' | 'maxEntryBytes'): number {
+  const value = store.number(name);
+  if (!Number.isSafeInteger(value) || value < 1) throw store.wrong(name, 'a whole number of bytes, 1 or more');
   return value;
 }
 
@@ -31,6 +31,7 @@ export class CachePlugin implements Plugin<CacheStore, CacheRule, CacheStore | u
   readonly name = 'cache';
   readonly order = 10;
   readonly role = 'cache';
+  readonly fields = { config: STORE_FIELDS, selector: STORE_FIELDS, rule: CACHE_RULE };
   private context!: PluginContext;
 
   setup(context: PluginContext): void {
@@ -47,11 +48,12 @@ export class CachePlugin implements Plugin<CacheStore, CacheRule, CacheStore | u
   compileSelector(handle: unknown, scope: CompileScope): CacheStore | undefined {
     if (!isObject(handle)) return undefined;
     const fields = new Fields(handle, 'handle');
-    return isBlank(fields.text('url')) ? undefined : this.compileConfig(fields, scope);
+    return isBlank(new Handle(fields, STORE_FIELDS).text('url')) ? undefined : this.compileConfig(fields, scope);
   }
 
-  compileRule(handle: Fields, { id }: CompileScope): CacheRule {
-    const seconds = handle.number('timeoutSeconds', 60);
+  compileRule(fields: Fields, { id }: CompileScope): CacheRule {
+    const handle = new Handle(fields, CACHE_RULE);
+    const seconds = handle.number('timeoutSeconds');
     if (seconds < 0) throw handle.wrong('timeoutSeconds', '0 or more');
     return { id, ttlMs: Math.ceil(Math.min(seconds, 2 ** 31) * 1000) };
   }
@@ -73,12 +75,13 @@ export class CachePlugin implements Plugin<CacheStore, CacheRule, CacheStore | u
   }
 
   private storeOf(fields: Fields): CacheStore {
-    const maxEntryBytes = bytes(fields, 'maxEntryBytes', MIB);
-    const type = fields.text('cacheType').trim() || 'memory';
-    if (type === 'memory') return new MemoryStore(bytes(fields, 'maxBytes', 32 * MIB), maxEntryBytes);
-    if (type !== 'redis') throw fields.wrong('cacheType', 'memory or redis');
+    const store = new Handle(fields, STORE_FIELDS);
+    const maxEntryBytes = bytes(store, 'maxEntryBytes');
+    const type = store.text('cacheType').trim() || STORE_FIELDS.cacheType.default;
+    if (type === 'memory') return new MemoryStore(bytes(store, 'maxBytes'), maxEntryBytes);
+    if (type !== 'redis') throw store.wrong('cacheType');
     const redis = parseRedisSettings(fields);
-    if (!redis) throw fields.wrong('url', 'given when cacheType is redis');
+    if (!redis) throw store.wrong('url', 'given when cacheType is redis');
     return new RedisStore(new RedisLink(redis, () => this.context.log, 'cache asks the upstream'), maxEntryBytes);
   }
 }

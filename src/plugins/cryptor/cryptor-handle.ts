@@ -1,6 +1,39 @@
 import { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Fields } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { type Cipher, rsaDecrypter, rsaEncrypter } from './rsa.js';
+
+export const CRYPTOR_RULE = {
+  way: {
+    kind: 'choice',
+    choices: ['encrypt', 'decrypt'],
+    required: true,
+    about: 'Whether the fields are encrypted or decrypted.',
+  },
+  strategyName: {
+    kind: 'choice',
+    choices: ['rsa'],
+    required: true,
+    about: 'The cipher. `rsa` is one RSA block with PKCS#1 v1.5 padding, written in Base64.',
+  },
+  fieldNames: {
+    kind: 'text',
+    required: true,
+    about: 'The fields of the JSON body to convert, separated by commas. Dots lead into objects, as in `user.phone`.',
+  },
+  encryptKey: { kind: 'text', about: 'The public key, as X.509 in Base64. It is needed when `way` is `encrypt`.' },
+  decryptKey: { kind: 'text', about: 'The private key, as PKCS#8 in Base64. It is needed when `way` is `decrypt`.' },
+  mapType: {
+    kind: 'choice',
+    choices: ['all', 'field'],
+    default: 'all',
+    about:
+      '`all` replaces the fields within the body. With `field` and a single name, the converted value becomes the whole body.',
+  },
+} as const satisfies HandleFields;
+
+type FieldName = keyof typeof CRYPTOR_RULE;
 
 export type Side = 'request' | 'response';
 
@@ -23,8 +56,9 @@ export function conversionFailed(encrypts: boolean, status = 200, cause?: Error)
 }
 
 /** Any fault is thrown, so the requests that the rule covers are refused before the upstream is called. */
-export function compileCryptorRule(handle: Fields, side: Side): CryptorRule {
-  const required = (field: string): string => {
+export function compileCryptorRule(fields: Fields, side: Side): CryptorRule {
+  const handle = new Handle(fields, CRYPTOR_RULE);
+  const required = (field: FieldName): string => {
     const text = handle.text(field).trim();
     if (text === '') throw misconfigured(side, field);
     return text;
@@ -39,10 +73,11 @@ export function compileCryptorRule(handle: Fields, side: Side): CryptorRule {
   if (names.size === 0) throw misconfigured(side, 'fieldNames');
 
   const encrypts = way !== 'decrypt';
-  const unusable = (field: string, expected: string) => conversionFailed(encrypts, 200, handle.wrong(field, expected));
-  if (encrypts && way !== 'encrypt') throw unusable('way', 'encrypt or decrypt');
+  const unusable = (field: FieldName, expected?: string) =>
+    conversionFailed(encrypts, 200, handle.wrong(field, expected));
+  if (way !== 'encrypt' && way !== 'decrypt') throw unusable('way');
   const key = required(`${way}Key`);
-  if (strategy !== 'rsa') throw unusable('strategyName', 'rsa');
+  if (strategy !== 'rsa') throw unusable('strategyName');
 
   let cipher: Cipher;
   try {

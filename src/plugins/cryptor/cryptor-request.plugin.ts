@@ -1,7 +1,7 @@
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { jsonOf, replaceText } from '../shared/json/json-body.js';
 import { convertFields, findFields } from './convert-fields.js';
-import { compileCryptorRule, conversionFailed, misconfigured } from './cryptor-handle.js';
+import { compileCryptorRule, conversionFailed, CRYPTOR_RULE, misconfigured } from './cryptor-handle.js';
 
 const FIELD_ABSENT = misconfigured('request', 'fieldNames');
 
@@ -10,6 +10,8 @@ export const cryptorRequestPlugin = () =>
     name: 'cryptorRequest',
     order: 100,
     role: 'guard',
+    skipsBlankRules: true,
+    fields: { config: {}, rule: CRYPTOR_RULE },
     compileRule: (handle) => compileCryptorRule(handle, 'request'),
     async onRequest(exchange, { rule }) {
       if (!exchange.body.present) return FIELD_ABSENT;

@@ -4,7 +4,7 @@ import { askForReadableResponse, readForEditing, replaceText, textOf } from '../
 import { parseJson } from '../shared/json/parse-json.js';
 import { isJsonType, isStreamType, mediaTypeOf } from '../shared/media-type.js';
 import { convertFields, findFields } from './convert-fields.js';
-import { compileCryptorRule, conversionFailed, type CryptorRule } from './cryptor-handle.js';
+import { compileCryptorRule, conversionFailed, CRYPTOR_RULE, type CryptorRule } from './cryptor-handle.js';
 
 /** Anything else is looked into, whatever its label: JSON sent as a page must not slip by. */
 const isOpaque = (type: string): boolean => isStreamType(type) || /^(image|audio|video|font)\//.test(type);
@@ -32,6 +32,8 @@ export const cryptorResponsePlugin = () =>
     order: 410,
     role: 'guard',
     pure: true,
+    skipsBlankRules: true,
+    fields: { config: {}, rule: CRYPTOR_RULE },
     compileRule: (handle) => compileCryptorRule(handle, 'response'),
     onRequest(exchange, { rule }) {
       askForReadableResponse(exchange);

@@ -37,7 +37,7 @@ export const dividePlugin = () =>
     rpcTypes: ['http'],
     upstreamProtocol: 'http://',
     pure: true,
-    fields: { rule: RULE },
+    fields: { config: {}, rule: RULE },
     compileRule(fields) {
       const handle = new Handle(fields, RULE);
       return {

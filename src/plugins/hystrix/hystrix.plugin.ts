@@ -1,31 +1,39 @@
 import type { SlotLimit } from '../../core/limits/limits.js';
 import type { Fields } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle, type NameOf } from '../../core/plugin/handle.js';
 import type { RuleScope } from '../../core/plugin/plugin.js';
 import { RecentCalls } from '../shared/protection/call-windows.js';
 import { CircuitBreaker, percentageReached } from '../shared/protection/circuit-breaker.js';
-import { compileFallback } from '../shared/protection/fallback.js';
+import { compileFallback, fallbackUriOf } from '../shared/protection/fallback.js';
 import { ProtectingPlugin } from '../shared/protection/protecting-plugin.js';
 import type { Protection } from '../shared/protection/protection.js';
+import { HYSTRIX_RULE, type POOL_FIELDS } from './hystrix.fields.js';
 
 const WINDOW_MS = 10_000;
 const SEMAPHORE = 1;
 
+type HystrixHandle = Handle<typeof HYSTRIX_RULE>;
+
 /** 0 means the default. */
-function amount(handle: Fields, name: string, fallback: number): number {
-  const value = handle.number(name, 0);
+function amount<Declared extends HandleFields>(
+  handle: Handle<Declared>,
+  name: NameOf<Declared, { kind: 'number' }>,
+): number {
+  const value = handle.number(name) ?? 0;
   if (value < 0) throw handle.wrong(name, '0 or more');
-  return value || fallback;
+  return value || handle.defaultNumber(name);
 }
 
 /** There are no threads to isolate, so a pool is its size in slots, and its queue. A queue of -1 is none. */
-function poolSlots(pool: Fields): SlotLimit {
+function poolSlots(pool: Handle<typeof POOL_FIELDS>): SlotLimit {
   return {
-    running: Math.max(amount(pool, 'coreSize', 10), amount(pool, 'maximumSize', 10)),
-    waiting: Math.max(0, pool.number('maxQueueSize', 0) || 12),
+    running: Math.max(amount(pool, 'coreSize'), amount(pool, 'maximumSize')),
+    waiting: Math.max(0, pool.number('maxQueueSize') || pool.defaultNumber('maxQueueSize')),
   };
 }
 
-function identity(handle: Fields, name: string, scope: RuleScope): string {
+function identity(handle: HystrixHandle, name: 'commandKey' | 'groupKey', scope: RuleScope): string {
   const given = handle.text(name).trim();
   return given ? `hystrix:${name}:${given}` : `hystrix:rule:${scope.id}`;
 }
@@ -33,21 +41,23 @@ function identity(handle: Fields, name: string, scope: RuleScope): string {
 export class HystrixPlugin extends ProtectingPlugin {
   readonly name = 'hystrix';
   readonly order = 130;
+  readonly fields = { config: {}, rule: HYSTRIX_RULE };
   protected readonly counters = { 500: 'shenyu_hystrix_request_circuitbreaker_total' };
   private readonly breakers = new Map<string, { readonly breaker: CircuitBreaker; rules: number }>();
 
-  compileRule(handle: Fields, scope: RuleScope): Protection {
+  compileRule(fields: Fields, scope: RuleScope): Protection {
+    const handle = new Handle(fields, HYSTRIX_RULE);
     const command = identity(handle, 'commandKey', scope);
-    const pooled = handle.number('executionIsolationStrategy', SEMAPHORE) !== SEMAPHORE;
-    const timeoutMs = handle.number('timeout', 3000);
+    const pooled = handle.number('executionIsolationStrategy') !== SEMAPHORE;
+    const timeoutMs = handle.number('timeout');
     if (timeoutMs < 0) throw handle.wrong('timeout', '0 or more');
     return {
       key: pooled ? identity(handle, 'groupKey', scope) : command,
       slots: pooled
         ? poolSlots(handle.object('hystrixThreadPoolConfig'))
-        : { running: amount(handle, 'maxConcurrentRequests', 100) },
+        : { running: amount(handle, 'maxConcurrentRequests') },
       timeoutMs,
-      fallback: compileFallback(handle.text('callBackUri', '/fallback/hystrix')),
+      fallback: compileFallback(fallbackUriOf(handle, 'callBackUri')),
       overloadIsFailure: true,
       masksErrors: true,
       // Last, since nothing may throw once the breaker counts this rule.
@@ -59,10 +69,10 @@ export class HystrixPlugin extends ProtectingPlugin {
   }
 
   /** Rules with the same command and thresholds share a breaker. */
-  private breakerOf(command: string, handle: Fields, scope: RuleScope): CircuitBreaker {
-    const minimumCalls = amount(handle, 'requestVolumeThreshold', 20);
-    const percentage = amount(handle, 'errorThresholdPercentage', 50);
-    const openMs = amount(handle, 'sleepWindowInMilliseconds', 5000);
+  private breakerOf(command: string, handle: HystrixHandle, scope: RuleScope): CircuitBreaker {
+    const minimumCalls = amount(handle, 'requestVolumeThreshold');
+    const percentage = amount(handle, 'errorThresholdPercentage');
+    const openMs = amount(handle, 'sleepWindowInMilliseconds');
     const key = `${minimumCalls}:${percentage}:${openMs}:${command}`;
     const shared = this.breakers.get(key) ?? {
       rules: 0,

@@ -1,7 +1,7 @@
 import type { Logger } from '../../core/plugin/logger.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { ExchangeRecord } from './exchange-record.js';
-import { compileKeywords } from './masker.js';
+import { compileKeywords, MASK_FIELDS } from './masker.js';
 
 export function loggingConsolePlugin() {
   let log: Logger;
@@ -11,6 +11,7 @@ export function loggingConsolePlugin() {
     setup(context) {
       log = context.log;
     },
+    fields: { config: {}, rule: MASK_FIELDS },
     compileRule: compileKeywords,
     onRequest(exchange, { rule: keywords }) {
       const record = new ExchangeRecord(exchange);

@@ -1,6 +1,19 @@
 import { hash } from 'node:crypto';
 import { decodeComponent } from '../../core/exchange/url-encoding.js';
 import type { Fields } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
+
+export const MASK_FIELDS = {
+  maskStatus: { kind: 'flag', default: false, about: 'Whether the values that `keyword` names are masked in the log.' },
+  keyword: { kind: 'text', about: 'The names of the headers, parameters and JSON keys to mask, separated by `;`.' },
+  maskType: {
+    kind: 'choice',
+    choices: ['dataMaskByMD5', 'dataMaskByCharReplace'],
+    default: 'dataMaskByMD5',
+    about: 'Whether a masked value shows as its MD5 hash, or with its middle half replaced by stars.',
+  },
+} as const satisfies HandleFields;
 
 const HIDDEN = '***';
 const CREDENTIAL_NAMES =
@@ -15,10 +28,7 @@ function starMiddle(text: string): string {
   return chars.fill('*', start, start + count).join('');
 }
 
-const MASKS = new Map([
-  ['dataMaskByMD5', md5],
-  ['dataMaskByCharReplace', starMiddle],
-]);
+const MASKS = { dataMaskByMD5: md5, dataMaskByCharReplace: starMiddle };
 
 function keywordTest(keyword: string): (name: string) => boolean {
   if (keyword.length <= 6) return (name) => name === keyword;
@@ -32,17 +42,18 @@ export interface Keywords {
 }
 
 /** Undefined unless the handle turns masking on. */
-export function compileKeywords(handle: Fields): Keywords | undefined {
+export function compileKeywords(fields: Fields): Keywords | undefined {
+  const handle = new Handle(fields, MASK_FIELDS);
   const keywords = handle
     .text('keyword')
     .toLowerCase()
     .split(';')
     .map((word) => word.trim())
     .filter(Boolean);
-  if (!handle.flag('maskStatus', false) || keywords.length === 0) return undefined;
-  const mask = MASKS.get(handle.text('maskType') || 'dataMaskByMD5');
-  if (!mask) throw handle.wrong('maskType', [...MASKS.keys()].join(' or '));
-  return { tests: keywords.map(keywordTest), mask };
+  if (!handle.flag('maskStatus') || keywords.length === 0) return undefined;
+  const type = handle.choice('maskType');
+  if (!type) throw handle.wrong('maskType');
+  return { tests: keywords.map(keywordTest), mask: MASKS[type] };
 }
 
 /** Masks what the rule's keywords name. Credentials are hidden whatever the rule says, since neither mask is safe for them. */

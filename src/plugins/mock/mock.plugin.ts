@@ -1,6 +1,8 @@
 import { internalError } from '../../core/errors/gateway-error.js';
 import type { Exchange, Reply } from '../../core/exchange/exchange.js';
 import { decodeComponent, fromBytes, pairsOf } from '../../core/exchange/url-encoding.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { jsonOf } from '../shared/json/json-body.js';
 import type { Json, JsonObject } from '../shared/json/json.js';
@@ -8,6 +10,18 @@ import { requestUri } from '../shared/request-uri.js';
 import { standardStatus } from '../shared/status-code.js';
 import { Rendering } from './rendering.js';
 import { compileTemplate } from './template.js';
+
+const RULE = {
+  httpStatusCode: {
+    kind: 'number',
+    required: true,
+    about: 'The status of the answer. It must be a standard HTTP status.',
+  },
+  responseContent: {
+    kind: 'text',
+    about: 'The JSON body of the answer. Placeholders such as `${email}` are filled in for each request.',
+  },
+} as const satisfies HandleFields;
 
 const HEADERS = { 'Content-Type': 'application/json' };
 
@@ -38,8 +52,10 @@ export const mockPlugin = () =>
   definePlugin({
     name: 'mock',
     order: 1,
-    compileRule(handle, scope) {
+    fields: { config: {}, rule: RULE },
+    compileRule(fields, scope) {
       if (scope.absent) return undefined;
+      const handle = new Handle(fields, RULE);
       const status = handle.number('httpStatusCode');
       if (status === undefined) throw internalError(handle.wrong('httpStatusCode', 'given'));
       const content = handle.text('responseContent');

@@ -1,13 +1,29 @@
 import type { Exchange, UpstreamResponse } from '../../core/exchange/exchange.js';
 import type { Fields } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
-import { type HeaderEdit, HeaderEditReader, isFramingHeader } from '../shared/header-edits.js';
+import { HEADER_EDIT_FIELDS, type HeaderEdit, HeaderEditReader, isFramingHeader } from '../shared/header-edits.js';
 import { askForReadableResponse, hasNoBody, readForEditing, replaceText, textOf } from '../shared/json/json-body.js';
-import { compileJsonEdits, type JsonEdit } from '../shared/json/json-edits.js';
+import { compileJsonEdits, type JsonEdit, jsonEditFields } from '../shared/json/json-edits.js';
 import { parseJson } from '../shared/json/parse-json.js';
 import { writeJson } from '../shared/json/write-json.js';
 import { isJsonType, mediaTypeOf } from '../shared/media-type.js';
 import { standardStatus } from '../shared/status-code.js';
+
+const RULE = {
+  ...HEADER_EDIT_FIELDS,
+  replaceHeaderKeys: {
+    kind: 'pairs',
+    about: 'New values for headers, by name. A header that the response lacks is not added.',
+  },
+  statusCode: {
+    kind: 'number',
+    default: 0,
+    about: "A standard HTTP status to send in place of the upstream's. 0 keeps the upstream's.",
+  },
+  ...jsonEditFields('Body'),
+} as const satisfies HandleFields;
 
 interface Rule {
   readonly headerEdits: readonly HeaderEdit[];
@@ -21,9 +37,10 @@ const isFixed = (name: string): boolean => isFramingHeader(name) || /^content-(t
 /** Spring labels JSON that a controller returns as a string `text/plain`. */
 const mayBeJson = (type: string): boolean => type === '' || type === 'text/plain' || isJsonType(type);
 
-function compileRule(handle: Fields): Rule {
+function compileRule(fields: Fields): Rule {
+  const handle = new Handle(fields, RULE);
   const header = new HeaderEditReader(handle, isFixed);
-  const status = handle.number('statusCode', 0);
+  const status = handle.number('statusCode');
   return {
     headerEdits: [
       ...header.add('addHeaders'),
@@ -32,7 +49,7 @@ function compileRule(handle: Fields): Rule {
       ...header.remove('removeHeaderKeys'),
     ],
     status: status > 0 ? standardStatus(status) : undefined,
-    editJson: compileJsonEdits(handle, 'Body'),
+    editJson: compileJsonEdits(fields, 'Body'),
   };
 }
 
@@ -59,6 +76,7 @@ export const modifyResponsePlugin = () =>
     order: 220,
     rpcTypes: ['http', 'springCloud'],
     pure: true,
+    fields: { config: {}, rule: RULE },
     compileRule,
     onRequest(exchange, { rule }) {
       const { editJson } = rule;

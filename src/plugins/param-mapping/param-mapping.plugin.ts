@@ -2,7 +2,7 @@ import { badRequest } from '../../core/errors/gateway-error.js';
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { jsonOf, replaceBody, replaceText } from '../shared/json/json-body.js';
-import { compileJsonEdits, type JsonEdit } from '../shared/json/json-edits.js';
+import { compileJsonEdits, type JsonEdit, jsonEditFields } from '../shared/json/json-edits.js';
 import { writeJson } from '../shared/json/write-json.js';
 import { FORM_TYPE, mediaTypeOf } from '../shared/media-type.js';
 import { parseForm, writeForm } from './form-document.js';
@@ -30,6 +30,7 @@ export const paramMappingPlugin = () =>
   definePlugin({
     name: 'paramMapping',
     order: 70,
+    fields: { config: {}, rule: jsonEditFields('Parameter') },
     compileRule: (handle) => compileJsonEdits(handle, 'Parameter'),
     onRequest(exchange, { rule: edit }) {
       if (!edit || !exchange.body.present) return undefined;

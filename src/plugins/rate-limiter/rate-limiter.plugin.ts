@@ -4,17 +4,18 @@ import type { Fields } from '../../core/model/fields.js';
 import type { PluginContext } from '../../core/plugin/plugin-context.js';
 import type { CompileScope, Match, Plugin } from '../../core/plugin/plugin.js';
 import { RedisLink } from '../shared/redis/redis-link.js';
-import { parseRedisSettings } from '../shared/redis/redis-settings.js';
+import { parseRedisSettings, REDIS_FIELDS } from '../shared/redis/redis-settings.js';
 import { tooManyRequests } from '../shared/too-many-requests.js';
 import { whenReady } from '../shared/when-ready.js';
 import { GatewayCounter } from './gateway-counter.js';
-import { compileRateRule, type RateCounter, type RateRule } from './rate-rule.js';
+import { compileRateRule, RATE_RULE, type RateCounter, type RateRule } from './rate-rule.js';
 import { RedisCounter } from './redis-counter.js';
 
 export class RateLimiterPlugin implements Plugin<RateCounter, RateRule> {
   readonly name = 'rateLimiter';
   readonly order = 60;
   readonly role = 'limiter';
+  readonly fields = { config: REDIS_FIELDS, rule: RATE_RULE };
   readonly compileRule = compileRateRule;
   private context!: PluginContext;
 

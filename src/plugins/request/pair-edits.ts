@@ -1,10 +1,11 @@
 import { isHeaderName, toHeaderValue } from '../../core/exchange/header-list.js';
 import { decodeComponent, encodeComponent, splitPair } from '../../core/exchange/url-encoding.js';
-import type { Fields } from '../../core/model/fields.js';
+import type { Handle } from '../../core/plugin/handle.js';
+import type { Noun, PairEditFields } from './request.fields.js';
 
 /** How a list of `name=value` pairs is written. The encoders give undefined for text that cannot be written. */
 interface PairSyntax {
-  readonly noun: 'Parameter' | 'Cookie';
+  readonly noun: Noun;
   readonly joiner: string;
   split(text: string): string[];
   decodeName(name: string): string;
@@ -30,6 +31,9 @@ export const COOKIES: PairSyntax = {
   encodeValue: (value) => (value.includes(';') ? undefined : toHeaderValue(value)),
 };
 
+type Group = Handle<PairEditFields>;
+type PairsField = `${'add' | 'set'}${Noun}s` | `replace${Noun}Keys`;
+
 interface Pair {
   readonly name: string;
   /** As it goes on the wire. */
@@ -42,14 +46,14 @@ type PairEdit = (pairs: readonly Pair[]) => readonly Pair[];
 const without = (pairs: readonly Pair[], name: string): readonly Pair[] =>
   pairs.some((pair) => pair.name === name) ? pairs.filter((pair) => pair.name !== name) : pairs;
 
-function readEdits(group: Fields, syntax: PairSyntax): PairEdit[] {
+function readEdits(group: Group, syntax: PairSyntax): PairEdit[] {
   const { noun } = syntax;
-  const rows = (field: string) => group.pairs(field).filter(([name]) => name !== '');
-  const written = (text: string | undefined, field: string): string => {
+  const rows = (field: PairsField) => group.pairs(field).filter(([name]) => name !== '');
+  const written = (text: string | undefined, field: PairsField): string => {
     if (text === undefined) throw group.wrong(field, `made of names and values that a ${noun.toLowerCase()} can have`);
     return text;
   };
-  const newPairs = (field: string): Pair[] =>
+  const newPairs = (field: PairsField): Pair[] =>
     rows(field).map(([name, value]) => {
       return { name, text: `${written(syntax.encodeName(name), field)}=${written(syntax.encodeValue(value), field)}` };
     });
@@ -90,7 +94,7 @@ function readEdits(group: Fields, syntax: PairSyntax): PairEdit[] {
 }
 
 /** Undefined when the group has no edits. The pairs that are not edited keep their bytes and their order. */
-export function compilePairEdits(group: Fields, syntax: PairSyntax): ((text: string) => string) | undefined {
+export function compilePairEdits(group: Group, syntax: PairSyntax): ((text: string) => string) | undefined {
   const edits = readEdits(group, syntax);
   if (edits.length === 0) return undefined;
   const toPair = (text: string): Pair => ({ name: syntax.decodeName(splitPair(text)[0]), text });

@@ -1,11 +1,13 @@
 import type { ResponseHook } from '../../core/exchange/exchange.js';
 import type { Fields } from '../../core/model/fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { type HeaderEdit, HeaderEditReader } from '../shared/header-edits.js';
 import { compilePairEdits, COOKIES, QUERY } from './pair-edits.js';
+import { type PairEditFields, REQUEST_RULE } from './request.fields.js';
 import { uniqueHeaderEdits } from './unique-headers.js';
 
-function cookieEdits(group: Fields): HeaderEdit[] {
+function cookieEdits(group: Handle<PairEditFields>): HeaderEdit[] {
   const edit = compilePairEdits(group, COOKIES);
   if (!edit) return [];
   return [
@@ -19,12 +21,13 @@ function cookieEdits(group: Fields): HeaderEdit[] {
   ];
 }
 
-function responseHook(handle: Fields): ResponseHook | undefined {
-  const edits = uniqueHeaderEdits(handle, 'respUniqueHeaders', 'respHeaderUniqueStrategy');
+function responseHook(handle: Handle<typeof REQUEST_RULE>): ResponseHook | undefined {
+  const edits = uniqueHeaderEdits(handle, 'resp');
   return edits.length === 0 ? undefined : ({ headers }) => edits.forEach((edit) => edit(headers));
 }
 
-function compileRule(handle: Fields) {
+function compileRule(fields: Fields) {
+  const handle = new Handle(fields, REQUEST_RULE);
   const header = new HeaderEditReader(handle.object('header'));
   return {
     editQuery: compilePairEdits(handle.object('parameter'), QUERY),
@@ -34,9 +37,9 @@ function compileRule(handle: Fields) {
       ...header.set('setHeaders'),
       ...header.rename('replaceHeaderKeys'),
       ...header.remove('removeHeaderKeys'),
-      ...uniqueHeaderEdits(handle, 'requestUniqueHeaders', 'requestHeaderUniqueStrategy'),
+      ...uniqueHeaderEdits(handle, 'request'),
     ],
-    preserveHost: handle.flag('preserveHost', false),
+    preserveHost: handle.flag('preserveHost'),
     onResponse: responseHook(handle),
   };
 }
@@ -47,6 +50,7 @@ export const requestPlugin = () =>
     order: 120,
     rpcTypes: ['http', 'springCloud', 'websocket'],
     pure: true,
+    fields: { config: {}, rule: REQUEST_RULE },
     compileRule,
     onRequest(exchange, { rule }) {
       if (rule.preserveHost) exchange.preserveHost = true;

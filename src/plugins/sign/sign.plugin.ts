@@ -1,11 +1,20 @@
-import { badRequest } from '../../core/errors/gateway-error.js';
 import type { Outcome } from '../../core/exchange/exchange.js';
 import { isBlank } from '../../core/model/fields.js';
+import type { HandleFields } from '../../core/plugin/handle-fields.js';
+import { Handle } from '../../core/plugin/handle.js';
 import { definePlugin } from '../../core/plugin/plugin.js';
 import { unauthorized } from '../shared/credentials.js';
 import { Secret } from '../shared/secret.js';
 import { mayCall, setAppParam } from './app-grants.js';
 import { readSignedRequest } from './signed-request.js';
+
+const RULE = {
+  signRequestBody: {
+    kind: 'flag',
+    default: false,
+    about: "Whether the signature also covers the request's body and, in version 1.0.0, its query.",
+  },
+} as const satisfies HandleFields;
 
 const WRONG_VERSION = unauthorized('sign version does not exist or is wrong!');
 const INCOMPLETE = unauthorized('sign parameters are incomplete!');
@@ -15,10 +24,10 @@ const WRONG_SIGNATURE = unauthorized('signature value is error!');
 
 const DEFAULT_DELAY_MINUTES = 5;
 
-function wholeMinutesFromNow(timestamp: string): number {
-  if (!/^[+-]?\d{1,19}$/.test(timestamp)) throw badRequest(`For input string: "${timestamp.slice(0, 32)}"`);
-  return Math.floor(Math.abs(Date.now() - Number(timestamp)) / 60_000);
-}
+const TIMESTAMP = /^[+-]?\d{1,19}$/;
+
+const wholeMinutesFromNow = (timestamp: string): number =>
+  Math.floor(Math.abs(Date.now() - Number(timestamp)) / 60_000);
 
 export function signPlugin() {
   let delayMinutes = DEFAULT_DELAY_MINUTES;
@@ -29,11 +38,13 @@ export function signPlugin() {
     setup(context) {
       delayMinutes = Number(context.setting('shenyu.sign.delay') ?? DEFAULT_DELAY_MINUTES);
     },
-    compileRule: (handle) => ({ signsBody: handle.flag('signRequestBody', false) }),
+    fields: { config: {}, rule: RULE },
+    compileRule: (fields) => ({ signsBody: new Handle(fields, RULE).flag('signRequestBody') }),
     onRequest(exchange, { rule }) {
       const request = readSignedRequest(exchange);
       if (!request) return WRONG_VERSION;
-      if ([request.appKey, request.timestamp, request.signature].some(isBlank)) return INCOMPLETE;
+      if (isBlank(request.appKey) || isBlank(request.signature) || !TIMESTAMP.test(request.timestamp))
+        return INCOMPLETE;
       const isFresh = wholeMinutesFromNow(request.timestamp) <= delayMinutes;
       if (!isFresh) return unauthorized(`The signature timestamp has exceeded ${delayMinutes} minutes!`);
       const app = exchange.appAuth(request.appKey);
@@ -42,7 +53,8 @@ export function signPlugin() {
       if (!mayCall(app, exchange.path)) return PATH_NOT_ALLOWED;
 
       const verify = (body?: Buffer): Outcome => {
-        if (!new Secret(request.expected(app.appSecret, body)).equalsText(request.signature)) return WRONG_SIGNATURE;
+        const expected = request.expected(app.appSecret, body);
+        if (expected === undefined || !new Secret(expected).equalsText(request.signature)) return WRONG_SIGNATURE;
         return setAppParam(exchange, app);
       };
       if (!rule.signsBody) return verify();

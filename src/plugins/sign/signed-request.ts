@@ -1,18 +1,20 @@
 import { createHash, createHmac } from 'node:crypto';
-import { badRequest, internalError } from '../../core/errors/gateway-error.js';
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { fromBytes, pairsOf, unescapeBytes } from '../../core/exchange/url-encoding.js';
+import { isObject } from '../../core/model/fields.js';
 import { jsonOf } from '../shared/json/json-body.js';
-import { parseJson } from '../shared/json/parse-json.js';
 import { javaText } from '../shared/json/write-json.js';
 
-/** What a request claims, in either version of the scheme. A part that is missing is empty. */
+/** What a request claims, in either version of the scheme. A part that is missing or malformed is empty. */
 export interface SignedRequest {
   readonly appKey: string;
   readonly timestamp: string;
   readonly signature: string;
-  /** The signature that the holder of `secret` would send. `body` is given when the rule says that it is signed. */
-  expected(secret: string, body: Buffer | undefined): string;
+  /**
+   * The signature that the holder of `secret` would send, or undefined when the request names no algorithm that we know.
+   * `body` is given when the rule says that it is signed.
+   */
+  expected(secret: string, body: Buffer | undefined): string | undefined;
 }
 
 const HMAC_HASHES = new Map([
@@ -21,11 +23,10 @@ const HMAC_HASHES = new Map([
   ['HS512', 'sha512'],
 ]);
 
-function sign(algorithm: string, secret: string, data: Buffer): string {
+function sign(algorithm: string, secret: string, data: Buffer): string | undefined {
   if (algorithm === 'MD5') return createHash('md5').update(data).update(secret).digest('hex').toUpperCase();
   const hash = HMAC_HASHES.get(algorithm);
-  if (!hash) throw internalError(new Error('the signature names no known alg'));
-  return createHmac(hash, secret).update(data).digest('hex').toUpperCase();
+  return hash && createHmac(hash, secret).update(data).digest('hex').toUpperCase();
 }
 
 /** Java's `trim`, which takes control characters but no wider spaces. */
@@ -59,28 +60,33 @@ function versionOne(exchange: Exchange): SignedRequest {
   };
 }
 
-function decodeParameters(base64: string): (name: string) => string {
-  const stray = /[^A-Za-z\d+/]/.exec(base64.replace(/={1,2}$/, ''));
-  if (stray) throw badRequest(`Illegal base64 character ${stray[0].charCodeAt(0).toString(16)}`);
-  const json = parseJson(Buffer.from(base64, 'base64').toString());
-  return (name) => {
-    const value = (json instanceof Map ? json.get(name) : undefined) ?? '';
-    if (typeof value !== 'string') throw internalError(new Error(`the signature's ${name} is not a string`));
-    return value;
-  };
+/** Node's own decoder would skip the characters that are not Base64. */
+const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
+
+/** Empty for anything but a JSON object in Base64. */
+function decodeParameters(base64: string): Record<string, unknown> {
+  if (!BASE64.test(base64)) return {};
+  try {
+    const json: unknown = JSON.parse(Buffer.from(base64, 'base64').toString());
+    return isObject(json) ? json : {};
+  } catch {
+    return {};
+  }
 }
+
+const textOrEmpty = (value: unknown): string => (typeof value === 'string' ? value : '');
 
 function versionTwo({ headers, rawPath, rawQuery }: Exchange): SignedRequest {
   const token = headers.get('shenyu-authorization') ?? headers.get('authorization') ?? '';
   const [parameters = '', signature = ''] = token.includes('.') ? token.split('.') : [];
-  const parameter = decodeParameters(parameters);
+  const { appKey, timestamp, alg } = decodeParameters(parameters);
   return {
-    appKey: parameter('appKey'),
-    timestamp: parameter('timestamp'),
+    appKey: textOrEmpty(appKey),
+    timestamp: textOrEmpty(timestamp),
     signature,
     expected(secret, body) {
       const head = Buffer.from(parameters + rawPath + (rawQuery && `?${unescapeBytes(rawQuery)}`), 'latin1');
-      return sign(parameter('alg'), secret, body ? Buffer.concat([head, body]) : head);
+      return sign(textOrEmpty(alg), secret, body ? Buffer.concat([head, body]) : head);
     },
   };
 }

@@ -12,7 +12,7 @@ export const websocketPlugin = () =>
     rpcTypes: ['websocket'],
     upstreamProtocol: 'ws://',
     pure: true,
-    fields: { rule: RULE },
+    fields: { config: {}, rule: RULE },
     compileRule(fields) {
       const policy = readCallPolicy(fields, RULE);
       // ShenYu never reads `timeout` here, so a stored 0 cannot mean "fail at once".

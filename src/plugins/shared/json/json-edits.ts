@@ -1,9 +1,46 @@
 import type { Fields } from '../../../core/model/fields.js';
+import type { HandleField } from '../../../core/plugin/handle-fields.js';
+import { Handle } from '../../../core/plugin/handle.js';
 import { compileJsonPath, type JsonPath, type Place } from './json-path.js';
 import type { Json, JsonObject } from './json.js';
 
 /** Edits a document in place. `wrap` makes the value to add from a handle's text. */
 export type JsonEdit = (root: Json, wrap?: (text: string) => Json) => void;
+
+type Subject = 'Body' | 'Parameter';
+
+const entries = (about: string, key: string, value: string) =>
+  ({
+    kind: 'list',
+    about: `${about} An entry with no \`key\` is skipped.`,
+    item: {
+      kind: 'object',
+      fields: {
+        path: { kind: 'text', about: 'A JSONPath that finds the objects to edit. `$` is the whole body.' },
+        key: { kind: 'text', about: key },
+        value: { kind: 'text', about: value },
+      },
+    },
+  }) as const satisfies HandleField;
+
+const ADDITIONS = entries(
+  'Keys to set in the body.',
+  'The key to set.',
+  'Its value, which is always written as a string.',
+);
+const RENAMES = entries('Keys to rename in the body.', 'The key to rename.', 'Its new name.');
+const REMOVALS = {
+  kind: 'list',
+  item: { kind: 'text' },
+  about: 'JSONPaths, such as `$.debug`. Whatever they find is deleted from the body.',
+} as const satisfies HandleField;
+
+export const jsonEditFields = <S extends Subject>(subject: S) =>
+  ({
+    [`add${subject}Keys`]: ADDITIONS,
+    [`replace${subject}Keys`]: RENAMES,
+    [`remove${subject}Keys`]: REMOVALS,
+  }) as Record<`${'add' | 'replace'}${S}Keys`, typeof ADDITIONS> & Record<`remove${S}Keys`, typeof REMOVALS>;
 
 const objectsAt = (path: JsonPath, root: Json): Set<JsonObject> =>
   new Set(path(root).flatMap(({ value }) => (value instanceof Map ? [value] : [])));
@@ -31,8 +68,9 @@ function remove(places: Place[]): void {
  * Reads a handle's `add…Keys`, `replace…Keys` and `remove…Keys`; undefined when they ask for nothing.
  * Admin's form sends its unused rows as blanks, so those are skipped. A path that finds nothing changes nothing.
  */
-export function compileJsonEdits(handle: Fields, subject: 'Body' | 'Parameter'): JsonEdit | undefined {
-  const entries = (field: string) =>
+export function compileJsonEdits(fields: Fields, subject: Subject): JsonEdit | undefined {
+  const handle = new Handle(fields, jsonEditFields(subject));
+  const read = (field: `${'add' | 'replace'}${Subject}Keys`) =>
     handle
       .objects(field)
       .filter((entry) => entry.text('key') !== '')
@@ -41,8 +79,8 @@ export function compileJsonEdits(handle: Fields, subject: 'Body' | 'Parameter'):
         key: entry.text('key'),
         value: entry.text('value'),
       }));
-  const additions = entries(`add${subject}Keys`);
-  const renames = entries(`replace${subject}Keys`);
+  const additions = read(`add${subject}Keys`);
+  const renames = read(`replace${subject}Keys`);
   const removals = handle
     .texts(`remove${subject}Keys`)
     .filter((path) => path.trim() !== '')
