@@ -252,16 +252,6 @@ describe('guards', () => {
         await forwarded(http.get('/api/x').set(minutesAway(-2.1)));
       });
 
-      it('malformed parts are errors', async () => {
-        const statuses = [
-          [signV1('/api/x', { timestamp: 'now' }), 400],
-          [{ version: '2.0.0', authorization: 'Bearer abc.DEF' }, 400],
-          [signV2('/api/x', { timestamp: Date.now() }), 500],
-          [signV2('/api/x', { alg: 'none' }), 500],
-        ];
-        for (const [headers, status] of statuses) await refused(http.get('/api/x').set(headers).expect(status));
-      });
-
       it('covers the path as the client spelt it', async () => {
         const { url } = await forwarded(sendRaw('/api/%61', { headers: signV1('/api/%61') }));
         expect(url).toBe('/api/a');

@@ -22,6 +22,9 @@ function refuse(refusal: GatewayError | 'pass'): Outcome {
   return refusal;
 }
 
+const selectorIdOf = (verdict: Verdict): string | undefined =>
+  typeof verdict === 'string' || verdict instanceof GatewayError ? undefined : verdict.selectorData?.id;
+
 class ChainRun {
   private index = 0;
   /** To act on before the next step. */
@@ -64,6 +67,7 @@ class ChainRun {
   }
 
   private act(step: Step, verdict: Verdict): Result {
+    if (!this.exchange.plan) this.exchange.selectorId = selectorIdOf(verdict);
     if (verdict === 'selector' || verdict === 'rule') return this.onMiss(step, verdict);
     if (verdict === 'pass' || verdict instanceof GatewayError) return refuse(verdict);
     const { exchange, tracer } = this;

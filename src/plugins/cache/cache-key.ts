@@ -14,6 +14,8 @@ const KEYED_HEADERS = [
   'x-api-key',
   'specify-domain',
   'x-forwarded-host',
+  'x-forwarded-port',
+  'x-forwarded-prefix',
   'x-forwarded-proto',
   'x-http-method-override',
 ];

@@ -21,7 +21,7 @@ const CONFIG = {
   filterPath: {
     kind: 'any',
     noEffect: true,
-    about: 'An early version of shenyu-admin stored this field. Use selectors to choose the paths.',
+    about: 'shenyu-admin 2.4.0 stored this field. Use selectors to choose the paths.',
   },
   ...HANDLE_TYPE_FIELDS,
 } as const satisfies HandleFields;

@@ -9,11 +9,6 @@ import { Secret } from '../shared/secret.js';
 const RULE = {
   keyName: { kind: 'text', required: true, about: 'The name of the header or query parameter that carries the key.' },
   key: { kind: 'text', required: true, about: 'The key that a request must send.' },
-  hideCredentials: {
-    kind: 'flag',
-    noEffect: true,
-    about: "ShenYu's docs name this field, but the key is always forwarded.",
-  },
 } as const satisfies HandleFields;
 
 const NOT_CONFIGURED = new GatewayError(200, -122, 'The key attribute name and the key must be configured');

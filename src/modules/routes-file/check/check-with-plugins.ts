@@ -57,7 +57,8 @@ export function checkWithPlugins(
     if (twin) said.add(twin);
     // The slip of a wrong choice lists the right ones. Otherwise the plugin knows best what it wants.
     const finding = twin?.refusal === undefined ? own : twin;
-    if (problem.isSlip) warnings.push({ ...finding, message: `${finding.message}; ${SLIP_EFFECT}` });
+    if (problem.isSkipped) warnings.push(own);
+    else if (problem.isSlip) warnings.push({ ...finding, message: `${finding.message}; ${SLIP_EFFECT}` });
     else faults.push(finding);
   }
   return { faults, warnings: warnings.concat(slips.filter((slip) => !said.has(slip))) };
