@@ -30,6 +30,8 @@ const SLIPS = [
   ['/search?q=a', '/search', false, 'has a query'],
   ['/page#top', '/page', false, 'never sent'],
   ['/a,/b', '/a', false, 'give each path by itself'],
+  ['/users\u200b', '/users', false, 'invisible character'],
+  ['/users/\uff0a', '/users/7', false, 'full-width'],
   ['/a/../b', '/b', false, '.. segment'],
   ['/users/{id', '/users/7', false, 'brace without its partner'],
 ];

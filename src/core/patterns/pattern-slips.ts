@@ -11,6 +11,10 @@ const QUERY: Sign = [
   /\?[\w.-]+=/,
   'has a query, which is no part of the path; use a condition with the paramType query',
 ];
+const PASTED: Sign = [
+  /[\p{Cc}\p{Cf}\uff0a\uff0f\uff5b\uff5d]/u,
+  'has an invisible character, or a full-width * / { or }; type it again',
+];
 
 /** These are looked for in the whole pattern. */
 const VARIABLE_SIGNS: readonly Sign[] = [
@@ -40,6 +44,7 @@ const TEXT_SIGNS: readonly Sign[] = [
     'looks like a regex, but it is a path pattern; write {name:regex} for one segment, or use a condition with the operator regex',
   ],
   QUERY,
+  PASTED,
   [/#/, 'has a #, and what follows a # is never sent to a server'],
   [/,\s*\//, 'has several paths with commas between them; give each path by itself'],
   [/\/\.\.?(?=\/|$)/, 'has a . or .. segment, which no request has once its path is resolved'],
@@ -73,7 +78,7 @@ function firstAdvice(signs: readonly Sign[], text: string): string | undefined {
 /** Says why `pattern` does not do what it seems to say, and what to write. The text follows the pattern's name. */
 export function patternSlip(pattern: string, syntax: PathSyntax): string | undefined {
   if (pattern.length > MAX_LENGTH) return undefined;
-  if (syntax === 'literal') return firstAdvice([LITERAL_WILDCARD, QUERY], pattern);
+  if (syntax === 'literal') return firstAdvice([LITERAL_WILDCARD, QUERY, PASTED], pattern);
   if (PLAIN.test(pattern)) return undefined;
   return (
     firstAdvice(syntax === 'ant' ? [ANT_TAIL, ...VARIABLE_SIGNS] : VARIABLE_SIGNS, pattern) ??
