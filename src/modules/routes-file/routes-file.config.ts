@@ -4,12 +4,12 @@ export const MAX_FILE_MIB = 32;
 
 @ConfigGroup('yugate.routes', 'The routes file.')
 export class RoutesFileConfig {
-  @Text({ doc: 'A YAML or JSON file of routes, relative to the config file.' })
+  @Text({ doc: 'The path of a YAML or JSON file of routes, relative to the config file.' })
   file?: string;
 
   @Int({
     min: 10,
-    doc: 'Milliseconds between looks at the file. An edit is loaded once two looks in a row find it unchanged.',
+    doc: 'How often the file is checked for changes, in milliseconds. An edit is loaded once the file has stayed unchanged for that long.',
   })
   pollMs = 250;
 }

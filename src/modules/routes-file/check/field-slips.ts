@@ -9,7 +9,7 @@ import { type Slip, wrongChoice } from './slip.js';
 export type Part = keyof PluginFields;
 
 /** shenyu-admin keeps these in the config of any plugin, for its own forms. */
-export const ADMIN_CONFIG_KEYS = ['multiSelectorHandle', 'multiRuleHandle'];
+export const ADMIN_CONFIG_KEYS = ['multiSelectorHandle', 'multiRuleHandle', 'ruleHandlePageType'];
 
 const PARTS: readonly Part[] = ['rule', 'selector', 'config'];
 const HOMES: Record<Part, string> = {

@@ -52,29 +52,32 @@ const upstream = either(
   object(
     { url: address },
     {
-      weight: described('Its share of the requests; 1 unless given.', integer(0)),
+      weight: described('Its share of the requests. The default is 1, and 0 drains the upstream.', integer(0)),
       enabled: flag,
-      warmup: described('Milliseconds over which its weight grows to the full.', integer(0)),
-      dateCreated: described('When the warm-up began, as yyyy-MM-dd HH:mm:ss; else when it is loaded.', anyText),
-      gray: described('While a gray upstream is usable, only the gray ones are used.', flag),
+      warmup: described('The milliseconds over which its weight grows to the full value.', integer(0)),
+      dateCreated: described(
+        'When the warm-up began, as yyyy-MM-dd HH:mm:ss. The default is when it is loaded.',
+        anyText,
+      ),
+      gray: described('While a gray upstream can take traffic, the others get none.', flag),
       healthCheckEnabled: flag,
     },
   ),
 );
 
 const route = object(
-  { path: described('An Ant pattern, or a list of them.', oneOrMore(pathPattern)) },
+  { path: described('A path pattern such as /shop/** or /users/{id}, or a list of them.', oneOrMore(pathPattern)) },
   {
     name: described('Shown in logs, metrics and explain. It must be unique.', name),
-    methods: oneOrMore(method),
+    methods: described('One HTTP method, or a list. GET does not include HEAD.', oneOrMore(method)),
     host: described('The host name that the client called.', oneOrMore(host)),
     headers: described('Each header must have its value, or one from its list.', mapOf(oneOrMore(anyText))),
     conditions: described('Further conditions, all of which must hold.', list(condition)),
-    sort: described('Of two routes that match, the lower sort wins; 0 unless given.', integer()),
-    upstreams: oneOrMore(upstream),
+    sort: described('Of two routes that match, the one with the lower sort wins. The default is 0.', integer()),
+    upstreams: described('The servers that the requests are sent to: one, or a list.', oneOrMore(upstream)),
     websocket: described('Websocket handshakes go to the upstreams too.', flag),
     plugins: described(
-      "Each plugin's rule handle; false turns it off for this route.",
+      "Each plugin's settings for this route. false turns off a plugin that the route would inherit.",
       mapOf(either(anyMap, flag, nothing)),
     ),
   },
@@ -140,22 +143,22 @@ export const routesFile = object(
     $schema: anyText,
     version: described('The version of this format.', integer(1)),
     plugins: described(
-      "Each plugin's config, with enabled and sort if wanted; external leaves its record to a control plane.",
+      "Each plugin's settings for all routes. The word external leaves a plugin's settings to a control plane.",
       mapOf(either(anyMap, flag, choice('external'), nothing)),
     ),
     routes: list(route),
     selectors: list(selector),
     rules: described(
-      'Rules of selectors that another origin holds.',
+      'Rules for selectors that come from a control plane or the local API.',
       list(object({ plugin: name, selectorId: name }, ruleFields)),
     ),
     upstreams: described(
-      'Upstream lists of selectors that another origin holds.',
+      'Upstream lists for selectors that come from a control plane or the local API.',
       list(object({ selectorId: name, upstreams: list(upstream) }, { plugin: anyText })),
     ),
     auth: described('Credentials for the sign plugin.', list(auth)),
     metadata: list(metadata),
-    anchors: described('Not read: a place for YAML anchors.', anything),
+    anchors: described('A place to define YAML anchors. The gateway does not read it.', anything),
   },
 );
 
