@@ -1,4 +1,5 @@
 import type { KeyFinding } from '../../../common/key-finding.js';
+import { STORE_TYPES } from '../../../common/key-stores/key-store.js';
 import { Bool, type ChecksItself, Choice, Int, List, Text } from '../../config/index.js';
 import { secureContextOf, TlsFileError } from './secure-context.js';
 
@@ -8,8 +9,10 @@ export class SslConfig implements ChecksItself {
   @Bool({ doc: "Accepts any upstream's certificate, unless `trustedX509Certificates` is set. Not for production." })
   useInsecureTrustManager = false;
 
-  @Choice(['PKCS12', 'JKS'], { doc: "The key store's format. As in Java, either value opens either format." })
-  keyStoreType: 'PKCS12' | 'JKS' = 'PKCS12';
+  @Choice(STORE_TYPES, {
+    doc: "The key store's format. Yugate tells the format by the content, so any of these works.",
+  })
+  keyStoreType = 'PKCS12';
 
   @Text({ doc: 'The key store with the certificate that the gateway shows to upstreams.' })
   keyStorePath?: string;
@@ -20,7 +23,7 @@ export class SslConfig implements ChecksItself {
   @Text({ doc: 'The Java security provider of the key store.', noEffect: 'Node has no security providers' })
   keyStoreProvider?: string;
 
-  @Text({ doc: 'The password of the key in a JKS store, if it differs from `keyStorePassword`.', secret: true })
+  @Text({ doc: 'The password of the key, if it differs from `keyStorePassword`.', secret: true })
   keyPassword?: string;
 
   @List({ doc: "Files (PEM or DER) of the certificates to trust, in place of Node's list of authorities." })
