@@ -35,7 +35,7 @@ export class SpringCloudPlugin implements Plugin<void, CallPolicy, ServiceRoute>
   readonly order = 200;
   readonly role = 'proxy';
   readonly rpcTypes = ['springCloud'];
-  readonly fields = { selector: SELECTOR, rule: RULE };
+  readonly fields = { config: {}, selector: SELECTOR, rule: RULE };
   private context!: PluginContext;
   private registry: EurekaRegistry | undefined;
 
