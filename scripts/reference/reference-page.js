@@ -2,8 +2,8 @@ import { describeGroups, meaningOf } from './groups.js';
 
 const INTRODUCTION = `# Key reference
 
-Every key of \`application.yml\`. [Configuration](configuration.md) says how keys and values may be written. This page is
-generated from the config classes by \`node scripts/generate-reference.js\`.
+This page lists every key of \`application.yml\`. [Configuration](configuration.md) says how keys and values may be written.
+The page is generated from the config classes by \`npm run reference\`.
 `;
 
 const code = (text) => `\`${text}\``;
@@ -19,7 +19,7 @@ function typeOf(info) {
 function keyRow({ name, info, default: value }) {
   const values = value === undefined ? [] : [value].flat();
   const defaults = values.map((each) => code(typeof each === 'object' ? JSON.stringify(each) : each)).join(', ');
-  const aliases = info.aliases?.length ? ` Also ${info.aliases.map(code).join(', ')}.` : '';
+  const aliases = info.aliases?.length ? ` It may also be written as ${info.aliases.map(code).join(', ')}.` : '';
   return row([code(name), typeOf(info), defaults, meaningOf(info) + aliases]);
 }
 
@@ -27,7 +27,9 @@ export function referencePage() {
   const groups = describeGroups();
   const sections = [...new Set(groups.map(({ prefixes }) => prefixes[0]))].map((prefix) => {
     const own = groups.filter(({ prefixes }) => prefixes[0] === prefix);
-    const others = own.flatMap(({ prefixes }) => prefixes.slice(1)).map((other) => `Also ${code(other)}.`);
+    const others = own
+      .flatMap(({ prefixes }) => prefixes.slice(1))
+      .map((other) => `These keys may also stand under ${code(other)}.`);
     const about = [...new Set([...own.map(({ doc }) => doc), ...others])].join(' ');
     const rows = own.flatMap(({ keys }) => keys.map(keyRow));
     return [`## ${prefix}`, '', about, '', '| Key | Type | Default | Meaning |', '|---|---|---|---|', ...rows, ''].join(

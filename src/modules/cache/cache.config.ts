@@ -2,18 +2,22 @@ import type { MatchMode } from '../../core/matching/path-prefix.js';
 import { Bool, Choice, ConfigGroup, Int, Section } from '../config/index.js';
 
 class L1Config {
-  @Bool({ doc: 'Remembers the result for each path, where nothing but the path decides it.' })
+  @Bool({
+    doc: 'Remembers which selector or rule each path matched. It is used only where the match depends on nothing but the path.',
+  })
   enabled = false;
 
-  @Int({ doc: 'Entries to make room for at the start.', noEffect: 'the cache grows as it fills' })
+  @Int({ doc: 'How many entries the cache has room for at first.', noEffect: 'the cache grows as it fills' })
   initialCapacity?: number;
 
-  @Int({ doc: 'Paths remembered for each plugin, in each worker.' })
+  @Int({ doc: 'How many paths each worker remembers for each plugin.' })
   maximumSize = 10_000;
 }
 
 class TrieConfig {
-  @Bool({ doc: 'Indexes `uri` conditions by their literal prefix. Off, every entry is scanned.' })
+  @Bool({
+    doc: 'Indexes `uri` conditions by the fixed start of their path, so a request is compared with few of them. When false, each one is tried in turn.',
+  })
   enabled = false;
 
   @Int({
@@ -22,16 +26,16 @@ class TrieConfig {
   cacheSize = 512;
 
   @Choice(['antPathMatch', 'pathPattern'], {
-    doc: 'Whose wildcard patterns are indexed: those of `match` or of `pathPattern`. Literal ones and `/**` always are.',
+    doc: 'Which wildcard patterns are indexed: `antPathMatch` picks those of the operator `match`, and `pathPattern` those of the operator `pathPattern`. Plain paths and `/**` patterns are always indexed.',
   })
   matchMode: MatchMode = 'antPathMatch';
 }
 
 export class MatchCacheConfig {
-  @Section(L1Config, { doc: 'The L1 cache.' })
+  @Section(L1Config, { doc: 'A cache of match results, which ShenYu calls the L1 cache.' })
   cache = new L1Config();
 
-  @Section(TrieConfig, { doc: 'The L2 trie.' })
+  @Section(TrieConfig, { doc: 'An index of paths, which ShenYu calls the L2 cache.' })
   trie = new TrieConfig();
 }
 

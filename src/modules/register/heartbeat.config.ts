@@ -17,15 +17,17 @@ export class HeartbeatProps {
   aesSecretIv?: string;
 }
 
-@ConfigGroup('shenyu.heartbeat', "Keeps the gateway in admin 2.7's instance list when sync does not.")
+@ConfigGroup('shenyu.heartbeat', "Heartbeats that keep the gateway in admin 2.7's list of instances.")
 export class HeartbeatConfig implements ChecksItself {
-  @Bool({ doc: 'Sends a beat every 5 seconds, unless websocket or HTTP sync is configured: those carry their own.' })
+  @Bool({
+    doc: 'Sends a heartbeat every 5 seconds. None is sent with websocket or HTTP sync, because those keep the gateway in the list themselves.',
+  })
   enabled = true;
 
-  @List({ doc: "The admins' base URLs. Each gets every beat; with none, nothing is sent." })
+  @List({ doc: "The admins' base URLs. Each one gets every heartbeat. If the list is empty, nothing is sent." })
   serverLists: string[] = [];
 
-  @Section(HeartbeatProps, { doc: 'The login.' })
+  @Section(HeartbeatProps, { doc: 'The admin account that the gateway logs in with.' })
   props = new HeartbeatProps();
 
   check(): KeyFinding[] {

@@ -11,10 +11,12 @@ export class RegisterProps {
   @Text({ doc: 'The name that the gateway is registered under.' })
   name = 'shenyu-gateway';
 
-  @Text({ doc: 'The IPv4 address to announce, or the start of a local one such as `10.0.`. Absent: detected.' })
+  @Text({
+    doc: 'The IPv4 address to announce. The start of an address, such as `10.0.`, picks the local address that begins so. When not set, it is detected.',
+  })
   host?: string;
 
-  @Int({ min: 1, max: 65_535, doc: 'The port to announce. Absent: the one that is bound.' })
+  @Int({ min: 1, max: 65_535, doc: 'The port to announce. When not set, it is the port that the gateway listens on.' })
   port?: number;
 
   @Int({ min: 1, doc: 'ZooKeeper: the session timeout in milliseconds.' })
@@ -53,13 +55,13 @@ export class RegisterProps {
 
 @ConfigGroup(['shenyu.register', 'shenyu.instance'], "Announces the gateway's own address in a registry.")
 export class RegisterConfig implements ChecksItself {
-  @Bool({ doc: 'Registers once the port is bound, and leaves at the start of a drain.' })
+  @Bool({ doc: 'Registers the gateway once its port is bound, and removes the entry when the gateway begins to stop.' })
   enabled = false;
 
-  @Text({ doc: '`zookeeper`, `etcd` or `consul`.' })
+  @Text({ doc: 'The kind of registry: `zookeeper`, `etcd` or `consul`.' })
   registerType = 'zookeeper';
 
-  @List({ doc: "The registry's addresses; for Consul, the one agent. Required when enabled." })
+  @List({ doc: "The registry's addresses. For Consul, give exactly one agent. Required when registration is enabled." })
   serverLists: string[] = [];
 
   @Section(RegisterProps, { doc: 'What is announced, and the settings of each registry.' })

@@ -3,7 +3,11 @@ import { Bool, type ChecksItself, ConfigGroup, Int, Text } from '../config/index
 
 @ConfigGroup('yugate.sync', 'Settings that all sync sources share.')
 export class SyncConfig {
-  @Int({ min: 100, max: 3_600_000, doc: 'A server that owes an answer for this many ms counts as lost.' })
+  @Int({
+    min: 100,
+    max: 3_600_000,
+    doc: 'The connection counts as lost when an expected answer has not come for this many ms.',
+  })
   silenceMs = 30_000;
 
   @Int({ min: 1, doc: 'The first delay before a new connection, in ms. It doubles with each failure.' })
@@ -22,7 +26,7 @@ export class SyncConfig {
   settleMs = 1000;
 
   @Bool({
-    doc: 'A source that has no routes after a reconnect or restart is believed at once. When false, its old records stay until it has routes again or the operator accepts it.',
+    doc: 'When true, the gateway drops its routes at once if a source has none after a reconnect or a restart. When false, it keeps the old records until the source has routes again, or until an operator accepts the empty state.',
   })
   allowEmpty = false;
 }

@@ -1,10 +1,10 @@
 import { Bool, ConfigGroup } from '../decorators.js';
 
-@ConfigGroup('shenyu.switchConfig', 'Switches.')
+@ConfigGroup('shenyu.switchConfig', 'Switches for the local API and for the handling of paths.')
 export class SwitchConfig {
   @Bool({ doc: 'False turns the local API off, whatever `shenyu.local.enabled` says.' })
   local = true;
 
-  @Bool({ doc: 'Makes each run of slashes in a path one slash, before matching.' })
+  @Bool({ doc: 'Turns repeated slashes in a path into one before routes are matched, so `/a//b` becomes `/a/b`.' })
   collapseSlashes = false;
 }

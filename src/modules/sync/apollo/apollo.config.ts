@@ -6,7 +6,7 @@ const noEffect = 'Only admin, which writes through the portal, needs it.';
 
 @ConfigGroup('shenyu.sync.apollo', 'Sync from Apollo.')
 export class ApolloSyncConfig implements ChecksItself {
-  @List({ doc: 'The meta servers, as `http://host:8080`. Turns this source on.' })
+  @List({ doc: 'The meta servers, as `http://host:8080`. Setting this turns the source on.' })
   meta: string[] = [];
 
   @Text({ doc: 'The application that admin publishes to. Required.' })

@@ -6,7 +6,7 @@ const noEffect = 'ShenYu does not apply it either; see `yugate.sync.silenceMs`.'
 
 @ConfigGroup('shenyu.sync.etcd', 'Sync from etcd, by its v3 API.')
 export class EtcdSyncConfig implements ChecksItself {
-  @List({ doc: 'The members, as `http://[user:password@]host:2379`. Turns this source on.' })
+  @List({ doc: 'The members, as `http://[user:password@]host:2379`. Setting this turns the source on.' })
   url: string[] = [];
 
   @Int({ doc: 'A session timeout, in ms.', noEffect })

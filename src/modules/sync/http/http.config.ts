@@ -5,7 +5,7 @@ import { type ChecksItself, ConfigGroup, Int, List, Text } from '../../config/in
 
 @ConfigGroup('shenyu.sync.http', 'Sync from shenyu-admin by HTTP long polling.')
 export class HttpSyncConfig implements ChecksItself {
-  @List({ doc: 'The admins, as `http://host:9095`. Turns this source on.' })
+  @List({ doc: 'The admins, as `http://host:9095`. Setting this turns the source on.' })
   url: string[] = [];
 
   @Text({ doc: 'The admin account to log in with.' })
@@ -14,16 +14,21 @@ export class HttpSyncConfig implements ChecksItself {
   @Text({ doc: "That account's password.", secret: true })
   password?: string;
 
-  @Text({ doc: "Encrypts the password for the login; admin's `shenyu.aes.secret.key`.", secret: true })
+  @Text({
+    doc: "The AES key that encrypts the password for the login. It must equal admin's `shenyu.aes.secret.key`.",
+    secret: true,
+  })
   aesSecretKey?: string;
 
-  @Text({ doc: "Admin's `shenyu.aes.secret.iv`.", secret: true })
+  @Text({ doc: "The AES initialisation vector. It must equal admin's `shenyu.aes.secret.iv`.", secret: true })
   aesSecretIv?: string;
 
-  @Int({ doc: 'The longest wait for a connection, in ms; 0 is no limit.' })
+  @Int({ doc: 'The longest wait for a connection, in ms. 0 means no limit.' })
   connectionTimeout = 10_000;
 
-  @Int({ doc: 'The longest wait for a poll to end, in ms; 0 is no limit. Admin holds one for 60 s.' })
+  @Int({
+    doc: 'The longest wait for a poll to end, in ms. 0 means no limit. Admin keeps a poll open for 60 s when nothing changes.',
+  })
   readTimeout = 90_000;
 
   @Int({ doc: 'The longest wait to send a call, in ms.', noEffect: 'No call has a body.' })

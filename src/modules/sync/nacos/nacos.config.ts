@@ -6,7 +6,7 @@ export class AcmConfig implements ChecksItself {
   @Bool({ doc: 'Use these settings in place of `url`, `namespace`, `username` and `password`.' })
   enabled = false;
 
-  @Text({ doc: 'The host that lists the servers; port 8080 unless one is given.' })
+  @Text({ doc: 'The host that gives the list of ACM servers. Its port is 8080 unless you give one.' })
   endpoint?: string;
 
   @Text({ doc: 'The ACM namespace.' })
@@ -28,10 +28,10 @@ export class AcmConfig implements ChecksItself {
 
 @ConfigGroup('shenyu.sync.nacos', 'Sync from Nacos, by its v1 HTTP API.')
 export class NacosSyncConfig implements ChecksItself {
-  @List({ doc: 'The servers, as `host:8848`. Turns this source on.' })
+  @List({ doc: 'The servers, as `host:8848`. Setting this turns the source on.' })
   url: string[] = [];
 
-  @Text({ doc: 'The id of the Nacos namespace; absent is the public one.' })
+  @Text({ doc: 'The id of the Nacos namespace. When not set, the public namespace is used.' })
   namespace?: string;
 
   @Text({ doc: 'The account to log in with, if the server asks for one.' })

@@ -1,7 +1,10 @@
 import { ConfigGroup, Text } from '../../config/index.js';
 
-@ConfigGroup('yugate.snapshot', 'The last known good configuration from the sync sources.')
+@ConfigGroup(
+  'yugate.snapshot',
+  'A copy on disk of the synced records, which lets the gateway start while its source is down.',
+)
 export class SnapshotConfig {
-  @Text({ doc: 'Where it is saved, relative to the config file. Without this, none is kept.' })
+  @Text({ doc: 'The file to save the records in, relative to the config file. When not set, no copy is kept.' })
   file?: string;
 }

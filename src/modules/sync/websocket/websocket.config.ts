@@ -4,10 +4,12 @@ import { type ChecksItself, ConfigGroup, List, Text } from '../../config/index.j
 
 @ConfigGroup('shenyu.sync.websocket', 'Sync from shenyu-admin over a websocket.')
 export class WebsocketSyncConfig implements ChecksItself {
-  @List({ doc: 'The admins, as `ws://host:9095/websocket`. Turns this source on.' })
+  @List({ doc: 'The admins, as `ws://host:9095/websocket`. Setting this turns the source on.' })
   urls: string[] = [];
 
-  @Text({ doc: 'The `Origin` to send. Of several, joined by `;`, each is tried until admin accepts one.' })
+  @Text({
+    doc: 'The `Origin` header to send to admin. If you list several, separated by `;`, each is tried until admin accepts one.',
+  })
   allowOrigin = '';
 
   @Text({ doc: 'The sync token that admin 2.7.2 asks for.', secret: true })

@@ -4,13 +4,17 @@ import { type ChecksItself, ConfigGroup, Int, List, Text } from '../../config/in
 
 @ConfigGroup('shenyu.sync.zookeeper', 'Sync from ZooKeeper.')
 export class ZooKeeperSyncConfig implements ChecksItself {
-  @List({ doc: 'The servers, as `host:port[,host:port][/chroot]`. Turns this source on.' })
+  @List({ doc: 'The servers, as `host:port[,host:port][/chroot]`. Setting this turns the source on.' })
   url: string[] = [];
 
   @Int({ min: 1, aliases: ['sessionTimeoutMilliseconds'], doc: 'The session timeout to ask for, in ms.' })
   sessionTimeout = 60_000;
 
-  @Int({ min: 1, aliases: ['connectionTimeoutMilliseconds'], doc: 'The longest wait for a session, in ms.' })
+  @Int({
+    min: 1,
+    aliases: ['connectionTimeoutMilliseconds'],
+    doc: 'The longest wait for ZooKeeper to open a session, in ms.',
+  })
   connectionTimeout = 15_000;
 
   @Int({ min: 1, doc: 'Replaces `yugate.sync.retryMinMs` for this source.' })
@@ -25,7 +29,7 @@ export class ZooKeeperSyncConfig implements ChecksItself {
   @Text({ doc: 'Credentials of the `digest` scheme, as `user:password`.', secret: true })
   digest?: string;
 
-  @Text({ doc: 'A path under which admin publishes, after any chroot.' })
+  @Text({ doc: 'The path under which admin publishes. It is added after the chroot, if `url` has one.' })
   namespace?: string;
 
   /** The servers and the whole leading path. Undefined if the settings do not spell that. */
