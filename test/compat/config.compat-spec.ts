@@ -75,7 +75,10 @@ describe("ShenYu's sample files", () => {
     const file = join(SHARED, 'samples', name);
     const { code, output } = await runCommand(['validate', '--config', file]);
     expect(code, output).toBe(0);
-    expect(output).not.toMatch(/unknown key/);
+    expect(output).not.toMatch(/unknown key|older ShenYu/);
+    // The file of 2.6.1 exposes all of Spring's actuator endpoints, and Yugate has only one of them.
+    const ignored = output.match(/\S+(?= (is|are) ignored)/g) ?? [];
+    expect(ignored).toStrictEqual(name.includes('2.6.1') ? ['management.endpoints.web.exposure.include'] : []);
 
     const text = readFileSync(file, 'utf8');
     expect(fitsSchema(parse(text)), JSON.stringify(fitsSchema.errors)).toBe(true);

@@ -1,6 +1,8 @@
 // A setting of Spring's, or of an older ShenYu, is obeyed or named. These need every config class, so they are here.
 import '#src/app.module.js';
 import { join } from 'node:path';
+import { knownKeys } from '#src/modules/config/binding/known-keys.js';
+import { renamingFor } from '#src/modules/config/foreign/renamed-keys.js';
 import { loadConfig } from '#src/modules/config/index.js';
 import { runCommand, startGateway, tempFolder } from '../support/gateway.js';
 
@@ -130,6 +132,10 @@ describe('keys of ShenYu 2.4 and 2.5', () => {
     const { setting, warnings } = load(`shenyu.${old}: ${value}`);
     expect(setting(`shenyu.${successor}`)).toBe(value);
     expect(warnings).toStrictEqual([expect.stringContaining('is from an older ShenYu, and is read as shenyu.')]);
+  });
+
+  it("are never taken for today's", () => {
+    expect(knownKeys().filter(({ key, info }) => info.type !== 'section' && renamingFor(key))).toStrictEqual([]);
   });
 
   it('yield to the present name in one source, and win from a stronger one', () => {

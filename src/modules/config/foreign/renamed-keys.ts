@@ -37,7 +37,8 @@ const MATCHERS = RENAMINGS.map((renaming) => ({
 
 export function renamingFor(written: string): Renaming | undefined {
   const key = canonical(written);
-  return MATCHERS.find(({ pattern }) => pattern.test(key))?.renaming;
+  // The pattern of `fileMaxSize` allows a dot between its words, so it also matches its successor, `file.maxSize`.
+  return MATCHERS.find(({ pattern, renaming }) => pattern.test(key) && key !== canonical(renaming.to))?.renaming;
 }
 
 function renamed(entry: Entry, { from, to, isSection }: Renaming): Entry {
