@@ -5,5 +5,9 @@ import { RoutesFileConfig } from './routes-file.config.js';
 import { RoutesFileService } from './routes-file.service.js';
 
 /** Loads the routes file, and again after each edit. */
-@Module({ imports: [ConfigModule.forFeature(RoutesFileConfig), RoutingModule], providers: [RoutesFileService] })
+@Module({
+  imports: [ConfigModule.forFeature(RoutesFileConfig), RoutingModule],
+  providers: [RoutesFileService],
+  exports: [RoutesFileService],
+})
 export class RoutesFileModule {}

@@ -1,12 +1,13 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { ConfigError } from '../../common/config-error.js';
-import { unpack } from '../../common/packed-list.js';
+import { type PackedList, unpack } from '../../common/packed-list.js';
 import { withTightHeap } from '../../common/process/tight-heap.js';
 import { FILE_ORIGIN } from '../../core/model/changes.js';
 import { GROUPS } from '../../core/model/records.js';
 import { ConfigContext } from '../config/index.js';
 import { RecordStore } from '../routing/index.js';
 import { ClusterBus, GatewayEvents, Lifecycle, Log, StatusBoard } from '../runtime/index.js';
+import type { WrittenRoute } from './compile/written-routes.js';
 import { FileWatcher } from './file-watcher.js';
 import type { PackedRoutes } from './packed-routes.js';
 import { readRoutes } from './read-routes.js';
@@ -24,6 +25,8 @@ interface Status {
 /** On the primary: keeps the record store's `file` origin equal to the last good version of the routes file. */
 @Injectable()
 export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestroy {
+  /** The routes in force, as the file has them. They stay packed, because only the console reads them. */
+  written: PackedList<WrittenRoute> = { length: 0, batches: [] };
   private watcher: FileWatcher | undefined;
   private readonly status: Status = { file: '', state: 'loaded', errors: [], warnings: [] };
 
@@ -58,10 +61,11 @@ export class RoutesFileService implements OnApplicationBootstrap, OnModuleDestro
     return readRoutes(this.status.file, this.context.env);
   }
 
-  private async apply({ records, warnings }: PackedRoutes): Promise<void> {
+  private async apply({ records, written, warnings }: PackedRoutes): Promise<void> {
     const changes = GROUPS.map((group) => ({ op: 'replace' as const, group, records: unpack(records[group]) }));
     // What this leaves behind would still be there beside the process that compiles the next version.
     await withTightHeap(() => this.store.apply(FILE_ORIGIN, changes));
+    this.written = written;
     Object.assign(this.status, { state: 'loaded', loadedAt: new Date().toISOString(), errors: [], warnings });
     for (const warning of warnings) this.log.warn(warning);
     this.log.info('Routes file loaded', {

@@ -7,7 +7,7 @@ import type { Condition, Rule, Selector, Upstream } from '../format/routes-shape
 export const embed = (value: unknown): string =>
   value === undefined || value === null ? '' : typeof value === 'string' ? value : JSON.stringify(value);
 
-const conditionData = ({ paramType, operator, paramName = '', paramValue = '' }: Condition): ConditionData => ({
+export const conditionData = ({ paramType, operator, paramName = '', paramValue = '' }: Condition): ConditionData => ({
   paramType,
   operator,
   paramName,
