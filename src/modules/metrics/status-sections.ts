@@ -1,7 +1,7 @@
 import type { NotRunning } from '../../core/routing/table-compiler.js';
 import type { BufferUsage } from '../proxy/index.js';
 import type { SourceStatus } from '../sync/index.js';
-import type { UpstreamState } from '../upstream-check/index.js';
+import type { RoutesWithoutUpstream, UpstreamState } from '../upstream-check/index.js';
 
 /** A sync source, or the routes file. */
 export interface RouteSource extends Omit<SourceStatus, 'state'> {
@@ -11,10 +11,12 @@ export interface RouteSource extends Omit<SourceStatus, 'state'> {
 /** What the metrics and the console read of the status document. A module that is off has no section. */
 export interface StatusSections {
   readonly upstreams?: readonly UpstreamState[];
+  readonly routesWithoutUpstream?: RoutesWithoutUpstream;
   readonly sync?: readonly SourceStatus[];
   readonly routesFile?: { readonly state: string; readonly loadedAt: string; readonly errors: readonly string[] };
   readonly certificates?: readonly { readonly name: string; readonly state: string; readonly expiresAt: string }[];
   readonly notRunning?: readonly NotRunning[];
+  readonly metrics?: { readonly port: number; readonly listening: boolean; readonly error?: string };
   readonly buffers?: readonly BufferUsage[];
 }
 

@@ -3,7 +3,13 @@ import type { Endpoint } from '../../core/upstream/endpoint.js';
 import { UpstreamRegistry } from '../routing/index.js';
 import { ClusterBus } from '../runtime/index.js';
 import { UpstreamCheckConfig } from './upstream-check.config.js';
-import { PROBE_TARGETS, UPSTREAM_STATES, type UpstreamState, type Verdict, VERDICTS } from './upstream-check.topics.js';
+import {
+  PROBE_TARGETS,
+  UPSTREAM_STATES,
+  type UpstreamReport,
+  type Verdict,
+  VERDICTS,
+} from './upstream-check.topics.js';
 
 /** In each worker: lists its upstreams for the primary, and applies the primary's verdicts. */
 @Injectable()
@@ -22,7 +28,7 @@ export class EndpointHealth implements OnModuleInit {
     const targets = () => upstreams.endpoints().filter((endpoint) => upstreams.isProbed(endpoint));
     bus.onWorker(PROBE_TARGETS, () => targets().map(({ origin }) => origin));
     bus.onWorker(VERDICTS, (verdicts) => verdicts.forEach((verdict) => this.apply(verdict)));
-    bus.onWorker(UPSTREAM_STATES, () => upstreams.endpoints().map((endpoint) => this.stateOf(endpoint)));
+    bus.onWorker(UPSTREAM_STATES, () => upstreams.endpoints().map((endpoint) => this.reportOf(endpoint)));
     upstreams.onAdded((endpoint) => void (endpoint.healthy = !this.down.has(endpoint.origin)));
   }
 
@@ -33,9 +39,19 @@ export class EndpointHealth implements OnModuleInit {
     if (endpoint) endpoint.healthy = healthy;
   }
 
-  private stateOf(endpoint: Endpoint): UpstreamState {
-    const { origin, healthy, inFlight, ejectedUntil } = endpoint;
+  private reportOf(endpoint: Endpoint): UpstreamReport {
+    const { origin, healthy, inFlight, ejectedUntil, lastResponseAt, lastFailure, failuresInARow: inARow } = endpoint;
+    const now = performance.now();
     const probed = this.config.enabled && this.upstreams.isProbed(endpoint);
-    return { origin, healthy, ejected: ejectedUntil > Date.now(), probed, inFlight };
+    return {
+      origin,
+      healthy,
+      ejected: ejectedUntil > Date.now(),
+      probed,
+      inFlight,
+      responseAgeMs: lastResponseAt === 0 ? Infinity : now - lastResponseAt,
+      failures:
+        lastFailure && inARow > 0 ? { inARow, lastError: lastFailure.message, ageMs: now - lastFailure.at } : undefined,
+    };
   }
 }

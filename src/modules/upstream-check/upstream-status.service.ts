@@ -1,11 +1,16 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { runInSlices, type Work } from '../../core/work.js';
 import { ClusterBus, StatusBoard } from '../runtime/index.js';
+import { mergeReports } from './merge-reports.js';
 import { Prober } from './prober.service.js';
-import { UPSTREAM_STATES, type UpstreamState } from './upstream-check.topics.js';
+import { UPSTREAM_STATES, type UpstreamReport, type UpstreamState } from './upstream-check.topics.js';
+import { troubleOf, type Troubles } from './upstream-health.js';
 
-/** The status section `upstreams`. One that any worker has ejected counts as ejected. */
+/** On the primary: each upstream's state over all workers, which is the status section `upstreams`. */
 @Injectable()
 export class UpstreamStatus implements OnModuleInit {
+  private reading: Promise<UpstreamState[]> | undefined;
+
   constructor(
     private readonly board: StatusBoard,
     private readonly bus: ClusterBus,
@@ -16,18 +21,27 @@ export class UpstreamStatus implements OnModuleInit {
     this.board.provide('upstreams', () => this.read());
   }
 
-  private async read(): Promise<UpstreamState[]> {
-    const merged = new Map<string, UpstreamState>();
-    for (const state of (await this.bus.askWorkers(UPSTREAM_STATES, undefined)).flat()) {
-      const { origin } = state;
-      const other = merged.get(origin);
-      merged.set(origin, {
-        ...state,
-        ejected: state.ejected || other?.ejected === true,
-        inFlight: state.inFlight + (other?.inFlight ?? 0),
-        lastError: this.prober.lastErrorOf(origin),
-      });
+  async troubles(): Promise<Troubles> {
+    const troubled = (await this.read()).filter((state) => troubleOf(state));
+    return new Map(troubled.map((state) => [state.origin, state]));
+  }
+
+  /** One status needs this for two sections, so callers share a reading that is under way. */
+  private read(): Promise<UpstreamState[]> {
+    return (this.reading ??= this.bus
+      .askWorkers(UPSTREAM_STATES, undefined)
+      .then((reports) => runInSlices(this.merge(reports.flat())))
+      .finally(() => (this.reading = undefined)));
+  }
+
+  private *merge(reports: readonly UpstreamReport[]): Work<UpstreamState[]> {
+    const byOrigin = new Map<string, UpstreamReport[]>();
+    for (const report of reports) if (!byOrigin.get(report.origin)?.push(report)) byOrigin.set(report.origin, [report]);
+    const states: UpstreamState[] = [];
+    for (const [origin, own] of byOrigin) {
+      states.push(mergeReports(own, this.prober.lastErrorOf(origin)));
+      yield;
     }
-    return [...merged.values()];
+    return states;
   }
 }

@@ -37,6 +37,11 @@ export const STATUS_METRICS = [
   upstreamGauge('yugate_upstream_ejected', '1 while it is left out after connection failures.', (it) => it.ejected),
   upstreamGauge('yugate_upstream_requests_in_flight', 'Calls to the upstream now under way.', (it) => it.inFlight),
   gauge({
+    name: 'yugate_routes_without_upstream',
+    help: 'Routes none of whose upstreams can take a request.',
+    read: ({ status }) => status.routesWithoutUpstream?.total ?? 0,
+  }),
+  gauge({
     name: 'yugate_sync_state',
     help: '1 for the state that the source is in.',
     labelNames: ['source', 'state'],

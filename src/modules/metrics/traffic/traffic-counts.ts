@@ -43,12 +43,16 @@ export const noTraffic = (): TrafficCounts => ({
 export const latencyMsOf = (result: ExchangeResult): number =>
   result.status === 101 ? (result.upstreamMs ?? 0) : result.durationMs;
 
+export function bucketOf(latencyMs: number): number {
+  let bucket = 0;
+  while (latencyMs >= EDGES_MS[bucket]!) bucket++;
+  return bucket;
+}
+
 /** Runs for every request. */
 export function countRequest(counts: TrafficCounts, result: ExchangeResult): void {
   const latencyMs = latencyMsOf(result);
-  let bucket = 0;
-  while (latencyMs >= EDGES_MS[bucket]!) bucket++;
-  counts.buckets[bucket]!++;
+  counts.buckets[bucketOf(latencyMs)]!++;
   counts.requests++;
   counts.wholeMs += Math.floor(latencyMs);
   if (result.failed) counts.thrown++;
@@ -71,7 +75,10 @@ export function addTraffic(total: TrafficCounts, more: TrafficCounts): void {
 }
 
 /** An estimate, linear within the bucket. Null when there was no request. */
-export function percentileMs({ buckets, requests }: TrafficCounts, share: number): number | null {
+export function percentileMs(
+  { buckets, requests }: Pick<TrafficCounts, 'buckets' | 'requests'>,
+  share: number,
+): number | null {
   let rank = share * requests;
   for (const [index, count] of buckets.entries()) {
     if (count > 0 && rank <= count) {
