@@ -25,7 +25,10 @@ export function explanationText({ steps, outcome, notes }: Explanation): string 
     const [first = '', ...others] = detailsOf(step);
     return [(head + first).trimEnd(), ...others.map((line) => ' '.repeat(head.length) + line)];
   });
-  const outcomeLines = [outcome.summary, ...outcome.upstreams.map(({ url, note }) => `  ${url}  (${note})`)];
+  const outcomeLines = [
+    outcome.summary,
+    ...outcome.upstreams.map(({ url, note, reason }) => `  ${url}  (${note}${reason ? `: ${reason}` : ''})`),
+  ];
   return [stepLines, outcomeLines, notes.map((note) => `note: ${note}`)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))

@@ -60,9 +60,13 @@ describe('the console and the dumps, with a key and nothing else switched on', (
     const links = page.text.match(/(?<=(?:src|href)=")[^"#]+/g);
     expect(links.length).toBeGreaterThanOrEqual(3);
     for (const link of links) {
-      expect(link).toMatch(/^\/yugate\//);
-      await gateway.http.get(link).expect(200);
+      expect(link).toMatch(/^console\//);
+      await gateway.http.get(`/yugate/${link}`).expect(200);
     }
+  });
+
+  it('a slash at the end, which would shift those relative links, is redirected away', async () => {
+    await gateway.http.get('/yugate/console/').expect(302).expect('location', '../console');
   });
 
   it('no other file is served', async () => {

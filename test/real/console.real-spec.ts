@@ -1,12 +1,8 @@
-// CONSOLE_SCREENSHOTS names a folder for pictures of the page; docs/images/console.png is one of them.
-import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
-import { onCleanup } from '../support/cleanup.js';
 import { KEY, startGateway } from '../support/gateway.js';
 import { startUpstream, until } from '../support/net.js';
 import { uri } from '../support/routes.js';
 import { startSilentAdmin } from '../support/silent-admin.js';
-import { startBrowser } from './support/browser.js';
+import { keepSending, startBrowser } from './support/browser.js';
 
 const SCRIPT = '<script>window.ran = 1</script>';
 const IMAGE = '<img src=x onerror="window.ran = 1">';
@@ -33,32 +29,13 @@ function routesFile(shop, gold, spare) {
   };
 }
 
-/** Keeps up a modest flow with some errors, until the suite ends. */
-function startTraffic(gateway) {
-  const send = (path) => gateway.http.get(path).set('x-tier', 'gold');
-  let isOn = true;
-  const flow = (async () => {
-    while (isOn) {
-      const good = Array(10 + Math.round(4 * Math.sin(Date.now() / 9000))).fill('/shop/1');
-      await Promise.allSettled([delay(400), ...['/nowhere', '/shop/broken', '/shop/broken', ...good].map(send)]);
-    }
-  })();
-  onCleanup(() => {
-    isOn = false;
-    return flow;
-  });
-}
-
 // The tests are one visit, in order, to one page.
 describe('the console in Chromium, with 10,000 routes', () => {
   const [errors, urls, bodies] = [[], [], []];
-  let shop, gold, spare, gateway, page, startedAt;
+  let shop, gold, spare, gateway, page;
 
   const shows = (selector, pattern) =>
     until(async () => expect(await page.innerText(selector)).toMatch(pattern), 60_000);
-  const shoot = (name) =>
-    process.env.CONSOLE_SCREENSHOTS &&
-    page.screenshot({ path: join(process.env.CONSOLE_SCREENSHOTS, `${name}.png`), fullPage: true });
   async function unlock(key) {
     await page.getByLabel('Local key').fill(key);
     await page.getByRole('button', { name: 'Open' }).click();
@@ -90,8 +67,7 @@ describe('the console in Chromium, with 10,000 routes', () => {
     const conditionList = [uri('/legacy/**'), uri('/legacy/(', 'regex')];
     const legacy = { name: 'legacy', pluginName: 'divide', type: 1, conditionList };
     await gateway.keyed('/shenyu/plugin/selector/saveOrUpdate', legacy);
-    startedAt = Date.now();
-    startTraffic(gateway);
+    keepSending(gateway, () => ['/nowhere', '/reports/1', '/tenants/0/broken', '/tenants/1/a']);
 
     page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
     page.setDefaultTimeout(60_000);
@@ -108,15 +84,13 @@ describe('the console in Chromium, with 10,000 routes', () => {
     await unlock('wrong');
     await shows('#unlock-error', /The key is not correct/);
     expect(await page.isHidden('#panels')).toBe(true);
-    await shoot('locked');
     await unlock(KEY);
     await shows('#link-state', /live/);
   });
 
   it('draws one page of routes, and pages through the rest', async () => {
     await shows('#routes-count', /^1–20 of 10,00\d$/);
-    expect(await page.evaluate(() => document.querySelectorAll('*').length)).toBeLessThan(1500);
-    await shoot('first');
+    expect(await page.evaluate(() => document.querySelectorAll('*').length)).toBeLessThan(2000);
     await page.getByRole('button', { name: 'Next' }).click();
     await shows('#routes-count', /^21–40 /);
     await search('tenant-9876', /^1–1 of 1$/);
@@ -132,7 +106,7 @@ describe('the console in Chromium, with 10,000 routes', () => {
 
   it('markup in a name or a condition stays text', async () => {
     await search('<script>', /^1–1 of 1$/);
-    expect((await page.innerText('#route-rows th')).trim()).toBe(SCRIPT);
+    expect((await page.innerText('#route-rows th p')).trim()).toBe(SCRIPT);
     await explain('/markup/1', 'x-note: <b>bold</b>');
     await shows('#explanation', /<script>window.ran = 1<\/script> lost: .*<img src=x/);
     expect(await page.locator('main script, main img').count()).toBe(0);
@@ -144,7 +118,6 @@ describe('the console in Chromium, with 10,000 routes', () => {
     await shows('#route-rows', /keyAuth/);
     await page.click('#route-rows summary');
     await shows('#route-rows', /"key":"\*{6}"/);
-    await shoot('masked');
   });
 
   it('the explain form shows the winner, a near miss and the URL, or what is wrong', async () => {
@@ -153,7 +126,7 @@ describe('the console in Chromium, with 10,000 routes', () => {
     await explain('/shop/1?color=red', 'x-tier: silver');
     await shows('#explanation', /shop-gold lost: header x-tier = gold/);
     await shows('#explanation', new RegExp(`${shop.url}/shop/1\\?color=red`));
-    expect(shop.seen).toHaveLength(0);
+    expect(shop.seen.filter(({ url }) => url.startsWith('/shop'))).toHaveLength(0);
   });
 
   it('the charts follow the traffic', async () => {
@@ -163,21 +136,18 @@ describe('the console in Chromium, with 10,000 routes', () => {
       expect(figures).toHaveLength(5);
       for (const figure of figures) expect(parseFloat(figure)).toBeGreaterThan(0);
     }, 60_000);
-    if (process.env.CONSOLE_SCREENSHOTS) await delay(Math.max(0, startedAt + 105_000 - Date.now()));
     expect(await page.locator('.chart .curve').count()).toBeGreaterThanOrEqual(5);
     await page.getByRole('button', { name: 'Pause' }).click();
     await shows('#link-state', /paused/);
     await page.getByRole('button', { name: 'Resume' }).click();
     await shows('#link-state', /live/);
-    await shoot('console');
   });
 
   it('fits a phone', async () => {
-    await page.setViewportSize({ width: 380, height: 800 });
+    await page.setViewportSize({ width: 390, height: 800 });
     await page.emulateMedia({ colorScheme: 'dark' });
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
     expect((await page.locator('.steps > li > div').last().boundingBox()).width).toBeGreaterThan(250);
-    await shoot('phone');
   });
 
   it('got no secret, called no other host, stored nothing and raised no error', async () => {

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { onCleanup } from '../../support/cleanup.js';
 import { installDebianPackages } from './install.js';
@@ -12,4 +13,16 @@ export async function startBrowser() {
   });
   onCleanup(() => browser.close());
   return browser;
+}
+
+/** Gives the console something to show: requests the paths that `round` lists, again and again until the test ends. */
+export function keepSending(gateway, round) {
+  let isOn = true;
+  const flow = (async () => {
+    while (isOn) await Promise.allSettled([delay(400), ...round().map((path) => gateway.http.get(path))]);
+  })();
+  onCleanup(() => {
+    isOn = false;
+    return flow;
+  });
 }

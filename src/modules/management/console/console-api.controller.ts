@@ -2,8 +2,8 @@ import { Controller, Get, Header, UseGuards } from '@nestjs/common';
 import { badRequest } from '../../../core/errors/gateway-error.js';
 import { CONSOLE_PATH, LocalKeyGuard, OptionalQuery } from '../../local/index.js';
 import { ConsoleViews } from './console-views.service.js';
+import type { RoutePage } from './route-survey.service.js';
 import type { Overview } from './views/overview.js';
-import type { RoutePage } from './views/route-list.js';
 
 const LONGEST_SEARCH = 200;
 

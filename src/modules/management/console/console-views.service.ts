@@ -2,8 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { Traffic } from '../../metrics/index.js';
 import { RecordStore } from '../../routing/index.js';
 import { ClusterBus, StatusBoard, topic } from '../../runtime/index.js';
+import { Activity } from './activity/activity.service.js';
+import { type RoutePage, RouteSurvey } from './route-survey.service.js';
 import { type Overview, overviewOf } from './views/overview.js';
-import { type RoutePage, routePage } from './views/route-list.js';
 
 const OVERVIEW = topic<void, Overview>('console.overview');
 const ROUTES = topic<{ search: string; offset: number }, RoutePage>('console.routes');
@@ -16,9 +17,21 @@ export class ConsoleViews {
     store: RecordStore,
     board: StatusBoard,
     traffic: Traffic,
+    activity: Activity,
+    routes: RouteSurvey,
   ) {
-    bus.onPrimary(OVERVIEW, async () => overviewOf(await board.read(), store.problems(), traffic.history));
-    bus.onPrimary(ROUTES, ({ search, offset }) => routePage(store.merged(), search, offset));
+    bus.onPrimary(OVERVIEW, async () => {
+      const [status, survey] = await Promise.all([board.read(), routes.take()]);
+      return overviewOf({
+        status,
+        survey,
+        rejected: store.problems(),
+        history: traffic.history,
+        errorCounts: activity.errorCounts(),
+        latestErrors: activity.latestErrors,
+      });
+    });
+    bus.onPrimary(ROUTES, ({ search, offset }) => routes.page(search, offset));
   }
 
   overview(): Promise<Overview> {

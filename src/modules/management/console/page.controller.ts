@@ -1,6 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
-import type { Response } from 'express';
+import { Controller, Get, NotFoundException, Param, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
 import { CONSOLE_PATH } from '../../local/index.js';
 
 const ASSETS = new URL('assets/', import.meta.url);
@@ -21,7 +21,9 @@ export class PageController {
   private files: Promise<Map<string, Buffer>> | undefined;
 
   @Get(['', ':name'])
-  async file(@Res() response: Response, @Param('name') name = 'index.html'): Promise<void> {
+  async file(@Req() request: Request, @Res() response: Response, @Param('name') name = 'index.html'): Promise<void> {
+    // The page's links are relative, so that it works under any base path. A slash at its end would shift them.
+    if (request.path.endsWith('/')) return response.redirect('../console');
     const content = (await (this.files ??= readAssets())).get(name);
     if (!content) throw new NotFoundException('The console has no such file.');
     response.set(HEADERS).type(name).send(content);

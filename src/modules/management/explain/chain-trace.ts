@@ -6,6 +6,7 @@ import type { RuleData } from '../../../core/model/records.js';
 import type { Match, Plugin } from '../../../core/plugin/plugin.js';
 import { type ChainTracer, runChain } from '../../../core/routing/plugin-chain.js';
 import type { Route, RouteTable, RuleEntry, Step } from '../../../core/routing/route-table.js';
+import type { UpstreamGroup } from '../../../core/upstream/upstream.js';
 import { runWatched } from './effects.js';
 import { type ExplainedStep, newStep } from './explanation.js';
 import { nameOf, NearMissFinder } from './near-misses.js';
@@ -17,6 +18,8 @@ export class ChainTrace implements ChainTracer {
   readonly steps = new Map<string, ExplainedStep>();
   /** The plugins that matched and were not run. */
   readonly unrun: Plugin[] = [];
+  /** Those of the selector that a proxy plugin matched, whether or not it found one to use. */
+  upstreams: UpstreamGroup | undefined;
   private readonly matched = new Set<string>();
   private latest: ExplainedStep | undefined;
 
@@ -74,6 +77,7 @@ export class ChainTrace implements ChainTracer {
 
   run({ plugin }: Step, match: Match): Outcome {
     if (!plugin.pure) return this.skip(plugin);
+    this.upstreams = match.upstreams ?? this.upstreams;
     const shown = this.shown(plugin.name);
     shown.verdict = 'acts';
     shown.selector = match.selectorData && nameOf(match.selectorData);

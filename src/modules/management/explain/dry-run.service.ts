@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { toGatewayError } from '../../../core/errors/gateway-error.js';
+import { NO_LIVE_UPSTREAM } from '../../../core/errors/standard-errors.js';
 import { canonicalAddress } from '../../../core/exchange/addresses.js';
 import type { Answer, Outcome } from '../../../core/exchange/exchange.js';
 import { HeaderList } from '../../../core/exchange/header-list.js';
@@ -9,18 +10,20 @@ import type { RouteTable } from '../../../core/routing/route-table.js';
 import { ServerConfig, servesTls, SniConfig, SwitchConfig } from '../../config/index.js';
 import { HealthMiddleware } from '../../filter/index.js';
 import { dropForwardingClaims, ENABLED_MIDDLEWARE, ErrorsConfig, ForwardingConfig } from '../../proxy/index.js';
+import type { Troubles } from '../../upstream-check/index.js';
 import { ChainTrace } from './chain-trace.js';
 import { dormantNotes, type DormantRecords } from './dormant-records.js';
 import { DryExchange } from './dry-exchange.js';
 import { runWatched } from './effects.js';
 import type { ExplainRequest } from './explain-request.js';
 import { type ExplainedStep, type Explanation, newStep } from './explanation.js';
-import { answeredOutcome, proxiedOutcome, qualified } from './outcomes.js';
+import { answeredOutcome, proxiedOutcome, qualified, withDeadUpstreams } from './outcomes.js';
 
 /** The routes to explain against: those of a running gateway, or those of its files. */
 export interface RoutesToExplain {
   readonly table: RouteTable;
   readonly dormant: DormantRecords;
+  readonly troubles: Troubles;
 }
 
 /** Takes a request through the real filters and the real plugin chain, and stops short of the upstream call. */
@@ -36,7 +39,7 @@ export class DryRun {
     private readonly health: HealthMiddleware,
   ) {}
 
-  async explain(request: ExplainRequest, { table, dormant }: RoutesToExplain): Promise<Explanation> {
+  async explain(request: ExplainRequest, { table, dormant, troubles }: RoutesToExplain): Promise<Explanation> {
     const target = parseTarget(request.target, this.switches.collapseSlashes);
     const mode = this.health.looksLikeProbe(target.path) ? 'http' : this.errors.status;
     const answered = (answer: Answer) => answeredOutcome(answer, mode, target.query);
@@ -55,7 +58,9 @@ export class DryRun {
     const answer = await trace.follow(table);
     let outcome;
     try {
-      outcome = answer ? answered(answer) : exchange.plan && proxiedOutcome(exchange, exchange.plan);
+      outcome = answer ? answered(answer) : exchange.plan && proxiedOutcome(exchange, exchange.plan, troubles);
+      if (answer === NO_LIVE_UPSTREAM && trace.upstreams)
+        outcome = withDeadUpstreams(answered(answer), trace.upstreams, troubles);
     } catch (error) {
       outcome = answered(toGatewayError(error));
     }

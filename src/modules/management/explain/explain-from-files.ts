@@ -31,7 +31,7 @@ export async function explainFromFiles(config: LoadedConfig, request: ExplainReq
   const sources = app.get(SyncSources).configured;
   const explanation = await app
     .get(DryRun)
-    .explain(request, { table, dormant: dormantRecords(records) })
+    .explain(request, { table, dormant: dormantRecords(records), troubles: new Map() })
     .finally(() => app.close());
 
   const met = explanation.steps.filter(({ verdict }) => verdict === 'answers').map(({ name }) => name);

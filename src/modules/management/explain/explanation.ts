@@ -28,7 +28,8 @@ export interface ExplainedOutcome {
   readonly kind: 'proxied' | 'answered' | 'own' | 'open';
   readonly summary: string;
   readonly status?: number;
-  readonly upstreams: readonly { readonly url: string; readonly note: string }[];
+  /** `reason` says why an upstream takes no requests, or fails them. */
+  readonly upstreams: readonly { readonly url: string; readonly note: string; readonly reason?: string }[];
 }
 
 /** The answer of `POST /yugate/explain`, and of `yugate explain --json`. It holds no secret of the configuration. */

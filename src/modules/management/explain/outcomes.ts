@@ -3,7 +3,8 @@ import { GatewayError } from '../../../core/errors/gateway-error.js';
 import type { Answer } from '../../../core/exchange/exchange.js';
 import type { RequestState } from '../../../core/exchange/request-state.js';
 import type { Plugin } from '../../../core/plugin/plugin.js';
-import type { Upstream, UpstreamPlan } from '../../../core/upstream/upstream.js';
+import type { UpstreamGroup, UpstreamPlan } from '../../../core/upstream/upstream.js';
+import { hasLiveUpstream, healthOf, servingOf, type Troubles } from '../../upstream-check/index.js';
 import { maskedUrl } from '../masked.js';
 import type { ExplainedOutcome } from './explanation.js';
 
@@ -20,24 +21,33 @@ export function answeredOutcome(answer: Answer, mode: ErrorStatusMode, ownQuery:
   return { kind: 'answered', status, summary: `The gateway answers ${status}${detail ?? ''}`, upstreams: [] };
 }
 
+/** The answer of a route that has no upstream to call, with each upstream that it lists and why that one is out. */
+export function withDeadUpstreams(
+  answered: ExplainedOutcome,
+  group: UpstreamGroup,
+  troubles: Troubles,
+): ExplainedOutcome {
+  const upstreams = healthOf(group, troubles).map(({ url, state, reason }) => ({ url, note: state, reason }));
+  const why = upstreams.length === 0 ? 'The route lists no upstream' : 'No upstream of the route is live';
+  return { ...answered, summary: `${why}. ${answered.summary}`, upstreams };
+}
+
 /** It does not pick, since that would move the balancer on. Throws where the real call would. */
-export function proxiedOutcome(exchange: RequestState, { upstreams, policy, first }: UpstreamPlan): ExplainedOutcome {
+export function proxiedOutcome(exchange: RequestState, plan: UpstreamPlan, troubles: Troubles): ExplainedOutcome {
+  const { upstreams, policy, first } = plan;
   const target = maskedUrl(exchange.upstreamTarget(), exchange.rawQuery);
-  const live = new Set(upstreams.live());
-  const describe = (upstream: Upstream) => {
-    const { endpoint, basePath, on, weight } = upstream;
-    const origin = exchange.rpcType === 'websocket' ? endpoint.origin.replace(/^http/, 'ws') : endpoint.origin;
-    const whyNot = on ? (endpoint.healthy ? 'ejected' : 'down') : 'off';
-    return { url: origin + basePath + target, note: live.has(upstream) ? `weight ${weight}` : whyNot };
-  };
+  const live = new Set(servingOf(upstreams));
+  const described = healthOf(upstreams, troubles).flatMap(({ url, state, reason }, index) => {
+    const upstream = upstreams.all[index]!;
+    if (first && first !== upstream) return [];
+    const address = exchange.rpcType === 'websocket' ? url.replace(/^http/, 'ws') : url;
+    return { url: address + target, note: live.has(upstream) ? `weight ${upstream.weight}` : state, reason };
+  });
   const choice = first
     ? 'the upstream that specify-domain names'
     : live.size > 1 && `one of ${live.size}, by ${policy.balancer}`;
-  return {
-    kind: 'proxied',
-    summary: choice ? `Proxied to ${choice}` : 'Proxied',
-    upstreams: (first ? [first] : upstreams.all).map(describe),
-  };
+  const warning = hasLiveUpstream(upstreams, troubles) ? '' : ', but no upstream of the route takes connections';
+  return { kind: 'proxied', summary: (choice ? `Proxied to ${choice}` : 'Proxied') + warning, upstreams: described };
 }
 
 /** Qualifies an outcome by the plugins that were not run. `outcome` is absent when one of them is the proxy. */

@@ -10,9 +10,9 @@ export function useKey(key) {
   localKey = String.fromCharCode(...new TextEncoder().encode(key));
 }
 
-/** A POST when `json` is given. */
+/** `path` is relative to the console's folder, wherever a base path puts that. A POST when `json` is given. */
 export async function call(path, json) {
-  const response = await fetch(path, {
+  const response = await fetch(new URL(path, import.meta.url), {
     headers: { localKey, ...(json && { 'Content-Type': 'application/json' }) },
     ...(json && { method: 'POST', body: JSON.stringify(json) }),
     cache: 'no-store',

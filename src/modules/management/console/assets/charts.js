@@ -1,10 +1,7 @@
-import { drawing, element, show } from './dom.js';
+import { drawing, element, figure, show } from './dom.js';
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [380, 116, 38, 10, 98];
 const SPANS_MS = [30_000, 60_000, 120_000, 180_000, 240_000, 300_000];
-
-const figure = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
-const format = (value) => (value == null ? 'no' : figure.format(value));
 
 /** The least of 1, 2, 5, 10, 20... that holds `value`. */
 function ceiling(value) {
@@ -35,7 +32,7 @@ export function showChart(id, samples, series) {
 
   const grid = [0, top / 2, top].flatMap((value) => [
     drawing('line', { x1: LEFT, x2: WIDTH, y1: y(value), y2: y(value) }),
-    drawing('text', { x: LEFT - 6, y: y(value), dy: 3, 'text-anchor': 'end' }, format(value)),
+    drawing('text', { x: LEFT - 6, y: y(value), dy: 3, 'text-anchor': 'end' }, figure(value)),
   ]);
   const curves = series.map(({ key }, index) => {
     const paths = stretches(samples, key).flatMap((stretch) => {
@@ -47,7 +44,7 @@ export function showChart(id, samples, series) {
   });
   const span = spanMs < 120_000 ? `${spanMs / 1000} s` : `${Math.round(spanMs / 60_000)} min`;
   const figures = series.map(({ key, label }, index) =>
-    element(`span.${classes(index).join('.')}`, element('b', format(latest?.[key])), label, series[1] && element('i')),
+    element(`span.${classes(index).join('.')}`, element('b', figure(latest?.[key])), label, series[1] && element('i')),
   );
   show(
     id,
@@ -58,7 +55,7 @@ export function showChart(id, samples, series) {
         class: 'chart',
         viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
         role: 'img',
-        'aria-label': `Peak in the last ${span}: ${format(peak)}`,
+        'aria-label': `Peak in the last ${span}: ${figure(peak)}`,
       },
       grid,
       curves,

@@ -5,10 +5,8 @@ import { showOverview } from './overview.js';
 import { loadRoutes, watchRoutes } from './routes.js';
 
 const REFRESH_MS = 2000;
-const ROUTES_EVERY = 5;
 
 let paused = false;
-let refreshes = 0;
 
 /** A reload forgets the key and everything that it fetched. */
 const lock = () => location.reload();
@@ -19,10 +17,10 @@ function showFailure(error) {
 }
 
 async function refresh() {
-  const overview = await call('/yugate/console/api/overview');
+  const overview = await call('api/overview');
   if (paused) return;
   showOverview(overview);
-  if (refreshes++ % ROUTES_EVERY === 0) await loadRoutes();
+  await loadRoutes();
   if (!paused) show('link-state', badge('good', 'live'));
 }
 

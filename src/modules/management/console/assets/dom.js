@@ -21,6 +21,17 @@ export const badge = (tone, text) => element(`span.badge.${tone}`, text);
 
 export const count = (number) => number.toLocaleString('en');
 
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+
+/** A measurement in at most three digits, or a dash when there is none. */
+export const figure = (value) => (value == null ? '–' : compact.format(Math.round(value * 100) / 100));
+
+export function ago(time, now) {
+  const seconds = Math.max(0, Math.round((now - new Date(time)) / 1000));
+  if (seconds < 120) return `${seconds} s ago`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min ago` : `${Math.round(seconds / 3600)} h ago`;
+}
+
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
 /** Leaves the nodes alone when nothing has changed, so that a selection survives a refresh. */

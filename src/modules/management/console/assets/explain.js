@@ -26,11 +26,14 @@ const stepItem = ({ kind, name, verdict, selector, rule, effects, nearMisses, ot
     ),
   );
 
+const upstreamLine = ({ url, note, reason }) =>
+  element('p', element('code', url), ' ', element('span.quiet', reason ? `${note}: ${reason}` : note));
+
 const explanation = ({ steps, outcome, notes }) => [
   element(
     `div.outcome.${OUTCOME_TONES[outcome.kind]}`,
     element('p', element('b', outcome.summary)),
-    outcome.upstreams.map(({ url, note }) => element('p', element('code', url), ' ', element('span.quiet', note))),
+    outcome.upstreams.map(upstreamLine),
     notes.map((note) => element('p.quiet', note)),
   ),
   element('ol.items.steps', steps.map(stepItem)),
@@ -47,7 +50,7 @@ export function watchExplain() {
       peerAddress: peer.trim() || undefined,
     };
     try {
-      show('explanation', explanation(await call('/yugate/explain', request)));
+      show('explanation', explanation(await call('../explain', request)));
     } catch (error) {
       show('explanation', element('p.error', error.message));
     }

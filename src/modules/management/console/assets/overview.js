@@ -1,19 +1,14 @@
 import { showChart } from './charts.js';
-import { badge, count, element, show } from './dom.js';
+import { ago, badge, byId, count, element, plural, show } from './dom.js';
+import { showErrors } from './errors.js';
 
 const SYNC_TONES = { connected: 'good', connecting: 'warn', disconnected: 'bad', loaded: 'good', refused: 'bad' };
-
-function ago(time, now) {
-  const seconds = Math.max(0, Math.round((now - new Date(time)) / 1000));
-  if (seconds < 120) return `${seconds} s ago`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min ago` : `${Math.round(seconds / 3600)} h ago`;
-}
 
 const item = (line, ...details) => element('li', element('p.line', line), details);
 
 function list(items, total, whenEmpty) {
   if (total === 0) return element('p.quiet', whenEmpty);
-  const more = total > items.length && element('li.quiet', `${count(total - items.length)} more in /yugate/status`);
+  const more = total > items.length && element('li.quiet', `${count(total - items.length)} more`);
   return element('ul.items', items, more);
 }
 
@@ -36,9 +31,10 @@ function sourceItem({ source, state, stale, lastChangeAt, lastContactAt, lastErr
   );
 }
 
-function healthBadge({ healthy, ejected, probed }) {
+function healthBadge({ healthy, ejected, failing, probed }) {
   if (!healthy) return badge('bad', 'down');
   if (ejected) return badge('warn', 'ejected');
+  if (failing) return badge('bad', 'failing');
   return probed ? badge('good', 'healthy') : badge('plain', 'not probed');
 }
 
@@ -49,10 +45,28 @@ const upstreamItem = (upstream) =>
     healthBadge(upstream),
   ]);
 
-const problemItem = ({ subject, kind, message }) =>
-  item([element('b', subject), badge(kind === 'rejected' ? 'bad' : 'warn', kind)], element('p.quiet', message));
+const problemItem = ({ subject, kind, message, severity }) =>
+  element(
+    'li',
+    element('p', element('b', subject), ' ', badge(severity === 'error' ? 'bad' : 'warn', kind)),
+    element('p.quiet.lines', message),
+  );
 
-export function showOverview({ now, history, sync, upstreams, problems }) {
+/** The first thing on the page: whether anything is wrong, and what. */
+function showProblems({ total, first }, routeCount) {
+  const tone = total === 0 ? (routeCount > 0 ? 'good' : 'plain') : first[0].severity === 'error' ? 'bad' : 'warn';
+  const [verdict, detail] =
+    routeCount > 0
+      ? ['No problems', `${plural(routeCount, 'route')}, and none is failing or without a live upstream.`]
+      : ['No routes yet', 'Add some to the routes file, or connect the gateway to shenyu-admin.'];
+  byId('verdict').className = `card ${tone}`;
+  show('verdict-title', total > 0 ? plural(total, 'problem') : verdict);
+  show('problems', list(first.map(problemItem), total, detail));
+}
+
+export function showOverview({ now, history, sync, routeCount, upstreams, problems, errors }) {
+  showProblems(problems, routeCount);
+  showErrors(errors, now);
   showChart('rate-chart', history, [{ key: 'requests', label: 'now', tone: 'accent' }]);
   showChart('error-chart', history, [
     { key: 'gatewayErrors', label: 'gateway', tone: 'bad' },
@@ -67,6 +81,4 @@ export function showOverview({ now, history, sync, upstreams, problems }) {
   show('sync', list(sources, sources.length, 'No source is configured.'));
   show('upstreams', list(upstreams.first.map(upstreamItem), upstreams.total, 'No route has an upstream.'));
   show('upstreams-count', upstreams.total > 0 && `${count(upstreams.inUse)} of ${count(upstreams.total)} in rotation`);
-  show('problems', list(problems.first.map(problemItem), problems.total, 'Every record and plugin is in force.'));
-  show('problems-count', problems.total > 0 && count(problems.total));
 }

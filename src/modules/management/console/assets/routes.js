@@ -1,52 +1,36 @@
 import { call } from './api.js';
-import { badge, byId, count, element, plural, show } from './dom.js';
+import { byId, count, show } from './dom.js';
+import { routeRow } from './row.js';
 
 const TYPING_MS = 150;
 
 let page = { offset: 0, size: 0 };
-let shown = '';
 let asked = 0;
 let typing;
 
-const codeLines = (lines) => lines.map((line) => element('p', element('code', line)));
-
-const ruleItem = ({ name, enabled, matches, handle }) =>
-  element(
-    'li',
-    element('b', name),
-    ' ',
-    !enabled && badge('plain', 'off'),
-    codeLines(matches),
-    handle && element('pre', handle),
-  );
-
-function row({ name, enabled, pluginName, pluginEnabled, matches, upstreams, handle, rules, ruleCount }) {
-  const heading = element('th', name, ' ', !enabled && badge('plain', 'off'));
-  heading.scope = 'row';
-  const more =
-    ruleCount > rules.length && element('li.quiet', `${count(ruleCount - rules.length)} more; search for one`);
-  return element(
-    'tr',
-    heading,
-    element('td', pluginName, ' ', !pluginEnabled && badge('warn', 'disabled')),
-    element('td', codeLines(matches)),
-    element('td', codeLines(upstreams)),
-    element(
-      'td',
-      element(
-        'details',
-        element('summary', plural(ruleCount, 'rule')),
-        handle && element('pre', handle),
-        element('ul.items', rules.map(ruleItem), more),
-      ),
-    ),
-  );
+/** Replaces only the cells that differ, so that a refresh keeps the focus, a selection and the details that are open. */
+function showRows(routes) {
+  const body = byId('route-rows');
+  const old = new Map(Array.from(body.rows, (row) => [row.dataset.id, row]));
+  const rows = routes.map((route) => {
+    const [next, row] = [routeRow(route), old.get(route.id)];
+    if (!row) return next;
+    if (row.querySelector('details[open]')) next.querySelector('details')?.setAttribute('open', '');
+    row.className = next.className;
+    for (const [index, cell] of [...next.cells].entries()) {
+      if (!cell.isEqualNode(row.cells[index])) row.cells[index].replaceWith(cell);
+    }
+    return row;
+  });
+  if (rows.length !== body.rows.length || rows.some((row, index) => row !== body.rows[index]))
+    body.replaceChildren(...rows);
+  byId('route-table').hidden = rows.length === 0;
 }
 
 /** The gateway searches, and sends one page, so the number of routes does not matter here. */
 export async function loadRoutes(offset = page.offset) {
   const turn = ++asked;
-  const found = await call(`/yugate/console/api/routes?${new URLSearchParams({ q: byId('search').value, offset })}`);
+  const found = await call(`api/routes?${new URLSearchParams({ q: byId('search').value, offset })}`);
   if (turn !== asked) return;
   page = found;
   const last = found.offset + found.rows.length;
@@ -56,10 +40,7 @@ export async function loadRoutes(offset = page.offset) {
   );
   byId('previous').disabled = found.offset === 0;
   byId('next').disabled = last >= found.total;
-  // A refresh that brings the same rows must not fold up the ones that are open.
-  const rows = JSON.stringify(found.rows);
-  if (rows !== shown) byId('route-rows').replaceChildren(...found.rows.map(row));
-  shown = rows;
+  showRows(found.rows);
 }
 
 export function watchRoutes(onError) {

@@ -1,6 +1,10 @@
 import type { Problem } from '../../../../core/model/changes.js';
 import { type RouteSource, sourcesOf, type StatusSections, type TrafficSample } from '../../../metrics/index.js';
-import type { UpstreamState } from '../../../upstream-check/index.js';
+import { troubleOf, type UpstreamState } from '../../../upstream-check/index.js';
+import type { ErrorCount, ErrorExample } from '../activity/error-tally.js';
+import type { Survey } from '../route-survey.service.js';
+import { type ProblemItem, problemsOf } from './problems.js';
+import { routeName } from './route-index.js';
 
 const MOST_LISTED = 100;
 
@@ -9,54 +13,49 @@ interface Listing<Item> {
   readonly first: readonly Item[];
 }
 
-interface ProblemItem {
-  readonly subject: string;
-  readonly kind: 'rejected' | 'unreadable' | 'not running';
-  readonly message: string;
-}
-
 export interface Overview {
   readonly now: number;
   readonly history: readonly TrafficSample[];
   readonly sync: readonly RouteSource[];
+  readonly routeCount: number;
   readonly upstreams: Listing<UpstreamState> & { readonly inUse: number };
   readonly problems: Listing<ProblemItem>;
+  readonly errors: {
+    readonly byStatus: readonly ErrorCount[];
+    readonly latest: readonly (ErrorExample & { readonly route: string | undefined })[];
+  };
 }
 
-const listing = <Item>(items: readonly Item[]): Listing<Item> => ({
-  total: items.length,
+export interface OverviewFacts {
+  readonly status: StatusSections;
+  readonly rejected: readonly Problem[];
+  readonly history: readonly TrafficSample[];
+  readonly survey: Survey;
+  readonly errorCounts: readonly ErrorCount[];
+  readonly latestErrors: readonly ErrorExample[];
+}
+
+const listing = <Item>(items: readonly Item[], unlisted = 0): Listing<Item> => ({
+  total: items.length + unlisted,
   first: items.slice(0, MOST_LISTED),
 });
 
-const isInUse = ({ healthy, ejected }: UpstreamState): boolean => healthy && !ejected;
-
-function problemsOf({ notRunning = [], sync = [] }: StatusSections, rejected: readonly Problem[]): ProblemItem[] {
-  return [
-    ...notRunning.map(({ name, reason }) => ({ subject: name, kind: 'not running' as const, message: reason })),
-    ...rejected.map(({ group, key, name, origin, message }) => ({
-      subject: `${group.toLowerCase().replace('_', ' ')} ${name || key}${origin ? ` (${origin})` : ''}`,
-      kind: 'rejected' as const,
-      message,
-    })),
-    ...sync.flatMap(({ source, unreadable = [] }) =>
-      unreadable.map(({ key, message }) => ({ subject: `${source} ${key}`, kind: 'unreadable' as const, message })),
-    ),
-  ];
-}
-
-export function overviewOf(
-  status: StatusSections,
-  rejected: readonly Problem[],
-  history: readonly TrafficSample[],
-): Overview {
-  const { upstreams = [] } = status;
-  const inUse = upstreams.filter(isInUse);
-  const troubledFirst = [...upstreams.filter((upstream) => !isInUse(upstream)), ...inUse];
+export function overviewOf({ status, rejected, history, survey, errorCounts, latestErrors }: OverviewFacts): Overview {
+  const { upstreams = [], routesWithoutUpstream: dead = { total: 0, first: [] } } = status;
+  const troubledFirst = [...upstreams.filter((it) => troubleOf(it)), ...upstreams.filter((it) => !troubleOf(it))];
+  const inUse = upstreams.filter(({ healthy, ejected }) => healthy && !ejected).length;
+  const latest = latestErrors.map((example) => {
+    const route = survey.bySelector.get(example.selectorId ?? '');
+    // A route that has been removed since is known only by its selector's id.
+    return { ...example, route: route ? routeName(route) : example.selectorId };
+  });
   return {
     now: Date.now(),
     history,
     sync: sourcesOf(status),
-    upstreams: { ...listing(troubledFirst), inUse: inUse.length },
-    problems: listing(problemsOf(status, rejected)),
+    routeCount: survey.routes.length,
+    upstreams: { ...listing(troubledFirst), inUse },
+    problems: listing(problemsOf(status, rejected, survey), dead.total - dead.first.length),
+    errors: { byStatus: errorCounts, latest },
   };
 }
