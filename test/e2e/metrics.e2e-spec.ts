@@ -1,9 +1,11 @@
 import net from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import { workerPids } from '../support/edge.js';
 import { clientOf, startGateway } from '../support/gateway.js';
 import { describeIf, HAS_TWO_CPUS } from '../support/jest/conditions.js';
 import { startMeteredGateway } from '../support/metrics.js';
 import { LOOPBACK, serve, startUpstream, until, unusedPort } from '../support/net.js';
+import { reservePort } from '../support/ports.js';
 import { addRoute, uri, usePlugin } from '../support/routes.js';
 
 const named = (name) => ({ selector: { name } });
@@ -209,6 +211,29 @@ describe('the metrics port', () => {
     await until(() => expect(gateway.output()).toMatch(/The metrics listener failed: .*EADDRINUSE/));
     await gateway.http.get('/actuator/health').expect(200);
     expect(await gateway.stop('SIGTERM')).toBe(0);
+  });
+
+  it('is opened once it is free, with one error in the log however long that takes', async () => {
+    const port = await reservePort();
+    const taken = await startUpstream('A', { port });
+    const gateway = await startMeteredGateway({ settings: { 'shenyu.metrics.port': port } });
+    expect((await gateway.status()).metrics).toMatchObject({
+      port,
+      listening: false,
+      error: expect.stringMatching(/EADDRINUSE/),
+    });
+    // Long enough for another attempt to fail.
+    await delay(1200);
+
+    taken.stop();
+
+    await until(async () =>
+      expect((await gateway.status()).metrics).toStrictEqual({ host: LOOPBACK, port, listening: true }),
+    );
+    await clientOf(port)
+      .http.get('/metrics')
+      .expect(200, /shenyu_request_total/);
+    expect(gateway.output().match(/The metrics listener failed/g)).toHaveLength(1);
   });
 
   it('is not opened when metrics are off', async () => {
