@@ -1,10 +1,16 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Plugin } from './core/plugin/plugin.js';
 import { AlertModule } from './modules/alert/index.js';
-import { ConfigModule, type LoadedConfig, SwitchConfig } from './modules/config/index.js';
+import {
+  ConfigModule,
+  type LoadedConfig,
+  ManagementServerConfig,
+  ServerConfig,
+  SwitchConfig,
+} from './modules/config/index.js';
 import { ExtPluginModule } from './modules/ext-plugin/index.js';
 import { HealthModule } from './modules/health/index.js';
-import { hasLocalApi, LocalConfig, LocalModule } from './modules/local/index.js';
+import { hasLocalApi, LocalConfig, LocalModule, ManagementPortModule } from './modules/local/index.js';
 import { ManagementModule } from './modules/management/index.js';
 import { MetricsConfig, MetricsModule } from './modules/metrics/index.js';
 import { NettyModule } from './modules/netty/index.js';
@@ -26,6 +32,7 @@ export interface AppOptions {
 export class AppModule {
   static forRoot({ config, bus, plugins = [] }: AppOptions): DynamicModule {
     const local = config.get(LocalConfig);
+    const placement = config.get(ManagementServerConfig).placement(config.get(ServerConfig));
     return {
       module: AppModule,
       global: true,
@@ -44,6 +51,7 @@ export class AppModule {
         ...(hasLocalApi(local, config.get(SwitchConfig)) ? [LocalModule] : []),
         ...(config.get(MetricsConfig).enabled ? [MetricsModule] : []),
         ...(local.sha512Key === undefined ? [] : [ManagementModule]),
+        ...(placement === 'mainPort' ? [] : [ManagementPortModule]),
       ],
       providers: [{ provide: GIVEN_PLUGINS, useValue: plugins }],
       exports: [GIVEN_PLUGINS],

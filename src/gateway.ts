@@ -1,10 +1,17 @@
-import { isIPv6 } from 'node:net';
+import { type AddressInfo, isIPv6 } from 'node:net';
 import { boot } from './boot.js';
 import { pause } from './common/control-plane/backoff.js';
 import { availableCpus } from './common/process/available-cpus.js';
 import { withTimeout } from './common/timeout.js';
+import { messageOf } from './core/errors/gateway-error.js';
 import type { Plugin } from './core/plugin/plugin.js';
-import { type LoadedConfig, ServerConfig, servesTls, SniConfig } from './modules/config/index.js';
+import {
+  type LoadedConfig,
+  ManagementServerConfig,
+  ServerConfig,
+  servesTls,
+  SniConfig,
+} from './modules/config/index.js';
 import {
   Acceptor,
   channelsOf,
@@ -19,6 +26,7 @@ import {
   Lifecycle,
   Log,
   LogConfig,
+  type PortName,
   SHUTDOWN_MS,
   SingleProcessBus,
   WorkerPool,
@@ -41,6 +49,8 @@ export interface CloseOptions {
 
 export interface Gateway {
   readonly port: number;
+  /** Undefined unless `management.server.port` gives the management endpoints a port of their own. */
+  readonly managementPort: number | undefined;
   /** Reads the certificates, the routes file and the extensions again. What is bad is logged, and stays as it was. */
   reload(): Promise<void>;
   /** Drains and shuts down. */
@@ -49,12 +59,18 @@ export interface Gateway {
 
 const WORKER_ENTRY = new URL('./worker.js', import.meta.url);
 
+const spell = ({ address, port }: AddressInfo) => `${isIPv6(address) ? `[${address}]` : address}:${port}`;
+
 function startPool({ config, plugins, singleProcess }: GatewayOptions, log: Log): WorkerPool | undefined {
   const { workerCount } = config.get(NettyConfig);
   const count = singleProcess || plugins?.length || workerCount === 1 ? 1 : Math.min(workerCount, availableCpus());
   if (count === 1) return undefined;
   const limits = config.get(ListenerLimitsConfig);
-  const isSecure = servesTls(config.get(ServerConfig), config.get(SniConfig));
+  const server = config.get(ServerConfig);
+  const isSecure = {
+    main: servesTls(server, config.get(SniConfig)),
+    management: config.get(ManagementServerConfig).servesTls(server),
+  };
   return new WorkerPool(
     {
       entry: WORKER_ENTRY,
@@ -62,13 +78,13 @@ function startPool({ config, plugins, singleProcess }: GatewayOptions, log: Log)
       config: config.snapshot(),
       stallMs: limits.workerStallMs,
       maxWaiting: (limits.connections + OVERFLOW_SIZE) * count,
-      refuse: (socket) => refuseConnection(socket, isSecure),
+      refuse: (socket, port) => refuseConnection(socket, isSecure[port]),
     },
     log,
   );
 }
 
-/** Resolves once the port is bound. It installs no signal handler and never ends the process. */
+/** Resolves once the ports are bound. It installs no signal handler and never ends the process. */
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const { config, plugins } = options;
   const log = new Log(config.get(LogConfig));
@@ -79,26 +95,37 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     throw error;
   });
   const workers: Workers = pool ?? app.get(Listener);
-  const acceptor = new Acceptor(channelsOf(app.get(NettyConfig)), log, (socket) => workers.accept(socket));
+  const [server, management] = [config.get(ServerConfig), config.get(ManagementServerConfig)];
+  const acceptorOf = (port: PortName) =>
+    new Acceptor(channelsOf(config.get(NettyConfig)), log, (socket) => workers.accept(socket, port));
+  const acceptor = acceptorOf('main');
+  const managementAcceptor = management.placement(server) === 'ownPort' ? acceptorOf('management') : undefined;
 
+  /** The main port opens last, so that no client is served by a gateway which then fails to start. */
   async function listen() {
     await pool?.start();
-    return acceptor.listen(app.get(ServerConfig));
+    const managementAddress = await managementAcceptor?.listen(management).catch((error: unknown) => {
+      throw new Error(`management.server.port: ${messageOf(error)}`, { cause: error });
+    });
+    return { mainAddress: await acceptor.listen(server), managementAddress };
   }
   async function shutDown(timeoutMs: number): Promise<void> {
     await (pool ? pool.drain(timeoutMs) : stopServing(app, timeoutMs));
     await withTimeout(app.close(), SHUTDOWN_MS);
   }
 
-  const { address, port } = await listen().catch(async (error: unknown) => {
+  const { mainAddress, managementAddress } = await listen().catch(async (error: unknown) => {
+    await managementAcceptor?.close();
     await shutDown(0);
     throw error;
   });
-  log.info(`listening on ${isIPv6(address) ? `[${address}]` : address}:${port}`, { port });
+  const [port, managementPort] = [mainAddress.port, managementAddress?.port];
+  if (managementAddress) log.info(`serving management on ${spell(managementAddress)}`, { managementPort });
+  log.info(`listening on ${spell(mainAddress)}`, { port });
   const lifecycle = app.get(Lifecycle);
-  lifecycle.markListening(port);
+  lifecycle.markListening(port, managementPort);
 
-  const drain = app.get(DrainConfig);
+  const drain = config.get(DrainConfig);
   async function close({ skipDelay = new AbortController().signal }: CloseOptions = {}): Promise<void> {
     workers.announceClose();
     const delay = pause(drain.delayMs, skipDelay);
@@ -106,8 +133,19 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     const hooks = lifecycle.beginDrain();
     await Promise.all([delay, withTimeout(hooks, SHUTDOWN_MS)]);
     await acceptor.close();
-    await shutDown(drain.timeoutMs);
+    const endMs = performance.now() + drain.timeoutMs;
+    if (managementAcceptor) {
+      // Probes and operators can watch the drain for as long as it lasts.
+      await workers.drainMainPort(drain.timeoutMs);
+      await managementAcceptor.close();
+    }
+    await shutDown(Math.max(0, endMs - performance.now()));
   }
   let closed: Promise<void> | undefined;
-  return { port, reload: () => lifecycle.reload(), close: (closeOptions) => (closed ??= close(closeOptions)) };
+  return {
+    port,
+    managementPort,
+    reload: () => lifecycle.reload(),
+    close: (closeOptions) => (closed ??= close(closeOptions)),
+  };
 }

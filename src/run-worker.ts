@@ -8,6 +8,7 @@ import {
   ANNOUNCE_CLOSE,
   BOOTED,
   DRAIN,
+  DRAIN_MAIN_PORT,
   FAILED,
   HELLO,
   Log,
@@ -30,9 +31,10 @@ export async function runWorker(): Promise<void> {
     const app = await boot(config, bus);
     const listener = app.get(Listener);
     const channels = channelsOf(app.get(NettyConfig));
-    bus.onConnection = (handle) => listener.accept(socketFrom(handle, channels));
+    bus.onConnection = (handle, port) => listener.accept(socketFrom(handle, channels), port);
     bus.onWorker(PING, () => {});
     bus.onWorker(ANNOUNCE_CLOSE, () => listener.announceClose());
+    bus.onWorker(DRAIN_MAIN_PORT, (timeoutMs) => listener.drainMainPort(timeoutMs));
     bus.onWorker(DRAIN, async (timeoutMs) => {
       await stopServing(app, timeoutMs);
       // The primary kills this process once it has the answer.

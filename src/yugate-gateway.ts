@@ -2,6 +2,7 @@
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
 import { standardOutput } from './common/process/standard-output.js';
 import type { Plugin } from './core/plugin/plugin.js';
+import type { Gateway } from './gateway.js';
 import { assertOneNest } from './nest-version.js';
 
 export interface YugateSettings {
@@ -13,7 +14,7 @@ export interface YugateSettings {
 
 /** The hosted gateway. It has a port and a Nest container of its own, so the host's pipes and guards never see it. */
 export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
-  private running: { readonly port: number; reload(): Promise<void>; close(): Promise<void> } | undefined;
+  private running: Gateway | undefined;
 
   constructor(
     private readonly settings: YugateSettings,
@@ -23,6 +24,11 @@ export class YugateGateway implements OnApplicationBootstrap, OnModuleDestroy {
   /** The bound port, while the gateway runs. */
   get port(): number | undefined {
     return this.running?.port;
+  }
+
+  /** The bound management port, while the gateway runs with a `management.server.port` of its own. */
+  get managementPort(): number | undefined {
+    return this.running?.managementPort;
   }
 
   /** Does what SIGHUP does to the command. The host's signals are its own, so it may call this from its handler. */

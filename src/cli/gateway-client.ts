@@ -21,8 +21,14 @@ function baseOf(url: string): string {
   return parsed.origin + parsed.pathname.replace(/\/$/, '');
 }
 
+interface Answer {
+  readonly status: number;
+  readonly location: string | undefined;
+  readonly text: string;
+}
+
 /** Not `fetch`, which refuses some ports and follows redirects, key and all. */
-async function send(url: string, key: string, body?: string): Promise<{ status: number; text: string }> {
+async function send(url: string, key: string, body?: string): Promise<Answer> {
   const { request } = await (url.startsWith('https:') ? import('node:https') : import('node:http'));
   const headers = {
     localKey: Buffer.from(key).toString('latin1'),
@@ -32,11 +38,22 @@ async function send(url: string, key: string, body?: string): Promise<{ status: 
   return new Promise((resolve, reject) => {
     const outgoing = request(url, options, (response) => {
       const done = (chunks: Buffer[]) =>
-        resolve({ status: response.statusCode ?? 0, text: Buffer.concat(chunks).toString() });
+        resolve({
+          status: response.statusCode ?? 0,
+          location: response.headers.location,
+          text: Buffer.concat(chunks).toString(),
+        });
       response.toArray().then(done, reject);
     });
     outgoing.on('error', reject).end(body && Buffer.from(body));
   });
+}
+
+/** The main port redirects to the management port. The key follows only on the same host, and never from HTTPS to HTTP. */
+function managementUrlOf(asked: string, { status, location = '' }: Answer): string | undefined {
+  if (status !== 307 || !URL.canParse(location)) return undefined;
+  const [from, to] = [new URL(asked), new URL(location)];
+  return to.hostname === from.hostname && [from.protocol, 'https:'].includes(to.protocol) ? to.href : undefined;
 }
 
 function parseJson(text: string): unknown {
@@ -55,11 +72,14 @@ export async function callGateway(
 ): Promise<unknown> {
   const base = baseOf(url);
   if (!key) throw new CommandError("give the gateway's local key in YUGATE_KEY or with --key");
-  const { status, text } = await send(base + path, key, JSON.stringify(json)).catch((error: NodeJS.ErrnoException) => {
-    throw new CommandError(
-      `cannot reach ${base}: ${error.name === 'AbortError' ? 'no answer in 30 s' : (error.code ?? error.message)}`,
-    );
-  });
+  const ask = (target: string) =>
+    send(target, key, JSON.stringify(json)).catch((error: NodeJS.ErrnoException) => {
+      const reason = error.name === 'AbortError' ? 'no answer in 30 s' : (error.code ?? error.message);
+      throw new CommandError(`cannot reach ${new URL(target).origin}: ${reason}`);
+    });
+  const first = await ask(base + path);
+  const managementUrl = managementUrlOf(base + path, first);
+  const { status, text } = managementUrl ? await ask(managementUrl) : first;
   const answer = parseJson(text);
   const { code, message } = (answer ?? {}) as { code?: unknown; message?: unknown };
   // By default the gateway's own errors have status 200 and a code in the body.
@@ -68,6 +88,7 @@ export async function callGateway(
   const said = typeof message === 'string' ? `: ${message.slice(0, 200)}` : '';
   if (status === 403) throw new CommandError(`${base} refused the key${said}`);
   if (status === 400) throw new CommandError(`${base} refused the request${said}`);
+  if (status === 404 && /management/.test(said)) throw new CommandError(`${base} does not serve ${path}${said}`);
   throw new CommandError(
     `${base} does not serve ${path} (status ${status}); is it Yugate, with shenyu.local.sha512Key set?`,
   );

@@ -70,6 +70,29 @@ describe.each([1, 2])('SIGTERM with workerCount %i', (workerCount) => {
   });
 });
 
+describe("SIGTERM with Spring's keys", () => {
+  it.each([
+    {
+      'server.shutdown': 'immediate',
+      'spring.lifecycle.timeout-per-shutdown-phase': '1h',
+      'yugate.drain.delayMs': undefined,
+    },
+    { 'server.shutdown': 'graceful', 'spring.lifecycle.timeout-per-shutdown-phase': '200ms' },
+  ])('cuts a running request off under %j', async (settings) => {
+    const upstream = await startHoldingUpstream();
+    const gateway = await startGateway({ settings });
+    await addRoute(gateway, '/**', upstream, { timeout: 120_000 });
+    const cut = gateway.http.get('/hold').catch((error) => error);
+    await upstream.untilHolding(1);
+
+    gateway.child.kill('SIGTERM');
+
+    // The default drain would outlast this wait.
+    await until(() => expect(gateway.child.exitCode).toBe(0));
+    expect(await cut).toMatchObject({ code: 'ECONNRESET' });
+  });
+});
+
 describe('SIGINT', () => {
   it('skips the delay', async () => {
     const { gateway } = await routed(1, { delayMs: 3_600_000 });

@@ -1,9 +1,10 @@
-import { IncomingMessage, ServerResponse } from 'node:http';
+import { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import express, { type Request, type Response } from 'express';
 import type { Exchange } from '../../core/exchange/exchange.js';
 import { withQuery } from '../../core/exchange/request-target.js';
+import { createNodeRequest } from './node-request.js';
 
 /**
  * It routes nothing. It only lends its prototypes, and its settings are what middleware reads through `req.app`.
@@ -27,8 +28,7 @@ export function createExpressPair(exchange: Exchange): { request: Request; respo
     setKeepAlive: ignore,
   });
 
-  const request = Object.setPrototypeOf(new IncomingMessage(socket as Socket), app.request) as Request;
-  Object.assign(request, { method: exchange.method, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
+  const request = Object.setPrototypeOf(createNodeRequest(exchange.method, socket as Socket), app.request) as Request;
   request.originalUrl = withQuery(exchange.path, exchange.rawQuery);
   Object.defineProperty(request, 'ip', { value: exchange.clientAddress, writable: true });
 

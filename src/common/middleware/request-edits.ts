@@ -1,23 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import type { Exchange } from '../../core/exchange/exchange.js';
-import { type HeaderList, isFieldText, toHeaderValue } from '../../core/exchange/header-list.js';
+import { isFieldText, toHeaderValue } from '../../core/exchange/header-list.js';
 import { withQuery } from '../../core/exchange/request-target.js';
-
-/** Lower-case names, and repeated headers joined, as Node gives them. */
-function headersOf(list: HeaderList): Record<string, string> {
-  const headers = new Map<string, string>();
-  for (const [spelling, value] of list) {
-    const name = spelling.toLowerCase();
-    const earlier = headers.get(name);
-    headers.set(name, earlier === undefined ? value : `${earlier}${name === 'cookie' ? ';' : ','} ${value}`);
-  }
-  return Object.fromEntries(headers);
-}
+import { nodeHeadersOf } from './node-request.js';
 
 /** Shows `request` the exchange as it is now. The returned function copies back what has been edited since. */
 export function lendRequest(exchange: Exchange, request: IncomingMessage): () => void {
   const url = withQuery(exchange.forwardPath || '/', exchange.query);
-  const headers = headersOf(exchange.headers);
+  const headers = nodeHeadersOf(exchange.headers);
   Object.assign(request, { url, headers: { ...headers }, rawHeaders: [...exchange.headers.raw] });
 
   return () => {

@@ -8,6 +8,8 @@ export interface RequestTarget {
   readonly hasEmptyQuery: boolean;
   /** Of a target in absolute form, where it overrules `Host` (RFC 9112, 3.2.2). */
   readonly authority: string | undefined;
+  /** It is `*`, which names the server as a whole and no path (RFC 9112, 3.2.4). Only `OPTIONS` may use it. */
+  readonly isAsterisk: boolean;
   /** The request is to be refused with 400. `path` is then the raw one. */
   readonly malformed: boolean;
 }
@@ -25,12 +27,14 @@ export function parseTarget(url: string, collapsesSlashes: boolean): RequestTarg
     ? normalisePath(collapsesSlashes ? collapseSlashes(rawPath) : rawPath)
     : undefined;
   const query = queryAt < 0 ? '' : rest.slice(queryAt + 1);
+  const isAsterisk = url === '*';
   return {
     rawPath,
     path: path ?? rawPath,
     query,
     hasEmptyQuery: queryAt >= 0 && query === '',
     authority: absolute?.[1],
-    malformed: path === undefined,
+    isAsterisk,
+    malformed: path === undefined && !isAsterisk,
   };
 }

@@ -3,6 +3,7 @@ export { ConfigContext } from './config-context.js';
 export { ConfigModule } from './config.module.js';
 export {
   Bool,
+  type CheckContext,
   type ChecksItself,
   Choice,
   ConfigGroup,
@@ -17,6 +18,7 @@ export {
 export { loadConfig } from './load-config.js';
 export { type ConfigSnapshot, LoadedConfig } from './loaded-config.js';
 export { regexFaults } from './regex-faults.js';
+export { ManagementServerConfig } from './shared/management-server.config.js';
 export { DEFAULT_NAMESPACE, NamespaceConfig } from './shared/namespace.config.js';
 export { ServerConfig } from './shared/server.config.js';
 export { servesTls, SniConfig } from './shared/sni.config.js';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import type { FilterMiddleware } from '../../core/exchange/middleware.js';
+import { BasePath } from '../../core/paths/base-path.js';
 import { FallbackConfig } from './filter.config.js';
 
 /** Lets clients call the circuit breakers' fallback endpoints. */
@@ -8,12 +9,18 @@ import { FallbackConfig } from './filter.config.js';
 export class FallbackMiddleware implements FilterMiddleware {
   readonly name = 'fallback';
   readonly enabled: boolean;
+  private readonly paths: readonly string[];
 
-  constructor(private readonly config: FallbackConfig) {
+  constructor(
+    config: FallbackConfig,
+    private readonly basePath: BasePath,
+  ) {
     this.enabled = config.enabled;
+    this.paths = config.paths.map((path) => basePath.strip(path));
   }
 
   use({ path }: Exchange): Outcome {
-    if (this.config.paths.includes(path)) return { internalPath: path };
+    const internalPath = this.basePath.strip(path);
+    if (this.paths.includes(internalPath)) return { internalPath };
   }
 }

@@ -1,24 +1,29 @@
 import { Module } from '@nestjs/common';
-import { ConfigModule, ServerConfig, SwitchConfig } from '../config/index.js';
+import { BasePath } from '../../core/paths/base-path.js';
+import { ConfigModule, ManagementServerConfig, ServerConfig, SwitchConfig } from '../config/index.js';
 import { HealthConfig } from '../health/index.js';
 import { LocalConfig, LocalKeyModule } from '../local/index.js';
+import { BasePathMiddleware } from './base-path.middleware.js';
 import { CompressionMiddleware } from './compression.middleware.js';
 import { CrossConfig } from './cross.config.js';
 import { CrossMiddleware } from './cross.middleware.js';
 import { ExcludeMiddleware } from './exclude.middleware.js';
 import { FallbackMiddleware } from './fallback.middleware.js';
 import { FileSizeMiddleware } from './file-size.middleware.js';
-import { ExcludeConfig, FallbackConfig, FileConfig } from './filter.config.js';
+import { BasePathConfig, ExcludeConfig, FallbackConfig, FileConfig } from './filter.config.js';
 import { HealthMiddleware } from './health.middleware.js';
+import { ManagementPortMiddleware } from './management-port.middleware.js';
 import { OwnPathsMiddleware } from './own-paths.middleware.js';
 
 const middleware = [
+  BasePathMiddleware,
   CompressionMiddleware,
   CrossMiddleware,
   ExcludeMiddleware,
   FallbackMiddleware,
   FileSizeMiddleware,
   HealthMiddleware,
+  ManagementPortMiddleware,
   OwnPathsMiddleware,
 ];
 
@@ -26,18 +31,27 @@ const middleware = [
 @Module({
   imports: [
     ConfigModule.forFeature(
+      BasePathConfig,
       CrossConfig,
       ExcludeConfig,
       FallbackConfig,
       FileConfig,
       HealthConfig,
       LocalConfig,
+      ManagementServerConfig,
       ServerConfig,
       SwitchConfig,
     ),
     LocalKeyModule,
   ],
-  providers: middleware,
+  providers: [
+    {
+      provide: BasePath,
+      inject: [BasePathConfig],
+      useFactory: ({ basePath }: BasePathConfig) => new BasePath(basePath),
+    },
+    ...middleware,
+  ],
   exports: middleware,
 })
 export class FilterModule {}

@@ -1,7 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import type { FilterMiddleware } from '../../core/exchange/middleware.js';
-import { HEALTH_PATHS, HealthConfig, healthPrefixes } from '../health/index.js';
+import { BasePath } from '../../core/paths/base-path.js';
+import { HEALTH_PATHS, HealthConfig, healthPrefixes, isProbePath } from '../health/index.js';
+
+function startsWithAny(path: string, prefixes: readonly string[]): boolean {
+  for (const prefix of prefixes) if (path.startsWith(prefix)) return true;
+  return false;
+}
 
 /** Sends the paths of `shenyu.health` to the gateway's own endpoints. */
 @Injectable()
@@ -11,19 +17,30 @@ export class HealthMiddleware implements FilterMiddleware {
   private readonly prefixes: readonly string[];
   private readonly probeRoots: readonly string[];
 
-  constructor(config: HealthConfig) {
+  constructor(
+    config: HealthConfig,
+    private readonly basePath: BasePath,
+  ) {
+    // ShenYu needs the base path written into these prefixes. Here they work with it and without.
+    const strip = (prefix: string) => basePath.strip(prefix);
     this.enabled = config.enabled;
-    this.prefixes = healthPrefixes(config);
-    this.probeRoots = [...HEALTH_PATHS, ...config.paths];
+    this.prefixes = healthPrefixes(config).map(strip);
+    this.probeRoots = [...HEALTH_PATHS, ...config.paths.map(strip)];
   }
 
   use({ path }: Exchange): Outcome {
-    for (const prefix of this.prefixes) if (path.startsWith(prefix)) return { internalPath: path };
+    const internalPath = this.basePath.strip(path);
+    if (startsWithAny(internalPath, this.prefixes)) return { internalPath };
+  }
+
+  /** Whether this filter sends `path` to one of the health endpoints. */
+  isProbe(path: string): boolean {
+    const internalPath = this.basePath.strip(path);
+    return this.enabled && isProbePath(internalPath) && startsWithAny(internalPath, this.prefixes);
   }
 
   /** Whether a prober may be asking for `path`, even while this filter is off. */
   looksLikeProbe(path: string): boolean {
-    for (const root of this.probeRoots) if (path.startsWith(root)) return true;
-    return false;
+    return startsWithAny(this.basePath.strip(path), this.probeRoots);
   }
 }

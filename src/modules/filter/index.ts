@@ -1,3 +1,4 @@
+export { BasePathMiddleware } from './base-path.middleware.js';
 export { CompressionMiddleware } from './compression.middleware.js';
 export { CrossMiddleware } from './cross.middleware.js';
 export { ExcludeMiddleware } from './exclude.middleware.js';
@@ -5,4 +6,5 @@ export { FallbackMiddleware } from './fallback.middleware.js';
 export { FileSizeMiddleware } from './file-size.middleware.js';
 export { FilterModule } from './filter.module.js';
 export { HealthMiddleware } from './health.middleware.js';
+export { ManagementPortMiddleware } from './management-port.middleware.js';
 export { OwnPathsMiddleware } from './own-paths.middleware.js';

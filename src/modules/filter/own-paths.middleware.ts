@@ -2,33 +2,45 @@ import { Injectable } from '@nestjs/common';
 import type { GatewayError } from '../../core/errors/gateway-error.js';
 import type { Exchange, Outcome } from '../../core/exchange/exchange.js';
 import type { FilterMiddleware } from '../../core/exchange/middleware.js';
-import { SwitchConfig } from '../config/index.js';
+import { BasePath } from '../../core/paths/base-path.js';
+import { ManagementServerConfig, ServerConfig, SwitchConfig } from '../config/index.js';
 import { hasLocalApi, isLocalApiPath, isManagementPath, isPageFile, LocalConfig, LocalKey } from '../local/index.js';
 import { errorAlert, GatewayEvents } from '../runtime/index.js';
 
-/** Takes the local API and the management endpoints out of the proxied traffic, and checks their key. */
+/**
+ * Takes the local API and the management endpoints out of the proxied traffic, and checks their key. They answer both
+ * under the base path and at the root, where commands and scripts look for them.
+ */
 @Injectable()
 export class OwnPathsMiddleware implements FilterMiddleware {
   readonly name = 'local';
   readonly enabled: boolean;
   private readonly servesLocalApi: boolean;
+  private readonly servesManagement: boolean;
 
   constructor(
     local: LocalConfig,
     switches: SwitchConfig,
+    server: ServerConfig,
+    management: ManagementServerConfig,
+    private readonly basePath: BasePath,
     private readonly key: LocalKey,
     private readonly events: GatewayEvents,
   ) {
     // The local API's paths are kept from the upstreams even when no key is set. Every call is then refused.
     this.servesLocalApi = hasLocalApi(local, switches);
+    this.servesManagement = management.placement(server) === 'mainPort';
     this.enabled = this.servesLocalApi || key.isSet;
   }
 
   use(exchange: Exchange): Outcome {
-    const { path } = exchange;
-    if (this.key.isSet && isPageFile(path)) return { internalPath: path };
-    const needsKey = isLocalApiPath(path) ? this.servesLocalApi : this.key.isSet && isManagementPath(path);
-    return needsKey ? (this.refusalOf(exchange) ?? { internalPath: path }) : undefined;
+    const internalPath = this.basePath.strip(exchange.path);
+    const isOwn = isLocalApiPath(internalPath) ? this.servesLocalApi : this.key.isSet && isManagementPath(internalPath);
+    if (!isOwn) return;
+    // An endpoint that has left this port is still not proxied, or a caller's key would reach an upstream.
+    // `ManagementPortGuard` answers for it.
+    const needsKey = isLocalApiPath(internalPath) || (this.servesManagement && !isPageFile(internalPath));
+    return (needsKey ? this.refusalOf(exchange) : undefined) ?? { internalPath };
   }
 
   private refusalOf(exchange: Exchange): GatewayError | undefined {

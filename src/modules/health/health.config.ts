@@ -9,7 +9,7 @@ const PROBES = new Set([...HEALTH_PATHS, LIVENESS_PATH, READINESS_PATH]);
 
 @ConfigGroup('shenyu.health', 'The health endpoints.')
 export class HealthConfig {
-  @Bool({ doc: 'Serves the health endpoints on the gateway port.' })
+  @Bool({ doc: 'Serves the health endpoints on `server.port`. A management port serves them whatever this says.' })
   enabled = false;
 
   @List({ doc: "A path that starts with one of these goes to the gateway's own endpoints and is never proxied." })
@@ -37,5 +37,4 @@ export class HealthDetailsConfig implements ChecksItself {
 export const healthPrefixes = ({ paths }: HealthConfig): string[] =>
   paths.length > 0 ? paths : ['/actuator', '/health_check'];
 
-export const isProbe = (config: HealthConfig, path: string): boolean =>
-  config.enabled && PROBES.has(path) && healthPrefixes(config).some((prefix) => path.startsWith(prefix));
+export const isProbePath = (path: string): boolean => PROBES.has(path);

@@ -1,2 +1,2 @@
-export { HEALTH_PATHS, HealthConfig, healthPrefixes, isProbe } from './health.config.js';
+export { HEALTH_PATHS, HealthConfig, healthPrefixes, isProbePath } from './health.config.js';
 export { HealthModule } from './health.module.js';

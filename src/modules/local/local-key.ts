@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { isLoopback } from '../../common/is-loopback.js';
 import { GatewayError } from '../../core/errors/gateway-error.js';
-import { ServerConfig } from '../config/index.js';
+import { ManagementServerConfig, ServerConfig } from '../config/index.js';
 import { LocalConfig, SampleKeyConfig } from './local.config.js';
 
 const SAMPLE_SECRET = '123456';
@@ -24,9 +24,15 @@ export class LocalKey {
   readonly lockedBy: GatewayError | undefined;
   private readonly digest: Buffer | undefined;
 
-  constructor({ sha512Key }: LocalConfig, { address }: ServerConfig, { allowSampleKey }: SampleKeyConfig) {
+  constructor(
+    { sha512Key }: LocalConfig,
+    server: ServerConfig,
+    management: ManagementServerConfig,
+    { allowSampleKey }: SampleKeyConfig,
+  ) {
     this.digest = sha512Key ? Buffer.from(sha512Key, 'hex') : undefined;
-    const exposed = this.digest?.equals(sha512(SAMPLE_SECRET)) && !isLoopback(address);
+    const listeners = management.placement(server) === 'ownPort' ? [server, management] : [server];
+    const exposed = this.digest?.equals(sha512(SAMPLE_SECRET)) && listeners.some(({ address }) => !isLoopback(address));
     this.lockedBy = exposed && !allowSampleKey ? SAMPLE_KEY : undefined;
   }
 

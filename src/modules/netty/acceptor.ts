@@ -4,7 +4,6 @@ import { setImmediate as afterPoll, setTimeout as delay } from 'node:timers/prom
 import { duplicate, stopHandshakes } from '../../common/process/libc.js';
 import { handleOf } from '../../common/process/socket-handle.js';
 import type { Logger } from '../../core/plugin/logger.js';
-import type { ServerConfig } from '../config/index.js';
 import type { Channels } from './netty.config.js';
 import { socketSettings } from './socket/client-socket.js';
 import { SocketOptions } from './socket/socket-options.js';
@@ -24,7 +23,7 @@ const BIND_FAULTS: Readonly<Record<string, string>> = {
   EADDRNOTAVAIL: 'this machine has no such address',
 };
 
-/** Holds the port, in the primary, and hands each connection on unread. */
+/** Holds one port, in the primary, and hands each connection on unread. */
 export class Acceptor {
   private readonly server: Server;
   private readonly extraServers: Server[] = [];
@@ -37,7 +36,7 @@ export class Acceptor {
     this.server = this.newServer();
   }
 
-  async listen({ port, address }: ServerConfig): Promise<AddressInfo> {
+  async listen({ port, address }: { port?: number; address?: string }): Promise<AddressInfo> {
     const backlog = this.channels.serverSocketChannel.soBackLog;
     this.server.listen({ port, host: address, backlog });
     await once(this.server, 'listening').catch((error: NodeJS.ErrnoException) => {

@@ -1,5 +1,4 @@
 import type { Logger } from '../../core/plugin/logger.js';
-import { type HealthConfig, isProbe } from '../health/index.js';
 import type { ListenerLimitsConfig } from './listener.config.js';
 
 const WARNING_PERIOD_MS = 10_000;
@@ -15,7 +14,7 @@ export class Admission {
 
   constructor(
     private readonly limits: ListenerLimitsConfig,
-    private readonly health: HealthConfig,
+    private readonly isProbe: (path: string) => boolean,
     private readonly log: Logger,
   ) {}
 
@@ -32,7 +31,7 @@ export class Admission {
 
   /** Probes are always let in: an overloaded gateway that fails its liveness check is killed, which helps nobody. */
   admitsPast(limit: Limit, target: string): boolean {
-    if (isProbe(this.health, target.split('?', 1)[0]!)) return true;
+    if (this.isProbe(target.split('?', 1)[0]!)) return true;
     this.countRefusal(limit);
     return false;
   }

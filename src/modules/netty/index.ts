@@ -1,5 +1,6 @@
 export { Acceptor } from './acceptor.js';
-export { DrainConfig, ListenerLimitsConfig } from './listener.config.js';
+export { DrainConfig } from './drain.config.js';
+export { ListenerLimitsConfig } from './listener.config.js';
 export { Listener } from './listener.service.js';
 export { channelsOf, NettyConfig } from './netty.config.js';
 export { NettyModule } from './netty.module.js';

@@ -4,20 +4,29 @@ import { ConfigGroup, Int } from '../config/index.js';
 export class ListenerLimitsConfig {
   @Int({
     min: 1,
-    doc: 'The most open client connections of one worker; another is answered 503 and closed, unless it is a probe.',
+    doc: 'How many client connections one worker keeps open. A further one gets 503 and is closed, unless it carries a health probe.',
   })
   connections = 10_000;
 
-  @Int({ min: 1, doc: 'The most running requests of one worker, websockets apart; another is answered 503.' })
+  @Int({ min: 1, doc: 'How many requests one worker runs at once, not counting websockets. A further one gets 503.' })
   requests = 5000;
 
-  @Int({ min: 1, doc: "The time in ms for a TLS handshake, and for a request's line and headers; past it, 408." })
+  @Int({
+    min: 1,
+    doc: "The time in ms that a client has for its TLS handshake, and again for a request's line and headers. A late request gets 408.",
+  })
   headersTimeoutMs = 20_000;
 
-  @Int({ min: 1, doc: 'The longest silence in ms within a request body; past it, 408.' })
+  @Int({
+    min: 1,
+    doc: 'The longest time in ms for which a client may pause while it sends a request body. After that it gets 408.',
+  })
   bodyStallMs = 60_000;
 
-  @Int({ min: 1, doc: 'The longest time in ms for which a client may read nothing of what waits for it.' })
+  @Int({
+    min: 1,
+    doc: 'The longest time in ms for which a client may leave a response unread. After that its connection is closed.',
+  })
   readerStallMs = 60_000;
 
   @Int({ min: 1, doc: 'The time in ms after which a connection with no request is closed.' })
@@ -25,15 +34,4 @@ export class ListenerLimitsConfig {
 
   @Int({ min: 100, doc: 'A worker process that does not answer the primary for this many ms is replaced.' })
   workerStallMs = 20_000;
-}
-
-@ConfigGroup('yugate.drain', 'How the gateway stops.')
-export class DrainConfig {
-  @Int({ doc: 'After SIGTERM, the time in ms for which readiness is down while new requests are still served.' })
-  delayMs = 5000;
-
-  @Int({
-    doc: 'After the delay, the time in ms that running requests and websockets have to finish. Plugins have what is left to dispose.',
-  })
-  timeoutMs = 20_000;
 }

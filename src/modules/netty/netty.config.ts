@@ -1,22 +1,10 @@
 import { Bool, ConfigGroup, Int, Section } from '../config/index.js';
 import { ServerSocketChannelConfig, SocketChannelConfig } from './channel.config.js';
-
-const MAX_HEAD_BYTES = 2 ** 24;
-
-export class HttpDecoderConfig {
-  @Int({ min: 16, max: MAX_HEAD_BYTES, doc: 'The longest request line, in bytes; past it, 414.' })
-  maxInitialLineLength = 4096;
-
-  @Int({ min: 16, max: MAX_HEAD_BYTES, doc: 'The most bytes of request headers; past it, 431.' })
-  maxHeaderSize = 8192;
-
-  @Int({ doc: 'The largest piece of a body, in bytes.', noEffect: 'a body is passed on in the pieces that arrive' })
-  maxChunkSize = 8192;
-}
+import { HttpDecoderConfig } from './head-limits.config.js';
 
 @ConfigGroup('shenyu.netty.http', 'The listener and its worker processes.')
 export class NettyConfig {
-  @Bool({ doc: 'False ignores `serverSocketChannel` and `socketChannel`.' })
+  @Bool({ doc: 'When false, the options under `serverSocketChannel` and `socketChannel` are ignored.' })
   webServerFactoryEnabled = true;
 
   @Int({ doc: 'The number of threads that accept.', noEffect: 'one process accepts every connection' })
@@ -34,7 +22,7 @@ export class NettyConfig {
   @Section(SocketChannelConfig, { doc: "Options of each client's socket." })
   socketChannel = new SocketChannelConfig();
 
-  @Section(HttpDecoderConfig, { doc: "Limits on a request's head." })
+  @Section(HttpDecoderConfig, { doc: "Limits on a request's line and headers." })
   httpDecoder = new HttpDecoderConfig();
 }
 

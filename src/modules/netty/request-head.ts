@@ -1,6 +1,6 @@
 import { sameName } from '../../core/exchange/header-list.js';
 import type { Downstream } from '../proxy/index.js';
-import type { HttpDecoderConfig } from './netty.config.js';
+import type { HttpDecoderConfig } from './head-limits.config.js';
 
 const SPACES_AND_VERSION = '  HTTP/1.1'.length;
 const NAME_SEPARATOR = ': '.length;

@@ -1,5 +1,6 @@
 import type { Provider, Type } from '@nestjs/common';
 import {
+  BasePathMiddleware,
   CompressionMiddleware,
   CrossMiddleware,
   ExcludeMiddleware,
@@ -10,9 +11,10 @@ import {
 } from '../filter/index.js';
 import { PluginChainMiddleware } from './plugin-chain.middleware.js';
 
-/** The filters in running order. It is ShenYu's order, followed by Yugate's own compression. */
+/** The filters in running order. It is ShenYu's order, with Spring's base path and compression added. */
 export const FILTERS = [
   OwnPathsMiddleware,
+  BasePathMiddleware,
   CrossMiddleware,
   HealthMiddleware,
   FileSizeMiddleware,

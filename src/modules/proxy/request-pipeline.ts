@@ -3,6 +3,7 @@ import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exch
 import { HeaderList } from '../../core/exchange/header-list.js';
 import type { GatewayMiddleware } from '../../core/exchange/middleware.js';
 import { parseTarget } from '../../core/exchange/request-target.js';
+import { ManagementPortMiddleware } from '../filter/index.js';
 import { Router } from '../routing/index.js';
 import type { Downstream } from './downstream.js';
 import { FailureLog } from './failure-log.js';
@@ -22,6 +23,7 @@ export class RequestPipeline implements ExchangeHost {
 
   constructor(
     @Inject(ENABLED_MIDDLEWARE) private readonly middleware: readonly GatewayMiddleware<ProxyExchange>[],
+    private readonly managementPort: ManagementPortMiddleware,
     readonly settings: ProxySettings,
     private readonly router: Router,
     private readonly failures: FailureLog,
@@ -37,29 +39,11 @@ export class RequestPipeline implements ExchangeHost {
   }
 
   handle(downstream: Downstream): void {
-    const { trustedProxies, forwarding, switches } = this.settings;
-    const { method, scheme, peerAddress, isWebsocket } = downstream;
-    const target = parseTarget(downstream.target, switches.collapseSlashes);
-    const headers = new HeaderList(downstream.headers);
-    if (target.authority !== undefined) headers.set('host', target.authority);
-    if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
+    this.run(downstream, this.middleware);
+  }
 
-    const { directory } = this.router.table;
-    const facts = { method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory };
-    const exchange = new ProxyExchange(facts, downstream, this);
-    try {
-      // `OPTIONS *` asks about the server as a whole (RFC 9110, 9.3.7), and no route stands for that.
-      if (target.malformed)
-        return exchange.answer({ status: method === 'OPTIONS' && downstream.target === '*' ? 200 : 400 });
-      for (const middleware of this.middleware) {
-        const outcome = middleware.use(exchange);
-        if (outcome instanceof Promise) return void concludeLater(exchange, outcome);
-        if (outcome) return exchange.answer(outcome);
-      }
-      exchange.conclude(undefined);
-    } catch (error) {
-      exchange.fail(error);
-    }
+  handleOnManagementPort(downstream: Downstream): void {
+    this.run(downstream, [this.managementPort]);
   }
 
   finished(exchange: ProxyExchange, result: ExchangeResult): void {
@@ -77,6 +61,31 @@ export class RequestPipeline implements ExchangeHost {
 
   hookFailed(error: unknown): void {
     this.failures.hook(error);
+  }
+
+  private run(downstream: Downstream, chain: readonly GatewayMiddleware<ProxyExchange>[]): void {
+    const { trustedProxies, forwarding, switches } = this.settings;
+    const { method, scheme, peerAddress, isWebsocket } = downstream;
+    const target = parseTarget(downstream.target, switches.collapseSlashes);
+    const headers = new HeaderList(downstream.headers);
+    if (target.authority !== undefined) headers.set('host', target.authority);
+    if (forwarding.forwardedHeaders && !trustedProxies.has(peerAddress)) dropForwardingClaims(headers);
+
+    const { directory } = this.router.table;
+    const facts = { method, scheme, target, headers, peerAddress, isWebsocket, trustedProxies, directory };
+    const exchange = new ProxyExchange(facts, downstream, this);
+    try {
+      if (target.malformed) return exchange.answer({ status: 400 });
+      if (target.isAsterisk) return exchange.answer({ status: method === 'OPTIONS' ? 200 : 400 });
+      for (const middleware of chain) {
+        const outcome = middleware.use(exchange);
+        if (outcome instanceof Promise) return void concludeLater(exchange, outcome);
+        if (outcome) return exchange.answer(outcome);
+      }
+      exchange.conclude(undefined);
+    } catch (error) {
+      exchange.fail(error);
+    }
   }
 }
 

@@ -1,9 +1,9 @@
 export { ClusterBus, topic, type Topic } from './cluster/cluster-bus.js';
 export { SingleProcessBus } from './cluster/single-process-bus.js';
-export { ANNOUNCE_CLOSE, BOOTED, DRAIN, FAILED, HELLO, PING } from './cluster/topics.js';
+export { ANNOUNCE_CLOSE, BOOTED, DRAIN, DRAIN_MAIN_PORT, FAILED, HELLO, PING } from './cluster/topics.js';
 export { WorkerBus } from './cluster/worker-bus.js';
 export { WorkerPool } from './cluster/worker-pool.js';
-export type { Workers } from './cluster/workers.js';
+export type { PortName, Workers } from './cluster/workers.js';
 export { errorAlert } from './error-alert.js';
 export { GatewayEvents } from './gateway-events.js';
 export { Jobs } from './jobs.service.js';

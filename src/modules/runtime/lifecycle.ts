@@ -8,6 +8,8 @@ export interface LifecycleState {
   /** What the gateway still lacks before it can serve. */
   readonly waitingFor: readonly string[];
   readonly isDraining: boolean;
+  /** The number of the management port, if one is bound. */
+  readonly managementPort: number | undefined;
 }
 
 const STATE = topic<void, LifecycleState>('lifecycle.state');
@@ -23,11 +25,13 @@ export class Lifecycle {
   private readonly drainHooks: (() => void | Promise<void>)[] = [];
 
   private isDraining = false;
+  private managementPort: number | undefined;
 
   constructor(private readonly bus: ClusterBus) {
     bus.onPrimary(STATE, () => ({
       waitingFor: [...this.holds].map(({ reason }) => reason),
       isDraining: this.isDraining,
+      managementPort: this.managementPort,
     }));
   }
 
@@ -61,7 +65,8 @@ export class Lifecycle {
     this.drainHooks.push(hook);
   }
 
-  markListening(port: number): void {
+  markListening(port: number, managementPort?: number): void {
+    this.managementPort = managementPort;
     this.isListening = true;
     for (const hook of this.listeningHooks) hook(port);
   }

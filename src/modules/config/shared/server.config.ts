@@ -7,7 +7,7 @@ export class CompressionConfig implements ChecksItself {
   @Bool({ doc: 'Compresses proxied responses with gzip for clients that accept it.' })
   enabled = false;
 
-  @Size({ doc: 'A response that declares fewer bytes than this is left as it is.' })
+  @Size({ doc: 'A response whose `Content-Length` is smaller than this is not compressed.' })
   minResponseSize = 2048;
 
   @List({ doc: 'The media types that are compressed; `text/*` names a whole family.' })
@@ -22,7 +22,7 @@ export class CompressionConfig implements ChecksItself {
     'application/xml',
   ];
 
-  @List({ doc: 'Regular expressions for the whole `User-Agent` of clients that never get compression.' })
+  @List({ doc: 'Regular expressions. A client whose whole `User-Agent` matches one gets no compression.' })
   excludedUserAgents: string[] = [];
 
   check(): KeyFinding[] {
@@ -32,10 +32,13 @@ export class CompressionConfig implements ChecksItself {
 
 @ConfigGroup('server', 'Where the gateway listens.')
 export class ServerConfig {
-  @Int({ max: 65_535, doc: 'The port for proxied traffic and the own endpoints; 0 takes any free one.' })
+  @Int({
+    max: 65_535,
+    doc: "The main port, which serves proxied traffic and the gateway's own endpoints. 0 takes any free port.",
+  })
   port = 9195;
 
-  @Text({ doc: 'The address to bind. Absent, every interface.' })
+  @Text({ doc: 'The address that the main port binds. Absent, it binds every interface.' })
   address?: string;
 
   @Section(ServerSslConfig, { doc: 'HTTPS.' })

@@ -17,7 +17,7 @@ export class Connections {
     limits: ListenerLimitsConfig,
     private readonly admission: Admission,
     private readonly log: Logger,
-    readonly accessLog: AccessLog | undefined,
+    private readonly accessLog: AccessLog | undefined,
   ) {
     this.limitsMs = {
       firstByte: limits.headersTimeoutMs,

@@ -43,8 +43,9 @@ export class Http1Downstream implements Downstream {
   ) {
     this.method = request.method!;
     this.target = request.url!;
-    this.headers = request.rawHeaders.slice();
+    // Reading `hasBody` makes Node build `request.headers`, so the proxy's edits of the raw list cannot reach those.
     this.hasBody = request.hasBody;
+    this.headers = request.rawHeaders;
     // Node's server has let go of the socket, and would not notice.
     if (isWebsocket) connection.socket.on('end', leaveDuringHandshake);
   }

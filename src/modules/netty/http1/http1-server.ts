@@ -2,11 +2,10 @@ import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { HeaderList, sameName } from '../../../core/exchange/header-list.js';
-import type { RequestPipeline } from '../../proxy/index.js';
-import type { Admission } from '../admission.js';
-import { channelsOf, type HttpDecoderConfig, type NettyConfig } from '../netty.config.js';
-import { emptyRefusal, type Refusal, refuse, TOO_MANY_CONNECTIONS, TOO_MANY_REQUESTS } from '../refusals.js';
-import { statusOfBadHead } from '../request-head.js';
+import type { HttpDecoderConfig } from '../head-limits.config.js';
+import { channelsOf, type NettyConfig } from '../netty.config.js';
+import type { Reception } from '../reception.js';
+import { type Refusal, TOO_MANY_REQUESTS } from '../refusals.js';
 import type { Connection } from './connection.js';
 import type { Connections } from './connections.js';
 import { GatewayRequest } from './gateway-request.js';
@@ -23,9 +22,8 @@ export class Http1Server {
 
   constructor(
     config: NettyConfig,
-    private readonly pipeline: RequestPipeline,
+    private readonly reception: Reception,
     private readonly connections: Connections,
-    private readonly admission: Admission,
   ) {
     const decoder = (this.decoder = config.httpDecoder);
     // It never listens, so Node's own header and request timeouts do not run: `Connections` has them.
@@ -72,12 +70,12 @@ export class Http1Server {
     const keepsAlive = response.shouldKeepAlive && !this.closing && !connection.isOverflow;
     const downstream = new Http1Downstream(connection, request, false, keepsAlive);
     downstream.awaitsContinue = expectation === 'continue';
-    let refusal = expectation === 'unknown' ? emptyRefusal(417) : this.refusalOf(connection, downstream);
+    let refusal = this.refusalOf(connection, downstream, expectation === 'unknown' ? 417 : 0);
     // The body of a request that is refused for its head may be framed in a way that the parser misreads.
     if (refusal) downstream.keepsAlive = false;
-    else if (!this.admission.enter(downstream.target)) refusal = TOO_MANY_REQUESTS;
+    else if (!this.reception.admission.enter(downstream.target)) refusal = TOO_MANY_REQUESTS;
     connection.begin(downstream, response, refusal === undefined);
-    this.handle(downstream, refusal);
+    this.reception.handle(downstream, refusal);
   }
 
   /** Node has stopped parsing, and `rest` is what followed the head. */
@@ -89,10 +87,7 @@ export class Http1Server {
       if (request.method !== 'CONNECT' && !request.offersWebsocket) return this.parseWithoutOffer(request, socket);
       const downstream = new Http1Downstream(connection, request, true, false);
       connection.begin(downstream, undefined, false);
-      this.handle(
-        downstream,
-        request.method === 'CONNECT' ? emptyRefusal(405) : this.refusalOf(connection, downstream),
-      );
+      this.reception.handle(downstream, this.refusalOf(connection, downstream, request.method === 'CONNECT' ? 405 : 0));
     };
     if (connection.receive(request)) start();
     else connection.awaitTurn(start);
@@ -108,17 +103,11 @@ export class Http1Server {
     socket.resume();
   }
 
-  private refusalOf(connection: Connection, downstream: Http1Downstream): Refusal | undefined {
-    const { request, target } = downstream;
-    if (connection.isOverflow && !this.admission.admitsPast('connections', target)) return TOO_MANY_CONNECTIONS;
-    const status = request.hasBadFraming ? 400 : statusOfBadHead(downstream, this.decoder, request.isHttp11);
-    return status === 0 ? undefined : emptyRefusal(status);
-  }
-
-  private handle(downstream: Http1Downstream, refusal: Refusal | undefined): void {
-    if (!refusal) return this.pipeline.handle(downstream);
-    this.connections.accessLog?.refused(downstream.peerAddress, refusal.status, downstream.method, downstream.target);
-    refuse(downstream, refusal);
+  /** `status` refuses the request for a fault that the caller has found, unless it is 0. */
+  private refusalOf({ isOverflow }: Connection, downstream: Http1Downstream, status: number): Refusal | undefined {
+    const { request } = downstream;
+    const faultStatus = status || (request.hasBadFraming ? 400 : 0);
+    return this.reception.refusalOf(downstream, { isOverflow, needsHost: request.isHttp11, faultStatus });
   }
 
   private onClientError(error: ParseError, socket: Duplex): void {

@@ -1,4 +1,4 @@
-import type { HttpDecoderConfig } from '../netty.config.js';
+import type { HttpDecoderConfig } from '../head-limits.config.js';
 
 const REQUEST_LINE = /^[\w!#$%&'*+.^`|~-]+ \S+ HTTP\/1\.\d\r\n/;
 

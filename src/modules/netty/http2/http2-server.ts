@@ -1,13 +1,11 @@
 import { constants, performServerHandshake, type ServerHttp2Stream, type ServerOptions } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Logger } from '../../../core/plugin/logger.js';
-import type { RequestPipeline } from '../../proxy/index.js';
-import type { AccessLog } from '../access-log.js';
-import type { Admission } from '../admission.js';
+import type { HttpDecoderConfig } from '../head-limits.config.js';
 import type { ListenerLimitsConfig } from '../listener.config.js';
-import { channelsOf, type HttpDecoderConfig, type NettyConfig } from '../netty.config.js';
-import { emptyRefusal, type Refusal, refuse, TOO_MANY_CONNECTIONS, TOO_MANY_REQUESTS } from '../refusals.js';
-import { statusOfBadHead } from '../request-head.js';
+import { channelsOf, type NettyConfig } from '../netty.config.js';
+import type { Reception } from '../reception.js';
+import { TOO_MANY_REQUESTS } from '../refusals.js';
 import { Http2Connection } from './http2-connection.js';
 import { Http2Downstream } from './http2-downstream.js';
 import type { Http2LimitsConfig } from './http2.config.js';
@@ -25,9 +23,7 @@ export interface Http2ServerOptions {
   readonly netty: NettyConfig;
   readonly limits: ListenerLimitsConfig;
   readonly http2Limits: Http2LimitsConfig;
-  readonly pipeline: RequestPipeline;
-  readonly admission: Admission;
-  readonly accessLog: AccessLog | undefined;
+  readonly reception: Reception;
   readonly log: Logger;
 }
 
@@ -107,9 +103,15 @@ export class Http2Server {
     const request = new RequestFields(raw);
     if (request.needsHttp1) return stream.close(constants.NGHTTP2_HTTP_1_1_REQUIRED);
 
-    const { admission, pipeline, accessLog } = this.options;
+    const { reception } = this.options;
+    const { admission } = reception;
+    const { isOverflow } = connection;
     const downstream = new Http2Downstream(stream, request, connection);
-    let refusal = this.refusalOf(connection, request);
+    let refusal = reception.refusalOf(downstream, {
+      isOverflow,
+      needsHost: true,
+      faultStatus: request.statusOfFault(),
+    });
     if (!refusal && !admission.enter(request.target)) refusal = TOO_MANY_REQUESTS;
     connection.add(downstream);
     stream.on('close', () => {
@@ -118,21 +120,9 @@ export class Http2Server {
       if (downstream.wasReset) this.countReset(connection);
       downstream.onClose();
     });
-    if (refusal) {
-      accessLog?.refused(connection.peerAddress, refusal.status, request.method, request.target);
-      refuse(downstream, refusal);
-    } else {
-      pipeline.handle(downstream);
-    }
-    if (connection.isOverflow) connection.close();
+    reception.handle(downstream, refusal);
+    if (isOverflow) connection.close();
     else if (this.closing) setImmediate(() => connection.close());
-  }
-
-  private refusalOf(connection: Http2Connection, request: RequestFields): Refusal | undefined {
-    const { admission, netty } = this.options;
-    if (connection.isOverflow && !admission.admitsPast('connections', request.target)) return TOO_MANY_CONNECTIONS;
-    const status = statusOfBadHead(request, netty.httpDecoder, true) || request.statusOfFault();
-    return status === 0 ? undefined : emptyRefusal(status);
   }
 
   private countReset(connection: Http2Connection): void {

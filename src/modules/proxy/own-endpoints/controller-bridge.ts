@@ -1,6 +1,7 @@
-import { IncomingMessage, ServerResponse } from 'node:http';
+import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
+import { createNodeRequest, nodeHeadersOf } from '../../../common/middleware/node-request.js';
 import { HeaderList } from '../../../core/exchange/header-list.js';
 import { toBuffer } from '../decode-body.js';
 import type { OpenExchange } from '../open-exchange.js';
@@ -10,15 +11,8 @@ export type OwnEndpoints = (request: IncomingMessage, response: ServerResponse) 
 
 /** The body is asked of the client only when a controller reads it, which is after its guards. */
 function requestOf(exchange: OpenExchange, url: string): IncomingMessage {
-  const request = new IncomingMessage(new Socket());
-  Object.assign(request, {
-    method: exchange.method,
-    url,
-    httpVersion: '1.1',
-    httpVersionMajor: 1,
-    httpVersionMinor: 1,
-  });
-  for (const [name] of exchange.headers) request.headers[name.toLowerCase()] = exchange.headers.getAll(name).join(', ');
+  const request = createNodeRequest(exchange.method, new Socket());
+  Object.assign(request, { url, headers: nodeHeadersOf(exchange.headers), exchange });
   let source: Readable | undefined;
   request._read = () => {
     if (source) return void source.resume();

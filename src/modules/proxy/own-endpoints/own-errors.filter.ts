@@ -24,7 +24,8 @@ export class OwnErrorsFilter implements ExceptionFilter {
   catch(thrown: unknown, host: ArgumentsHost): void {
     const response = host.switchToHttp().getResponse<Response>();
     const error = this.classify(thrown, host.switchToHttp().getRequest<Request>());
-    this.events.emit('alert', errorAlert(error));
+    // A redirect to the management port is no failure.
+    if (error.status !== 307) this.events.emit('alert', errorAlert(error));
     sendError(response, error, 'shenyu');
   }
 

@@ -2,6 +2,12 @@ import type { Socket } from 'node:net';
 import { handleOf } from '../../../common/process/socket-handle.js';
 import { type Peer, PeerGoneError } from './peer.js';
 import { CONNECTION } from './topics.js';
+import type { PortName } from './workers.js';
+
+interface Arrival {
+  readonly socket: Socket;
+  readonly port: PortName;
+}
 
 /**
  * Gives each connection to the worker that has been free the longest. A worker is offered one at a time, so a busy
@@ -9,7 +15,7 @@ import { CONNECTION } from './topics.js';
  */
 export class Dispatcher {
   private readonly free = new Set<Peer>();
-  private readonly waiting: Socket[] = [];
+  private readonly waiting: Arrival[] = [];
   private onTheirWay = 0;
   private onFlushed: (() => void) | undefined;
 
@@ -24,8 +30,8 @@ export class Dispatcher {
     this.dispatch();
   }
 
-  addSocket(socket: Socket): void {
-    this.waiting.push(socket);
+  addSocket(socket: Socket, port: PortName): void {
+    this.waiting.push({ socket, port });
     this.dispatch();
   }
 
@@ -34,25 +40,25 @@ export class Dispatcher {
   }
 
   destroyWaiting(): void {
-    for (const socket of this.waiting.splice(0)) socket.destroy();
+    for (const { socket } of this.waiting.splice(0)) socket.destroy();
   }
 
   private dispatch(): void {
     for (const worker of this.free) {
-      const socket = this.waiting.shift();
-      if (!socket) break;
+      const arrival = this.waiting.shift();
+      if (!arrival) break;
       this.free.delete(worker);
-      void this.offer(worker, socket);
+      void this.offer(worker, arrival);
     }
     if (this.size === 0) this.onFlushed?.();
   }
 
-  private async offer(worker: Peer, socket: Socket): Promise<void> {
+  private async offer(worker: Peer, { socket, port }: Arrival): Promise<void> {
     this.onTheirWay++;
-    const failure = await worker.ask(CONNECTION.name, undefined, handleOf(socket)).catch((error: unknown) => error);
+    const failure = await worker.ask(CONNECTION.name, port, handleOf(socket)).catch((error: unknown) => error);
     this.onTheirWay--;
     if (failure instanceof PeerGoneError) {
-      this.waiting.unshift(socket);
+      this.waiting.unshift({ socket, port });
     } else {
       socket.destroy();
       this.free.add(worker);

@@ -3,6 +3,7 @@ import { ClusterBus, type Handler, type Topic, type WorkerCounts } from './clust
 import { Handlers } from './handlers.js';
 import { type Channel, Peer } from './peer.js';
 import { CONNECTION, COUNT_WORKERS } from './topics.js';
+import type { PortName } from './workers.js';
 
 const primaryOnly = ({ name }: { name: string }) => Promise.reject(new Error(`only the primary may send ${name}`));
 
@@ -10,7 +11,7 @@ const primaryOnly = ({ name }: { name: string }) => Promise.reject(new Error(`on
 export class WorkerBus extends ClusterBus {
   readonly isPrimary = false;
   readonly isWorker = true;
-  onConnection: ((handle: SocketHandle) => void) | undefined;
+  onConnection: ((handle: SocketHandle, port: PortName) => void) | undefined;
   private readonly handlers = new Handlers();
   private readonly primary: Peer;
 
@@ -19,7 +20,7 @@ export class WorkerBus extends ClusterBus {
     this.primary = new Peer(channel, (name, payload, handle) => {
       if (name !== CONNECTION.name) return this.handlers.call(name, payload, 0);
       if (!handle) throw new Error('the connection did not arrive; the worker may be out of file descriptors');
-      return this.onConnection?.(handle);
+      return this.onConnection?.(handle, payload as PortName);
     });
   }
 

@@ -6,9 +6,9 @@ import type { ConfigSnapshot } from '../../config/index.js';
 import { SHUTDOWN_MS } from '../lifecycle.js';
 import { Dispatcher } from './dispatcher.js';
 import { PrimaryBus } from './primary-bus.js';
-import { ANNOUNCE_CLOSE, DRAIN } from './topics.js';
+import { ANNOUNCE_CLOSE, DRAIN, DRAIN_MAIN_PORT } from './topics.js';
 import { WorkerProcess, type WorkerSetup } from './worker-process.js';
-import type { Workers } from './workers.js';
+import type { PortName, Workers } from './workers.js';
 
 const FIRST_RETRY_MS = 200;
 const LONGEST_RETRY_MS = 10_000;
@@ -22,7 +22,7 @@ export interface WorkerPoolOptions {
   readonly stallMs: number;
   /** The most connections that may wait for a worker. Further ones are given to `refuse`. */
   readonly maxWaiting: number;
-  readonly refuse: (socket: Socket) => void;
+  readonly refuse: (socket: Socket, port: PortName) => void;
 }
 
 /** The worker processes. They start loading at once, beside the primary's own start, and each that ends is replaced. */
@@ -65,9 +65,9 @@ export class WorkerPool implements Workers {
     await Promise.all(starts);
   }
 
-  accept(socket: Socket): void {
-    if (this.dispatcher.size < this.options.maxWaiting) this.dispatcher.addSocket(socket);
-    else this.options.refuse(socket);
+  accept(socket: Socket, port: PortName): void {
+    if (this.dispatcher.size < this.options.maxWaiting) this.dispatcher.addSocket(socket, port);
+    else this.options.refuse(socket, port);
   }
 
   announceClose(): void {
@@ -75,12 +75,17 @@ export class WorkerPool implements Workers {
     for (const { peer } of this.serving) peer.tell(ANNOUNCE_CLOSE.name);
   }
 
+  async drainMainPort(timeoutMs: number): Promise<void> {
+    const leftMs = await this.handOverWaiting(timeoutMs);
+    const drains = [...this.serving].map(({ peer }) => peer.ask(DRAIN_MAIN_PORT.name, leftMs));
+    // Each worker keeps the deadline itself. One that hangs is dealt with by `drain`.
+    await withTimeout(Promise.allSettled(drains), leftMs);
+  }
+
   /** Resolves once every worker has ended. Their connections and plugins have `timeoutMs`. */
   async drain(timeoutMs: number): Promise<void> {
-    const endMs = performance.now() + timeoutMs;
-    await withTimeout(this.dispatcher.flushed(), timeoutMs);
+    const leftMs = await this.handOverWaiting(timeoutMs);
     this.stopped = true;
-    const leftMs = Math.max(0, endMs - performance.now());
     const drains = [...this.serving].map(({ peer }) => peer.ask(DRAIN.name, leftMs));
     // Past the drain's time, a worker has one period for its plugins and another for its modules.
     await withTimeout(Promise.allSettled(drains), leftMs + 2 * SHUTDOWN_MS, () =>
@@ -94,6 +99,13 @@ export class WorkerPool implements Workers {
     for (const worker of this.running) worker.kill('the gateway is stopping');
     await Promise.all([...this.running].map(({ ended }) => ended));
     this.dispatcher.destroyWaiting();
+  }
+
+  /** Waits until the workers have taken every accepted connection, and gives what is left of `timeoutMs`. */
+  private async handOverWaiting(timeoutMs: number): Promise<number> {
+    const endMs = performance.now() + timeoutMs;
+    await withTimeout(this.dispatcher.flushed(), timeoutMs);
+    return Math.max(0, endMs - performance.now());
   }
 
   private spawn(): WorkerProcess {
