@@ -95,7 +95,8 @@ describe('the cache plugin', () => {
   it('hosts, credentials and varied headers have their own entries', async () => {
     const path = '/c/who?vary=X-Tier';
     expect(await isKept(path)).toBe(true);
-    for (const name of ['host', 'authorization', 'cookie', 'token', 'accept-encoding', 'x-tier']) {
+    const forwarded = ['x-forwarded-prefix', 'x-forwarded-port'];
+    for (const name of ['host', 'authorization', 'cookie', 'token', 'accept-encoding', ...forwarded, 'x-tier']) {
       for (const value of ['a', 'b']) expect(await isKept(path, { headers: { [name]: value } }), name).toBe(true);
     }
     expect(await isHit(path, { headers: { 'x-tier': 'b', 'x-other': '1' } })).toBe(true);

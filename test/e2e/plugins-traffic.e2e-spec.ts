@@ -247,6 +247,7 @@ describe('traffic plugins', () => {
       };
       const transmit = (...names) => entry('transmitHeaderToGeneralContext', ...names);
       const entries = [entry('addGeneralContext', 'k', 'v'), transmit('x-a', 'a'), transmit('x-b'), transmit('x-none')];
+      entries.push(entry('addGeneralContext', null, 'no key'));
       await use('generalContext', { dubbo: entries, http: entries, grpc: [entry('addGeneralContext', 'other', '1')] });
       await saveMetadata('/api/dubbo', 'dubbo');
 
