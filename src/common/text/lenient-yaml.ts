@@ -22,19 +22,16 @@ const SYNTAX: Partial<Record<Library.ErrorCode, string>> = {
 };
 
 /** What pasted text brings along. The parser blames something else, and perhaps another line. */
-const PASTED: [RegExp, string][] = [
-  [/^```/m, 'remove the Markdown fence'],
-  [
-    /^ *[\xa0\u3000]|^[ -]*[\w.-]+ ?(:[\xa0\u3000]|\uff1a)/m,
-    'a no-break or full-width character stands for a space or colon',
-  ],
+const WIDE: [RegExp, string] = [
+  /^ *[\xa0\u3000]|^[ -]*[\w.-]+ ?(:[\xa0\u3000]|\uff1a)/m,
+  'a no-break or full-width character stands for a space or colon',
 ];
 const TAB: [RegExp, string] = [/^ *\t[ \t]*[^\s#]/m, 'indent with spaces, not tabs'];
 
 /** For a text that is known to be wrong: adds the likely causes as faults. */
 function blamePasting(text: string, builder: TreeBuilder): void {
   // Tabs may indent JSON.
-  for (const [pattern, advice] of /^\s*\{/.test(text) ? PASTED : [...PASTED, TAB]) {
+  for (const [pattern, advice] of /^\s*\{/.test(text) ? [WIDE] : [WIDE, TAB]) {
     const offset = text.search(pattern);
     if (offset >= 0) builder.fault(builder.lineAt(offset), `not valid YAML: ${advice}`);
   }
@@ -44,6 +41,9 @@ function blamePasting(text: string, builder: TreeBuilder): void {
 function reportSyntax(errors: readonly Library.YAMLError[], text: string, builder: TreeBuilder): void {
   const json = isJson(builder.file, text) ? findJsonFault(text) : undefined;
   if (json) return builder.fault(builder.lineAt(json.offset), `not valid JSON: ${json.advice}`);
+  // A fence upsets the parser on many lines that have nothing wrong with them.
+  const fence = text.search(/^```/m);
+  if (fence >= 0) return builder.fault(builder.lineAt(fence), 'not valid YAML: remove the Markdown fence');
   blamePasting(text, builder);
   for (const { pos, code } of errors) {
     builder.fault(builder.lineAt(pos[0]), `not valid YAML: ${SYNTAX[code] ?? code.toLowerCase().replaceAll('_', ' ')}`);

@@ -145,7 +145,7 @@ const FAULTS = [
   ['a no-break space', 'a:\xa01\nb: 2', /:1: not valid YAML: a no-break/],
   ['a full-width colon', 'a: 1\nb\uff1a2', /:2: not valid YAML: a no-break or full-width/],
   ['a no-break space that leaves valid YAML', demo('timeout:\xa01'), /:2: shenyu.demo must be a section.*no-break/],
-  ['a Markdown fence', '```yaml\na: 1\n```', /:1: not valid YAML: remove the Markdown fence/],
+  ['full-width letters', demo('mode: ｎｅｔｔｙ'), /must be one of webClient, netty; .* not ASCII/],
   ["a class's own check", demo('timeout: 13'), /^application.yml:3: shenyu.demo.timeout: is unlucky$/],
   ['a repeated key', demo('name: a', 'name: b'), /:4: the key name is already on line 3/],
   ['a tab', 'shenyu:\n\tdemo: 1', /:2: not valid YAML: indent with spaces/],
@@ -172,6 +172,15 @@ describe('loadConfig', () => {
 
   it.each(FAULTS)('refuses %s', (_title, text, pattern) => {
     expect(faultsOf(text)[0]).toMatch(pattern);
+  });
+
+  it('blames a Markdown fence, and no other line', () => {
+    const faults = faultsOf('```yaml\n# c\na:\n  b: 1\n```');
+    expect(faults).toStrictEqual(['application.yml:1: not valid YAML: remove the Markdown fence']);
+  });
+
+  it('says that a .properties file keeps quotes', () => {
+    expect(faultsOf('shenyu.demo.timeout="5"', { name: 'application.properties' })[0]).toMatch(/the quotes are read/);
   });
 
   it('names all faults at once, with their places', () => {

@@ -6,7 +6,7 @@ import { PlaceholderError } from '../sources/placeholders.js';
 import { type Settings, splitList } from '../sources/settings.js';
 import { canonical, type Entry } from '../sources/source.js';
 import { fieldAt, keysBelow, type KnownKey } from './known-keys.js';
-import { convert, expectation } from './values.js';
+import { convert, expectation, typingHint } from './values.js';
 
 type Instance = Record<string, unknown> & Partial<ChecksItself>;
 
@@ -89,12 +89,15 @@ export class Binder {
     return records.length > 0 ? records : undefined;
   }
 
-  /** Empty when the entry is blank or cannot be expanded. */
+  /** Empty when the entry is blank or cannot be read. */
   private textOf({ key, info }: KnownKey, entry: Entry): string {
     try {
       const text = this.settings.textOf(entry);
       if (text.trim() === '') return '';
-      if (text.includes(UNDECODED)) this.complain(info, entry, `: ${NOT_UTF8}`);
+      if (text.includes(UNDECODED)) {
+        this.complain(info, entry, `: ${NOT_UTF8}`);
+        return '';
+      }
       this.warnings.push(...warnOfEncryption(entry, text));
       if (!this.origins.has(key)) this.origins.set(key, entry);
       return text;
@@ -110,7 +113,7 @@ export class Binder {
     // What a variable or a placeholder gave, or a URL, may be a secret that landed on the wrong key.
     const harmless = !info.secret && !entry.literal && /^[\w .,+-]{1,24}$/.test(entry.text);
     const got = harmless ? `, not ${JSON.stringify(value)}` : '';
-    this.complain(info, entry, ` must be ${expectation(info)}${got}`);
+    this.complain(info, entry, ` must be ${expectation(info)}${got}${typingHint(entry.text)}`);
     this.origins.delete(key);
   }
 

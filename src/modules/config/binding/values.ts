@@ -61,3 +61,9 @@ export function expectation(shape: KeyShape): string {
       return 'a section with keys below it';
   }
 }
+
+/** A cause of a wrong value that its author would not see. It does not show the value, which may be a secret. */
+export function typingHint(text: string): string {
+  if (/^(["']).*\1$/.test(text.trim())) return '; the quotes are read as part of the value, so remove them';
+  return /\P{ASCII}/u.test(text) ? '; the value holds a character that is not ASCII, such as a full-width letter' : '';
+}
