@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { BoundConfig } from './bound-config.js';
-import { renameOldKeys } from './foreign/renamed-keys.js';
+import { renameOldKeys } from './foreign/rename-old-keys.js';
 import type { LoadedConfig } from './loaded-config.js';
 import { argumentSource, overrideSource } from './sources/argument-source.js';
 import { type Environment, environmentSource } from './sources/environment-source.js';
