@@ -1,7 +1,9 @@
-// What metrics cost a request: the real listeners, and their reports to the primary, without sockets.
+// What the metrics and the console cost a request: the real listeners, and their reports to the primary, without sockets.
 // Run `npm run build` first.
 import 'reflect-metadata';
 import { EventEmitter } from 'node:events';
+import { NO_LIVE_UPSTREAM } from '#dist/core/errors/standard-errors.js';
+import { Activity } from '#dist/modules/management/console/activity/activity.service.js';
 import { MetricsConfig, MetricsLimitsConfig } from '#dist/modules/metrics/metrics.config.js';
 import { SeriesRecorder } from '#dist/modules/metrics/series/series-recorder.service.js';
 import { SeriesStore } from '#dist/modules/metrics/series/series-store.service.js';
@@ -13,7 +15,7 @@ const ROUNDS = 11;
 /** About what one worker serves between two reports. */
 const REQUESTS = 100_000;
 
-function wire() {
+function wire(hasConsole) {
   const listeners = [];
   const pipeline = { onFinished: (listener) => listeners.push(listener) };
   const [bus, limits, lookups] = [new SingleProcessBus(), new MetricsLimitsConfig(), { hits: 0, misses: 0 }];
@@ -21,25 +23,29 @@ function wire() {
   const traffic = new Traffic(bus, pipeline, jobs);
   const idle = [{ usage: () => [] }, { selector: lookups, rule: lookups }];
   const recorder = new SeriesRecorder(new MetricsConfig(), limits, pipeline, new EventEmitter(), jobs, bus, ...idle);
-  return { listeners, traffic, store: new SeriesStore(limits, bus, recorder) };
+  let collect;
+  if (hasConsole) new Activity(bus, pipeline, { schedule: (_name, _timing, work) => (collect = work) });
+  return { listeners, traffic, collect, store: new SeriesStore(limits, bus, recorder) };
 }
 
-async function measure(routeCount, pathOf) {
-  const { listeners, traffic, store } = wire();
+async function measure(routeCount, pathOf, { hasConsole = false, error } = {}) {
+  const { listeners, traffic, collect, store } = wire(hasConsole);
   const results = Array.from({ length: routeCount }, (_, i) => {
-    return { status: 200, durationMs: (i % 40) / 4, route: `route-${i}`, upstream: 'http://127.0.0.1:8081' };
+    const [route, selectorId, upstream] = [`route-${i}`, `route:route-${i}:divide`, 'http://127.0.0.1:8081'];
+    return { status: 200, durationMs: (i % 40) / 4, route, selectorId, upstream, error };
   });
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     // A path off the wire is a new string each time, so its hash is not known yet.
     const exchanges = Array.from({ length: REQUESTS }, (_, i) => {
-      return { rawPath: Buffer.from(pathOf(round * REQUESTS + i)).toString('latin1'), rpcType: 'http' };
+      const path = Buffer.from(pathOf(round * REQUESTS + i)).toString('latin1');
+      return { method: 'GET', rawPath: path, path, rpcType: 'http' };
     });
     const before = process.cpuUsage();
     for (let i = 0; i < REQUESTS; i++) {
       for (const listener of listeners) listener(exchanges[i], results[i % routeCount], false);
     }
-    await Promise.all([traffic.flush(), store.flush()]);
+    await Promise.all([traffic.flush(), store.flush(), collect?.()]);
     const { user, system } = process.cpuUsage(before);
     rounds.push((user + system) / REQUESTS);
   }
@@ -47,11 +53,17 @@ async function measure(routeCount, pathOf) {
   return rounds.sort((a, b) => a - b)[ROUNDS >> 1];
 }
 
-for (const [scene, routeCount, pathOf] of [
-  ['100 routes, 100 paths', 100, (i) => `/route-${i % 100}/item`],
-  ['10,000 routes, paths that never repeat', 10_000, (i) => `/route-${i % 10_000}/item/${i}`],
+const few = [100, (i) => `/route-${i % 100}/item`];
+const many = [10_000, (i) => `/route-${i % 10_000}/item/${i}`];
+
+for (const [scene, routeCount, pathOf, options] of [
+  ['100 routes, 100 paths', ...few],
+  ['10,000 routes, paths that never repeat', ...many],
+  ['100 routes, with the console', ...few, { hasConsole: true }],
+  ['10,000 routes, with the console', ...many, { hasConsole: true }],
+  ['10,000 routes that all fail, with the console', ...many, { hasConsole: true, error: NO_LIVE_UPSTREAM }],
 ]) {
-  const microseconds = await measure(routeCount, pathOf);
+  const microseconds = await measure(routeCount, pathOf, options);
   console.log(`${scene}: ${microseconds.toFixed(2)} microseconds of CPU a request`);
   if (microseconds >= TARGET_MICROSECONDS) process.exitCode = 1;
 }

@@ -28,10 +28,9 @@ selectors:
 
 const viewsOf = (gateway) => {
   const get = async (path) => (await gateway.keyed(`/yugate/console/api/${path}`).expect(200)).body;
-  const rows = async () => (await get('routes')).rows;
+  const rows = async (search = '') => (await get(`routes?q=${search}`)).rows;
   return {
     rows,
-    row: async (name) => (await rows()).find((row) => row.name === name),
     overview: () => get('overview'),
     explain: async (target) => (await gateway.keyed('/yugate/explain', { target }).expect(200)).body.outcome,
   };
@@ -71,11 +70,14 @@ describe("a routes file in the console, with two workers, no metrics, no probes 
         { name: 'contextPath', state: 'off' },
       ],
       health: [
-        { url: upstream.url, state: 'up' },
+        { url: upstream.url, state: 'not probed' },
         { url: gone, state: 'off' },
       ],
     });
-    expect(rows[5]).toMatchObject({ matches: ['uri match /added/**'], health: [{ url: upstream.url, state: 'up' }] });
+    expect(rows[5]).toMatchObject({
+      matches: ['uri match /added/**'],
+      health: [{ url: upstream.url, state: 'not probed' }],
+    });
     expect((await views.overview()).problems.total).toBe(0);
   });
 
@@ -109,10 +111,10 @@ describe("a routes file in the console, with two workers, no metrics, no probes 
     const latest = overview.errors.latest.map(({ route, status, cause }) => `${route} ${status} ${cause}`);
     expect(latest).toStrictEqual([
       ...Array(3).fill('undefined 404 No route matches the request'),
-      ...Array(3).fill('flaky 502 The upstream answered 502 Bad Gateway'),
-      ...latest.slice(6),
+      'flaky 502 The upstream answered 502 Bad Gateway',
+      ...latest.slice(4),
     ]);
-    expect(latest.slice(6).sort()).toStrictEqual([
+    expect(latest.slice(4).sort()).toStrictEqual([
       expect.stringMatching(/^shop 401 \w/),
       "teapot 418 A plugin answered 418 I'm a Teapot",
     ]);
@@ -154,7 +156,7 @@ describe("a routes file in the console, with two workers, no metrics, no probes 
 
   it('follows an edit that only moves the lines', async () => {
     writeFiles(gateway.dir, { 'routes.yml': `\n\n${routesText(upstream.url, gone)}` });
-    await until(async () => expect((await views.row('shop')).line).toBe(5));
+    await until(async () => expect((await views.rows('shop'))[0].line).toBe(5));
   });
 });
 
@@ -182,6 +184,11 @@ describe('routes whose upstreams the probes find down', () => {
     const { problems } = await views.overview();
     expect([problems.total, problems.first.length]).toStrictEqual([120, 100]);
     expect(problems.first[0]).toMatchObject({ subject: 'route dead-0', message: expect.stringContaining(gone) });
+  });
+
+  it('a row tells a probed upstream from one that its route trusts', async () => {
+    const statesOf = async (name) => (await views.rows(name))[0].health.map(({ state }) => state);
+    expect([await statesOf('half'), await statesOf('trusting')]).toStrictEqual([['up', 'down'], ['not probed']]);
   });
 
   it('explain names the dead upstream and the reason, in the API and the command', async () => {

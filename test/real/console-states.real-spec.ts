@@ -90,7 +90,7 @@ describe('what the console shows at a glance, on a desktop and a phone, in light
     const upstreams = await Promise.all([1, 2, 3].map(() => startUpstream()));
     const gateway = await startGateway({
       routes: routesText(...upstreams.map(({ url }) => url)),
-      settings: { 'spring.webflux.base-path': '/gw' },
+      settings: { 'spring.webflux.base-path': '/gw', 'shenyu.upstreamCheck.enabled': true },
     });
     keepSending(gateway, () => ['/gw/shop/1', '/gw/shop/2', '/gw/search']);
     const { shows, explain, fitsEveryScreen } = await open(`${gateway.url}/gw/yugate/console`);

@@ -1,9 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Route, RouteTable } from '../../core/routing/route-table.js';
+import type { UpstreamGroup } from '../../core/upstream/upstream.js';
 import { runInSlices, type Work } from '../../core/work.js';
 import { Router } from '../routing/index.js';
 import { ClusterBus, StatusBoard, topic } from '../runtime/index.js';
 import { routeKeyOf } from './route-key.js';
+import { UpstreamCheckConfig } from './upstream-check.config.js';
 import { hasLiveUpstream, healthOf, type Troubles, type UpstreamHealth } from './upstream-health.js';
 import { UpstreamStatus } from './upstream-status.service.js';
 
@@ -50,6 +52,7 @@ export class RouteHealth implements OnModuleInit {
     private readonly board: StatusBoard,
     private readonly router: Router,
     private readonly status: UpstreamStatus,
+    private readonly config: UpstreamCheckConfig,
   ) {}
 
   onModuleInit(): void {
@@ -71,7 +74,7 @@ export class RouteHealth implements OnModuleInit {
       for (const { routes } of router.table.steps) {
         for (const id of ids) {
           const group = routes.get(id)?.upstreams;
-          if (group) found.set(id, healthOf(group, troubles));
+          if (group) found.set(id, this.healthOf(group, troubles));
         }
       }
       return found;
@@ -90,5 +93,13 @@ export class RouteHealth implements OnModuleInit {
   /** On the primary: the upstreams of each of these selectors that is in force and has a list of them. */
   async upstreamsOf(ids: readonly string[], troubles: Troubles): Promise<ReadonlyMap<string, UpstreamHealth[]>> {
     return (await this.bus.askOneWorker(HEALTH, { troubles, ids })) ?? new Map();
+  }
+
+  /** An upstream that nothing probes is not called `up`, since it may be dead and merely idle. */
+  private healthOf(group: UpstreamGroup, troubles: Troubles): UpstreamHealth[] {
+    return healthOf(group, troubles).map((health, index) => {
+      const isProbed = this.config.enabled && group.all[index]!.probed;
+      return health.state === 'up' && !isProbed ? { ...health, state: 'not probed' } : health;
+    });
   }
 }

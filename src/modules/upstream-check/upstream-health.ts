@@ -15,8 +15,8 @@ export interface UpstreamHealth {
   readonly url: string;
   /** Its key in the status section `upstreams`. */
   readonly origin: string;
-  /** `up` means that nothing speaks against it. `drained` has weight 0, and `standby` waits behind gray upstreams. */
-  readonly state: Trouble['state'] | 'up' | 'off' | 'drained' | 'standby';
+  /** `up` and `not probed` take requests. `drained` has weight 0, and `standby` waits behind gray upstreams. */
+  readonly state: Trouble['state'] | 'up' | 'not probed' | 'off' | 'drained' | 'standby';
   readonly reason?: string;
 }
 

@@ -40,11 +40,15 @@ export interface ErrorReport {
 const isSameKind = (a: ErrorKind, b: ErrorKind): boolean =>
   a.status === b.status && a.sentStatus === b.sentStatus && a.code === b.code && a.source === b.source;
 
-/** Whether a list of examples of one kind may take another from this selector. */
-function hasRoom(ofKind: readonly ErrorExample[], selectorId: string | undefined): boolean {
+/** Whether a list of examples of one kind may take another. A repeat of one that it has would say nothing new. */
+function hasRoom(ofKind: readonly ErrorExample[], selectorId: string | undefined, path: string): boolean {
   if (ofKind.length >= MOST_OF_A_KIND) return false;
   let ofRoute = 0;
-  for (const example of ofKind) if (example.selectorId === selectorId) ofRoute++;
+  for (const example of ofKind) {
+    if (example.selectorId !== selectorId) continue;
+    if (example.path === path) return false;
+    ofRoute++;
+  }
   return ofRoute < MOST_OF_A_KIND_AND_ROUTE;
 }
 
@@ -63,7 +67,7 @@ export class ErrorTally {
     if (!entry && this.kinds.length === MOST_KINDS) return;
     if (!entry) this.kinds.push((entry = { total: { ...kind, count: 0 }, examples: [] }));
     entry.total.count++;
-    if (!hasRoom(entry.examples, result.selectorId)) return;
+    if (!hasRoom(entry.examples, result.selectorId, exchange.path)) return;
     entry.examples.push({
       ...kind,
       at: Date.now(),
@@ -94,13 +98,8 @@ export function latestOf(examples: readonly ErrorExample[]): ErrorExample[] {
   const kept: ErrorExample[] = [];
   for (const example of examples.toSorted((a, b) => b.at - a.at)) {
     if (kept.length === MOST_LATEST) break;
-    if (
-      hasRoom(
-        kept.filter((other) => isSameKind(other, example)),
-        example.selectorId,
-      )
-    )
-      kept.push(example);
+    const ofKind = kept.filter((other) => isSameKind(other, example));
+    if (hasRoom(ofKind, example.selectorId, example.path)) kept.push(example);
   }
   return kept;
 }

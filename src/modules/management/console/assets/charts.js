@@ -44,7 +44,12 @@ export function showChart(id, samples, series) {
   });
   const span = spanMs < 120_000 ? `${spanMs / 1000} s` : `${Math.round(spanMs / 60_000)} min`;
   const figures = series.map(({ key, label }, index) =>
-    element(`span.${classes(index).join('.')}`, element('b', figure(latest?.[key])), label, series[1] && element('i')),
+    element(
+      `span.${classes(index).join('.')}`,
+      element(latest?.[key] ? 'b' : 'b.plain', figure(latest?.[key])),
+      label,
+      series[1] && element('i'),
+    ),
   );
   show(
     id,

@@ -4,6 +4,10 @@ import { badge, byId, count, element, plural, show } from './dom.js';
 const VERDICT_TONES = { acts: 'good', 'would act': 'accent', answers: 'warn', 'no match': 'plain' };
 const OUTCOME_TONES = { proxied: 'good', answered: 'warn', own: 'accent', open: 'accent' };
 
+/** An upstream has a `reason` when it takes no requests, or fails them. */
+const toneOf = ({ kind, upstreams }) =>
+  upstreams.length > 0 && upstreams.every(({ reason }) => reason) ? 'bad' : OUTCOME_TONES[kind];
+
 const named = (level, record) => record && element('p', `${level} `, element('b', record.name));
 
 const nearMiss = ({ level, name, reason }) => element('p.quiet', `${level} `, element('b', name), ` lost: ${reason}`);
@@ -31,7 +35,7 @@ const upstreamLine = ({ url, note, reason }) =>
 
 const explanation = ({ steps, outcome, notes }) => [
   element(
-    `div.outcome.${OUTCOME_TONES[outcome.kind]}`,
+    `div.outcome.${toneOf(outcome)}`,
     element('p', element('b', outcome.summary)),
     outcome.upstreams.map(upstreamLine),
     notes.map((note) => element('p.quiet', note)),

@@ -38,6 +38,7 @@ export async function loadRoutes(offset = page.offset) {
     'routes-count',
     found.total === 0 ? 'No route found' : `${count(found.offset + 1)}–${count(last)} of ${count(found.total)}`,
   );
+  byId('previous').hidden = byId('next').hidden = found.total <= found.size;
   byId('previous').disabled = found.offset === 0;
   byId('next').disabled = last >= found.total;
   showRows(found.rows);
