@@ -86,10 +86,10 @@ export function problemsOf(status: StatusSections, rejected: readonly Problem[],
     ...listenerProblems(status),
     ...routeProblems(status, survey),
     ...(status.notRunning ?? []).map(({ name, reason }) => error(name, 'not running', reason)),
-    ...rejected.map(({ group, key, name, origin, message }) =>
+    ...rejected.map(({ group, key, name, origin, message, isSkipped }) =>
       error(
         `${group.toLowerCase().replace('_', ' ')} ${name || key}${origin ? ` (${origin})` : ''}`,
-        'rejected',
+        isSkipped ? 'skipped' : 'rejected',
         message,
       ),
     ),
