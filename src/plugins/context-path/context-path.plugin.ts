@@ -63,7 +63,7 @@ export const contextPathPlugin = () =>
     name: 'contextPath',
     order: 80,
     pure: true,
-    fields: { rule: RULE },
+    fields: { config: {}, rule: RULE },
     compileRule(fields) {
       const handle = new Handle(fields, RULE);
       const contextPath = escapeForPath(handle.text('contextPath').trim());
