@@ -13,8 +13,8 @@ export const findingOf = (builder: RecordBuilder, { group, key, message }: Probl
   message: `: ${message}`,
 });
 
-/** The route, selector or plugin entry that a path lies in. */
-const entryOf = (path: Path) => pathText(path.slice(0, 2));
+/** The route, selector, rule or plugin entry that a path lies in. */
+const entryOf = (path: Path) => pathText(path.slice(0, path[0] === 'selectors' && path[2] === 'rules' ? 4 : 2));
 
 function byEntry(slips: readonly Slip[]): Map<string, Slip[]> {
   const entries = new Map<string, Slip[]>();

@@ -14,7 +14,7 @@ export function wrongChoice(path: Path, given: string, choices: readonly string[
   const meant = Number.isNaN(Number(given)) ? nearest(given, choices) : undefined;
   return {
     path,
-    message: `must be one of ${choices.join(', ')}${meant ? `; did you mean ${meant}?` : ''}`,
+    message: `must be ${choices.length > 1 ? 'one of ' : ''}${choices.join(', ')}${meant ? `; did you mean ${meant}?` : ''}`,
     field: path.findLast((step) => typeof step === 'string'),
     refusal: unknownName(given).message,
   };
