@@ -9,7 +9,7 @@ const MAX_DEPTH = 16;
 const isListOf = (value: unknown, type: string) =>
   Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === type);
 
-function* shapeFaults(shape: unknown, at: string, depth: number): Generator<string> {
+function* shapeFaults(shape: unknown, at: string, depth: number): Generator<string, void, void> {
   if (!isObject(shape) || !KINDS.includes(shape.kind)) return yield `${at}.kind must be one of ${KINDS.join(', ')}`;
   if (depth > MAX_DEPTH) return yield `${at} is nested more than ${MAX_DEPTH} levels deep`;
   const { kind, choices } = shape;
@@ -20,7 +20,7 @@ function* shapeFaults(shape: unknown, at: string, depth: number): Generator<stri
   if (kind === 'object') yield* fieldFaults(shape.fields, `${at}.fields`, depth + 1);
 }
 
-function* fieldFaults(fields: unknown, at: string, depth: number): Generator<string> {
+function* fieldFaults(fields: unknown, at: string, depth: number): Generator<string, void, void> {
   if (!isObject(fields)) return yield `${at} must be an object with a key for each field`;
   for (const [name, field] of Object.entries(fields)) yield* shapeFaults(field, `${at}.${name}`, depth);
 }

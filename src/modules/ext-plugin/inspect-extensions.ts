@@ -24,7 +24,7 @@ const COMPILE_HOOKS = ['compileConfig', 'compileSelector', 'compileRule'] as con
 
 /** A hook that never returns fails its record, so that the command still ends. */
 function withLimitedHooks(plugin: Plugin, limitMs: number): Plugin {
-  const hooks = COMPILE_HOOKS.filter((name) => plugin[name]).map((name) => [
+  const hooks = COMPILE_HOOKS.filter((name) => name in plugin).map((name) => [
     name,
     (...given: [never, never]) => runWithinLimit(`its ${name}`, limitMs, () => plugin[name]!(...given)),
   ]);

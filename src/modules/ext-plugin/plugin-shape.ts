@@ -28,6 +28,7 @@ const CHECKS: Record<string, Check> = {
   global: FLAG,
   pure: FLAG,
   blocking: FLAG,
+  skipsBlankRules: FLAG,
   ...Object.fromEntries(HOOKS.map((hook) => [hook, FUNCTION])),
 };
 
