@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { KEY, startGateway } from '../support/gateway.js';
-import { startUpstream, until, unusedPort } from '../support/net.js';
+import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
+import { reservePort } from '../support/ports.js';
 import { keepSending, startBrowser } from './support/browser.js';
 
 const INSTALL_TIMEOUT_MS = 10 * 60_000;
@@ -52,6 +53,8 @@ describe('what the console shows at a glance, on a desktop and a phone, in light
     const page = await browser.newPage({ viewport: SCREENS.desktop });
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));
+    const folder = url.slice(0, url.indexOf('/console'));
+    page.on('request', (request) => request.url().startsWith(folder) || errors.push(request.url()));
     await page.goto(url);
     await page.getByLabel('Local key').fill(KEY);
     await page.getByRole('button', { name: 'Open' }).click();
@@ -79,9 +82,10 @@ describe('what the console shows at a glance, on a desktop and a phone, in light
     return { page, shows, explain, fitsEveryScreen };
   }
 
-  it('a gateway with no routes, opened with a slash at the end of the address', async () => {
-    const gateway = await startGateway();
-    const { shows, fitsEveryScreen } = await open(`${gateway.url}/yugate/console/`);
+  it('a gateway with no routes, on the management port and with a slash at the end of the address', async () => {
+    const port = await reservePort();
+    await startGateway({ settings: { 'management.server.port': port, 'management.server.address': LOOPBACK } });
+    const { shows, fitsEveryScreen } = await open(`http://${LOOPBACK}:${port}/yugate/console/`);
     await shows('#verdict', /^No routes yet/);
     await fitsEveryScreen('empty');
   });
@@ -89,13 +93,13 @@ describe('what the console shows at a glance, on a desktop and a phone, in light
   it('a healthy gateway, under a base path', async () => {
     const upstreams = await Promise.all([1, 2, 3].map(() => startUpstream()));
     const gateway = await startGateway({
-      routes: routesText(...upstreams.map(({ url }) => url)),
+      routes: routesText(...upstreams.map(({ url }) => url)).replaceAll(/(?<=[ [])\/(?=\w)/g, '/gw/'),
       settings: { 'spring.webflux.base-path': '/gw', 'shenyu.upstreamCheck.enabled': true },
     });
     keepSending(gateway, () => ['/gw/shop/1', '/gw/shop/2', '/gw/search']);
     const { shows, explain, fitsEveryScreen } = await open(`${gateway.url}/gw/yugate/console`);
     await shows('#verdict', /^No problems\s+5 routes/);
-    await shows('#route-rows tr', /^shop\s+line 2\s+\/shop\/\*\*\s+contextPath[^]+up[^]+none\s+[\d.]+K? p50/);
+    await shows('#route-rows tr', /^shop\s+line 2\s+\/gw\/shop\/\*\*\s+contextPath[^]+up[^]+none\s+[\d.]+K? p50/);
     await explain('/gw/shop/1');
     await shows('#explanation', /Proxied to one of 2/);
     await fitsEveryScreen('healthy');
