@@ -98,11 +98,12 @@ describe('the troubleshooting page', () => {
     expect(ROWS.filter((row) => !statusesOf(row).includes(row.http))).toEqual([]);
   });
 
-  it('lists exactly the statuses that the listener sends with no body', () => {
+  it('lists exactly the statuses that the listener and the filters send with no body', () => {
     // A setting's default and a bound in a comparison are not statuses that are sent.
     const isSent = ({ parent }) => !ts.isPropertyDeclaration(parent) && !ts.isBinaryExpression(parent);
     const isStatus = (node) => ts.isNumericLiteral(node) && /^[45]\d\d$/.test(node.text) && isSent(node);
-    const inSource = parseSources('src/modules/netty', /\b[45]\d\d\b/)
+    const inSource = ['src/modules/netty', 'src/modules/filter']
+      .flatMap((folder) => parseSources(folder, /\b[45]\d\d\b/))
       .flat()
       .filter((node) => isStatus(node) && !argumentsOf(node.parent))
       .map((node) => node.text);
