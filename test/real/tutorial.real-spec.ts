@@ -70,6 +70,14 @@ it('the tutorial prints what its page shows', async () => {
       const [, port, path] = /<http:\/\/127\.0\.0\.1:(\d+)(\S+)>/.exec(page);
       expect((await untilAnswered(port, path)).text).toContain('<title>Yugate console');
     }
+    if (input.includes('kill $upstream_b')) {
+      // The page says that the console now lists this upstream as failing.
+      const overview = `curl -s -H "localKey: $YUGATE_KEY" http://127.0.0.1:${ports[9195]}/yugate/console/api/overview`;
+      await until(async () => {
+        const { problems } = JSON.parse(await type(overview));
+        expect(JSON.stringify(problems)).toMatch(new RegExp(`(?=.*failing)(?=.*:${ports[8082]})`));
+      });
+    }
     if (/(>|mv \S+) routes\.yml/.test(input)) {
       loads++;
       await until(async () => expect(await countLoads()).toBeGreaterThanOrEqual(loads), 90_000);
