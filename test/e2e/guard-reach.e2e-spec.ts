@@ -107,7 +107,7 @@ it('a routes file with a slip loads, refuses what that rule covers, and is named
   expect((await gateway.status()).rejected).toMatchObject([{ origin: 'file', isSlip: true }]);
 
   const { code, output } = await runCommand(['validate', '--config', gateway.configFile]);
-  expect(output).toMatch(/routes\.yml:\d+: routes\[1\]\.plugins\.waf: handle\.permission must be reject or allow/);
+  expect(output).toMatch(/routes\.yml:\d+: routes\[1\]\.plugins\.waf\.permission must be one of reject, allow/);
   expect(code).toBe(0);
 });
 
