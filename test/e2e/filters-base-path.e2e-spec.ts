@@ -95,6 +95,13 @@ describe('spring.webflux.base-path', () => {
     expect(await gateway.answer('/gw/fallback/hystrix')).toBe(429);
   });
 
+  it.each(['/gw/fallback/sentinel', '/fallback/resilience4j'])('lets a plugin answer with %s', async (redirectURI) => {
+    const path = `/gw/to${redirectURI}`;
+    await usePlugin(gateway, 'redirect', path, { redirectURI });
+
+    expect(await gateway.answer(path)).toBe(429);
+  });
+
   it('is named by explain', async () => {
     const { body } = await gateway.keyed('/gw/yugate/explain', { target: '/api' }).expect(200);
 

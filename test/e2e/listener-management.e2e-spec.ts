@@ -110,6 +110,14 @@ describe('management.server.port', () => {
     await until(() => management.keyed('/yugate/status').expect(404, /sha512Key/));
   });
 
+  it('has no base path', async () => {
+    const { gateway, management } = await startManaged({ 'spring.webflux.base-path': '/actuator' });
+
+    await management.http.get('/actuator/health').expect(200);
+    await management.http.get('/actuator/actuator/health').expect(404);
+    await gateway.keyed('/actuator/yugate/status').expect(307).expect('location', `${management.url}/yugate/status`);
+  });
+
   it('changes nothing when it equals server.port', async () => {
     const port = await reservePort();
     const gateway = await startGateway({ port, settings: { 'management.server.port': port } });

@@ -20,7 +20,6 @@ export class FallbackMiddleware implements FilterMiddleware {
   }
 
   use({ path }: Exchange): Outcome {
-    const internalPath = this.basePath.strip(path);
-    if (this.paths.includes(internalPath)) return { internalPath };
+    if (this.paths.includes(this.basePath.strip(path))) return { internalPath: path };
   }
 }

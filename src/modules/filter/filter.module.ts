@@ -52,6 +52,6 @@ const middleware = [
     },
     ...middleware,
   ],
-  exports: middleware,
+  exports: [BasePath, ...middleware],
 })
 export class FilterModule {}

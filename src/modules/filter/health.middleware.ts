@@ -29,14 +29,13 @@ export class HealthMiddleware implements FilterMiddleware {
   }
 
   use({ path }: Exchange): Outcome {
-    const internalPath = this.basePath.strip(path);
-    if (startsWithAny(internalPath, this.prefixes)) return { internalPath };
+    if (startsWithAny(this.basePath.strip(path), this.prefixes)) return { internalPath: path };
   }
 
   /** Whether this filter sends `path` to one of the health endpoints. */
   isProbe(path: string): boolean {
-    const internalPath = this.basePath.strip(path);
-    return this.enabled && isProbePath(internalPath) && startsWithAny(internalPath, this.prefixes);
+    const ownPath = this.basePath.strip(path);
+    return this.enabled && isProbePath(ownPath) && startsWithAny(ownPath, this.prefixes);
   }
 
   /** Whether a prober may be asking for `path`, even while this filter is off. */

@@ -34,13 +34,13 @@ export class OwnPathsMiddleware implements FilterMiddleware {
   }
 
   use(exchange: Exchange): Outcome {
-    const internalPath = this.basePath.strip(exchange.path);
-    const isOwn = isLocalApiPath(internalPath) ? this.servesLocalApi : this.key.isSet && isManagementPath(internalPath);
+    const ownPath = this.basePath.strip(exchange.path);
+    const isOwn = isLocalApiPath(ownPath) ? this.servesLocalApi : this.key.isSet && isManagementPath(ownPath);
     if (!isOwn) return;
     // An endpoint that has left this port is still not proxied, or a caller's key would reach an upstream.
     // `ManagementPortGuard` answers for it.
-    const needsKey = isLocalApiPath(internalPath) || (this.servesManagement && !isPageFile(internalPath));
-    return (needsKey ? this.refusalOf(exchange) : undefined) ?? { internalPath };
+    const needsKey = isLocalApiPath(ownPath) || (this.servesManagement && !isPageFile(ownPath));
+    return (needsKey ? this.refusalOf(exchange) : undefined) ?? { internalPath: exchange.path };
   }
 
   private refusalOf(exchange: Exchange): GatewayError | undefined {

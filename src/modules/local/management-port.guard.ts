@@ -14,7 +14,7 @@ const NOT_HERE = new GatewayError(404, 404, 'This endpoint is not served on this
 const TURNED_OFF = new GatewayError(404, 404, 'This endpoint is turned off, because management.server.port is -1.');
 
 /** The proxy gives each controller's request its exchange. */
-type OwnRequest = Request & { readonly exchange: Exchange };
+type OwnRequest = Pick<Request, 'originalUrl'> & { readonly route: { path: string }; readonly exchange: Exchange };
 
 /**
  * Keeps the management endpoints off the main port. It looks at the route that Express chose, not at the client's path,
@@ -31,7 +31,7 @@ export class ManagementPortGuard implements CanActivate {
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const { route, exchange, originalUrl } = context.switchToHttp().getRequest<OwnRequest>();
-    if (!isManagementPath((route as { path: string }).path) || exchange.attributes.has(ON_MANAGEMENT_PORT)) return true;
+    if (!isManagementPath(route.path) || exchange.attributes.has(ON_MANAGEMENT_PORT)) return true;
     // Only a caller who has the key learns where the endpoint went.
     if (this.key.refusalOf(exchange.headers.get('localkey'))) throw NOT_HERE;
     const { managementPort } = await this.lifecycle.state();

@@ -3,6 +3,7 @@ import type { Exchange, ExchangeResult, Outcome } from '../../core/exchange/exch
 import { HeaderList } from '../../core/exchange/header-list.js';
 import type { GatewayMiddleware } from '../../core/exchange/middleware.js';
 import { parseTarget } from '../../core/exchange/request-target.js';
+import { BasePath } from '../../core/paths/base-path.js';
 import { ManagementPortMiddleware } from '../filter/index.js';
 import { Router } from '../routing/index.js';
 import type { Downstream } from './downstream.js';
@@ -24,13 +25,18 @@ export class RequestPipeline implements ExchangeHost {
   constructor(
     @Inject(ENABLED_MIDDLEWARE) private readonly middleware: readonly GatewayMiddleware<ProxyExchange>[],
     private readonly managementPort: ManagementPortMiddleware,
+    private readonly basePath: BasePath,
     readonly settings: ProxySettings,
     private readonly router: Router,
     private readonly failures: FailureLog,
   ) {}
 
+  /** As in Spring, controllers see a path without the base path, whether a filter or a plugin has sent it to them. */
   serveOwnEndpointsWith(handler: OwnEndpoints): void {
-    this.ownEndpoints = handler;
+    this.ownEndpoints = (request, response) => {
+      request.url = this.basePath.strip(request.url!);
+      handler(request, response);
+    };
   }
 
   /** `listener` hears of every request exactly once, however it ended. */
