@@ -1,11 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
-import { clientOf, launch, tempFolder, untilServing } from '../support/gateway.js';
 import { startMeteredGateway } from '../support/metrics.js';
-import { LOOPBACK, startUpstream, until, unusedPort } from '../support/net.js';
+import { startUpstream, until } from '../support/net.js';
 import { addRoute } from '../support/routes.js';
 import { startSilentAdmin } from '../support/silent-admin.js';
 import { installDebianPackages } from './support/install.js';
+import { startPrometheus } from './support/prometheus.js';
 
 const NAME = 'sh"op\\\n店';
 const INSTALL_TIMEOUT_MS = 10 * 60_000;
@@ -40,20 +39,8 @@ describe('Prometheus', () => {
   });
 
   it('a real server scrapes every sample and answers queries', async () => {
-    const target = { targets: [`${LOOPBACK}:${gateway.metricsPort}`] };
-    const job = { job_name: 'yugate', scrape_interval: '2s', static_configs: [target] };
-    const dir = tempFolder({ 'prometheus.yml': { scrape_configs: [job] } });
-    const port = await unusedPort();
-    const prometheus = launch('prometheus', [
-      `--config.file=${join(dir, 'prometheus.yml')}`,
-      `--storage.tsdb.path=${join(dir, 'data')}`,
-      `--web.listen-address=${LOOPBACK}:${port}`,
-    ]);
-    await untilServing(prometheus, port, '/-/ready');
-    async function query(text) {
-      const { body } = await clientOf(port).http.get('/api/v1/query').query({ query: text }).expect(200);
-      return Number(body.data.result[0].value[1]);
-    }
+    const prometheus = await startPrometheus({ yugate: gateway.metricsPort });
+    const query = async (text) => (await prometheus.query(text))[0];
 
     await until(async () => expect(await query('up')).toBe(1), 60_000);
     expect(await query('shenyu_request_total')).toBe(4);
