@@ -8,7 +8,9 @@ export class ExtPluginConfig {
   @Bool({ doc: 'Scans the folder for extensions.' })
   enabled = true;
 
-  @Text({ doc: 'The folder. Absent: `ext-lib` beside the config file if that exists, else `/ext/lib`.' })
+  @Text({
+    doc: 'The extension folder. The default is `ext-lib` beside the config file if that exists, and otherwise `/ext/lib`.',
+  })
   path?: string;
 
   @Int({ min: 1, doc: 'How many extensions a scan compiles at once.' })
@@ -25,13 +27,19 @@ export class ExtPluginConfig {
 export class ExtensionLimitsConfig {
   @Int({
     min: 1,
-    doc: "Milliseconds that an extension's top-level code may take, and its `setup` and, outside a drain, its `dispose` too.",
+    doc: "The time limit, in milliseconds, for each of an extension's top-level code, `setup` and `dispose`. While the gateway stops, `dispose` has the rest of the drain instead.",
   })
   loadTimeoutMs = 10_000;
 
-  @Int({ min: 1, doc: 'Milliseconds that a blocking extension may run on after its request has ended.' })
+  @Int({
+    min: 1,
+    doc: 'How long a blocking extension may keep running after its request has ended, in milliseconds. Its thread is then replaced.',
+  })
   abandonAfterMs = 10_000;
 
-  @Int({ min: 1, doc: 'Requests of one worker that may be in blocking extensions, or wait for them. More get 503.' })
+  @Int({
+    min: 1,
+    doc: 'How many requests of one worker may be running in blocking extensions, or waiting for them. Further requests get 503.',
+  })
   maxBlockingRequests = 1024;
 }
