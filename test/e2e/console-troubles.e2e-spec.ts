@@ -1,5 +1,6 @@
 import { KEY, runCommand, startGateway, writeFiles } from '../support/gateway.js';
-import { startUpstream, until, unusedPort } from '../support/net.js';
+import { LOOPBACK, request, startUpstream, until, unusedPort } from '../support/net.js';
+import { reservePort } from '../support/ports.js';
 import { addRoute } from '../support/routes.js';
 
 const SECRET = 'hunter2hunter2';
@@ -161,11 +162,12 @@ describe("a routes file in the console, with two workers, no metrics, no probes 
 });
 
 describe('routes whose upstreams the probes find down', () => {
-  let gone, gateway, views;
+  let gone, metricsPort, gateway, views;
 
   beforeAll(async () => {
     const upstream = await startUpstream();
     gone = `http://127.0.0.1:${await unusedPort()}`;
+    metricsPort = await reservePort();
     const dead = Array.from({ length: 120 }, (_, i) => ({ name: `dead-${i}`, path: `/dead/${i}`, upstreams: gone }));
     const routes = [
       { name: 'half', path: '/half', upstreams: [upstream.url, gone] },
@@ -174,7 +176,11 @@ describe('routes whose upstreams the probes find down', () => {
     ];
     gateway = await startGateway({
       routes: { routes },
-      settings: { 'shenyu.upstreamCheck.enabled': true, 'shenyu.upstreamCheck.interval': 50 },
+      settings: {
+        'shenyu.upstreamCheck.enabled': true,
+        'shenyu.upstreamCheck.interval': 50,
+        'shenyu.metrics': { enabled: true, host: LOOPBACK, port: metricsPort },
+      },
     });
     views = viewsOf(gateway);
     await until(async () => expect((await gateway.status()).routesWithoutUpstream.total).toBe(120));
@@ -184,6 +190,12 @@ describe('routes whose upstreams the probes find down', () => {
     const { problems } = await views.overview();
     expect([problems.total, problems.first.length]).toStrictEqual([120, 100]);
     expect(problems.first[0]).toMatchObject({ subject: 'route dead-0', message: expect.stringContaining(gone) });
+  });
+
+  it('are a gauge of the metrics', async () => {
+    await until(async () =>
+      expect((await request(metricsPort, '/metrics')).text).toMatch(/^yugate_routes_without_upstream 120$/m),
+    );
   });
 
   it('a row tells a probed upstream from one that its route trusts', async () => {
