@@ -25,7 +25,6 @@ const WITHOUT_FIELDS = [
   ['generalContext', PASSES, PASSES],
   ['loggingConsole', PASSES, PASSES],
   ['modifyResponse', PASSES, PASSES],
-  ['resilience4j', '500 500', PASSES],
   ['cryptorRequest', PASSES, '200 -114'],
   ['cryptorResponse', PASSES, '200 -116'],
   // ShenYu passes both, which would leave the guard open.
@@ -105,6 +104,16 @@ describe('blank handles and nulls', () => {
       expect(outcomes).toStrictEqual([blank, blank, blank, blank, empty]);
     },
   );
+
+  it.each([
+    ['', '500 500'],
+    [null, '500 500'],
+    ['null', PASSES],
+    ['{}', PASSES],
+  ])('resilience4j with the handle %j gives %j', async (handle, expected) => {
+    await use('resilience4j', {}, { rule: { handle } });
+    expect(await outcome()).toBe(expected);
+  });
 
   it.each(WITH_NULLS)('%s with %j gives %j', async (plugin, handle, expected) => {
     await use(plugin, handle);

@@ -25,6 +25,8 @@ export interface CompileScope {
 export interface RuleScope extends CompileScope {
   /** There is no rule (the selector has `continued: false`), or the rule's handle is blank or the JSON `null`. */
   readonly absent: boolean;
+  /** The handle is the JSON `null`, which is one way to be `absent`. */
+  readonly isNull?: boolean;
 }
 
 /** What a request matched. One object serves every request until a record in it changes. */

@@ -9,6 +9,7 @@ export interface Lease {
 /** The life of something that tables refer to. */
 export class Scope implements RuleScope {
   callbacks: (() => unknown)[] | undefined = undefined;
+  isNull = false;
 
   constructor(
     readonly id: string,

@@ -130,6 +130,7 @@ export class RecordCompiler {
   private ruleValue(handle: string, scope: Scope): unknown {
     scope.absent = isNoHandle(handle);
     const parsed = parseEmbedded(handle, 'handle');
+    scope.isNull = parsed === null;
     return this.plugin.compileRule ? this.plugin.compileRule(new Fields(parsed, 'handle'), scope) : parsed;
   }
 

@@ -49,7 +49,8 @@ export class Resilience4jPlugin extends ProtectingPlugin {
   };
 
   compileRule(fields: Fields, scope: RuleScope): Protection {
-    if (scope.absent) throw internalError(new FieldError('resilience4j needs a rule with a handle'));
+    // ShenYu fails on the text `null` too, but a routes file that holds it loads with the defaults, and must go on doing so.
+    if (scope.absent && !scope.isNull) throw internalError(new FieldError('resilience4j needs a rule with a handle'));
     const handle = new Handle(fields, RESILIENCE4J_RULE);
     const permits = count(handle, 'limitForPeriod');
     const periodMs = count(handle, 'limitRefreshPeriod');

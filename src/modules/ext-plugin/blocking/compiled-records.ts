@@ -34,7 +34,7 @@ export const valueOf = (given: unknown): unknown => (given instanceof Compiled ?
 export function recordingHooks(plugin: Plugin): Partial<Plugin> {
   const record = (hook: CompileInput['hook']) => (given: unknown, scope: RuleScope) => {
     const input = given instanceof Fields ? given.raw : given;
-    const source = { key: nextKey++, hook, input, scope: { id: scope.id, absent: scope.absent } };
+    const source = { key: nextKey++, hook, input, scope: { id: scope.id, absent: scope.absent, isNull: scope.isNull } };
     return new Compiled((plugin[hook] as Hook)(given, scope), source);
   };
   return Object.fromEntries(COMPILE_HOOKS.filter((hook) => hook in plugin).map((hook) => [hook, record(hook)]));
