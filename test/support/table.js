@@ -7,6 +7,7 @@ import { Generations } from '#src/core/routing/generations.js';
 import { OriginMerger } from '#src/core/routing/origin-merger.js';
 import { runChain } from '#src/core/routing/plugin-chain.js';
 import { TableCompiler } from '#src/core/routing/table-compiler.js';
+import { mergeAtOnce } from './merge.js';
 
 const trustedProxies = new TrustedProxies([]);
 
@@ -37,7 +38,7 @@ export function routingCore(plugins, options = {}) {
     compiler,
     generations,
     apply(changes, origin = 'admin') {
-      const deltas = merger.apply(origin, changes, compiles);
+      const deltas = mergeAtOnce(merger, origin, changes, compiles);
       compiler.apply(deltas);
       generations.advance();
       return deltas;

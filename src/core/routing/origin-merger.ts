@@ -2,7 +2,7 @@ import { messageOf } from '../errors/gateway-error.js';
 import { FILE_ORIGIN, LOCAL_ORIGIN, type Problem, type StreamedChange } from '../model/changes.js';
 import { emptyRecordSet, keyOf, parseRecord, sameRecord } from '../model/parse-record.js';
 import { type AnyRecord, type Group, GROUPS, type RecordSet } from '../model/records.js';
-import { runAtOnce, type Work } from '../work.js';
+import { type Work } from '../work.js';
 import { DraftMap } from './draft-map.js';
 import type { Delta, Stored } from './record-index.js';
 
@@ -76,12 +76,6 @@ export class OriginMerger {
   private readonly collisions = newShelf<Problem>();
   private lastPlace = 0;
   private view: RecordSet | undefined;
-
-  apply(originName: string, changes: readonly StreamedChange[], compiles: Compiles): Delta[] {
-    const { deltas, commit } = runAtOnce(this.prepare(originName, changes, compiles));
-    commit();
-    return deltas;
-  }
 
   /** Readers see the old records while this runs. Nothing else may be applied before its result is committed. */
   *prepare(originName: string, changes: readonly StreamedChange[], compiles: Compiles): Work<Prepared> {

@@ -10,6 +10,7 @@ import { SyncConfig } from '#src/modules/sync/sync.config.js';
 import { onCleanup } from '../cleanup.js';
 import { expectFields } from '../expect-fields.js';
 import { tempFolder } from '../gateway.js';
+import { mergeAtOnce } from '../merge.js';
 import { until } from '../net.js';
 import { SETTINGS } from './publishers.js';
 import { flatKeys, siteOf } from './records.js';
@@ -27,7 +28,7 @@ export function bareStore() {
     recordsOf: () => merger.merged(),
     apply(origin, changes) {
       if (changes.length > 0) swaps.push(changes);
-      merger.apply(origin, changes, () => true);
+      mergeAtOnce(merger, origin, changes, () => true);
     },
   };
 }
