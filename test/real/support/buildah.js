@@ -54,7 +54,7 @@ export async function buildImage(baseName) {
     ...(process.env.NODE_EXTRA_CA_CERTS ? ['NODE_EXTRA_CA_CERTS=/etc/ssl/extra.pem'] : []),
   ];
   await buildah('config', ...baseEnv.map((entry) => `--env=${entry}`), base);
-  await buildah('commit', '--rm', base, `docker.io/library/${baseName}`);
+  await buildah('commit', '--rm', base, baseName);
 
   const npmCache = textOf('npm', 'config', 'get', 'cache');
   mkdirSync(npmCache, { recursive: true });
