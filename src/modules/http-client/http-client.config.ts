@@ -51,7 +51,9 @@ export class HttpClientConfig {
   @Bool({ doc: 'Logs the head of each upstream request and response, with credentials masked.' })
   wiretap = false;
 
-  @Bool({ doc: 'Reuses connections for every request; when false, only if the client sent `Connection: keep-alive`.' })
+  @Bool({
+    doc: 'When true, upstream connections are reused for every request. When false, they are reused only for a client that sent `Connection: keep-alive`.',
+  })
   keepAlive = false;
 
   @Int({ doc: 'Megabytes of a body that the client may hold.', noEffect: 'both strategies stream bodies' })
@@ -72,10 +74,10 @@ export class HttpClientConfig {
 
 @ConfigGroup('yugate.limits', 'Limits past which the gateway refuses at once.')
 export class UpstreamLimitsConfig {
-  @Int({ doc: "Requests that may wait for one upstream's FIXED pool, in each worker." })
+  @Int({ doc: "How many requests may wait for a connection from one upstream's `FIXED` pool, in each worker." })
   waitingRequests = 1024;
 
-  @Size({ doc: "Bytes of an upstream's response headers." })
+  @Size({ doc: "The largest size of an upstream's response headers, in bytes." })
   responseHeaderBytes = 65_536;
 }
 

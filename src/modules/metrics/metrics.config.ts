@@ -10,7 +10,7 @@ export class MetricsConfig {
   @Bool({ doc: 'Records and serves metrics.' })
   enabled = false;
 
-  @Choice(['prometheus'], { doc: 'The format.' })
+  @Choice(['prometheus'], { doc: 'The format of the metrics.' })
   name = 'prometheus';
 
   @Text({ doc: 'The address to listen on. Absent means every interface.' })

@@ -5,7 +5,7 @@ const NETTY_ONLY = "it tunes Netty's internals, which Node does not have";
 const WRITES_NOTHING = 'the listening socket writes nothing; see socketChannel';
 
 class ChannelConfig {
-  @Int({ min: 1, doc: "The kernel's receive buffer (SO_RCVBUF), in bytes. Absent, the system tunes it." })
+  @Int({ min: 1, doc: "The kernel's receive buffer (SO_RCVBUF), in bytes. When absent, the system tunes it." })
   soRcvBuf?: number;
 
   @Bool({ doc: 'SO_REUSEADDR.', noEffect: 'Node always sets it' })
@@ -55,7 +55,7 @@ export class SocketChannelConfig extends ChannelConfig implements ChecksItself {
   @Bool({ doc: "Sends small writes at once, by turning Nagle's algorithm off." })
   tcpNoDelay = true;
 
-  @Int({ min: 1, doc: "The kernel's send buffer (SO_SNDBUF), in bytes. Absent, the system tunes it." })
+  @Int({ min: 1, doc: "The kernel's send buffer (SO_SNDBUF), in bytes. When absent, the system tunes it." })
   soSndBuf?: number;
 
   @Int({ max: 255, doc: 'The type-of-service octet, or the IPv6 traffic class.' })

@@ -17,7 +17,9 @@ export class ErrorsConfig {
 
 @ConfigGroup('yugate', "The client's address.")
 export class ForwardingConfig implements ChecksItself {
-  @List({ doc: 'Addresses and CIDR ranges whose `X-Forwarded-*` headers are believed; `none` for no one.' })
+  @List({
+    doc: 'The addresses and CIDR ranges of the proxies whose `X-Forwarded-*` headers are believed. Write `none` to trust no proxy.',
+  })
   trustedProxies: string[] = PRIVATE_RANGES;
 
   @Bool({
@@ -41,18 +43,25 @@ export class ForwardingConfig implements ChecksItself {
 
 @ConfigGroup('yugate.limits', 'Limits past which the gateway refuses at once.')
 export class BodyLimitsConfig {
-  @Size({ doc: 'Bytes of a body that a plugin may read, before and after decompression. Other bodies stream.' })
+  @Size({
+    doc: 'The largest body that a plugin may read, in bytes, both before and after decompression. A body that no plugin reads is streamed, and has no limit.',
+  })
   bodyBytes = 2 * 2 ** 20;
 
-  @Size({ doc: 'Bytes of a request body that are kept for a retry. Once more have been sent, there is no retry.' })
+  @Size({
+    doc: 'How many bytes of a request body are kept for a retry. A request that has sent more than this is not retried.',
+  })
   replayBytes = 2 ** 20;
 
   @Size({
-    doc: 'Bytes that the bodies which one worker reads, keeps for a retry or records for the cache may take together. Absent: 64 MiB, or four times `bodyBytes` or `replayBytes` if that is more.',
+    doc: 'The memory, in bytes, that one worker may use for all the bodies that it reads, keeps for a retry or records for the cache. When absent, it is 64 MiB, or four times `bodyBytes` or `replayBytes` if that is more.',
   })
   bufferedBytes?: number;
 
-  @Int({ min: 1, doc: 'The time in ms after which a slow client loses its part of a full `bufferedBytes` to others.' })
+  @Int({
+    min: 1,
+    doc: 'When `bufferedBytes` is used up, a slow client that has held its buffer for this many ms loses it to other requests.',
+  })
   bufferGraceMs = 10_000;
 
   budgetBytes(): number {
@@ -73,6 +82,6 @@ export class DuplicateHeaderConfig {
   @List({ doc: 'The response headers whose repeats are trimmed.' })
   headers: string[] = [];
 
-  @Choice(RETAIN_STRATEGIES, { doc: 'Which of the values stay.' })
+  @Choice(RETAIN_STRATEGIES, { doc: 'Which values of a repeated header are kept.' })
   strategy: RetainStrategy = 'RETAIN_FIRST';
 }

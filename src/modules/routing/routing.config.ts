@@ -10,7 +10,7 @@ export class PluginSwitchesConfig {
 @ConfigGroup('yugate.plugins', 'Plugins that cannot run.')
 export class IgnoredPluginsConfig {
   @List({
-    doc: 'Plugins or extension files whose requests pass unchecked where they cannot run, instead of getting 503.',
+    doc: 'Names of plugins or extension files. If one of these cannot run, the requests that it covers pass unchecked instead of getting 503.',
   })
   ignore: string[] = [];
 }

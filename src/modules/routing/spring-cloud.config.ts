@@ -11,10 +11,10 @@ class EurekaServiceUrls {
 
 @ConfigGroup(
   'eureka.client',
-  'Where the springCloud plugin finds its instances. Nothing is asked until it has a request.',
+  'Where the springCloud plugin finds its instances. Eureka is not contacted until that plugin gets its first request.',
 )
 export class EurekaConfig implements ChecksItself {
-  @Bool({ doc: 'Off, the springCloud plugin finds no instances.' })
+  @Bool({ doc: 'When false, the springCloud plugin finds no instances.' })
   enabled = true;
 
   @Section(EurekaServiceUrls, { doc: 'The servers of each zone.' })

@@ -6,16 +6,16 @@ export class UpstreamCheckConfig {
   @Bool({ doc: 'Probes every upstream that a route lists.' })
   enabled = false;
 
-  @Int({ min: 1, doc: 'Probes under way at a time.' })
+  @Int({ min: 1, doc: 'The most probes that run at the same time.' })
   poolSize = 10;
 
   @Int({ min: 1, doc: 'Milliseconds after which a probe has failed.' })
   timeout = 3000;
 
-  @Int({ doc: 'Intervals of passed probes after which an upstream returns.' })
+  @Int({ doc: 'An upstream that is down gets requests again once its probes have passed for this many intervals.' })
   healthyThreshold = 1;
 
-  @Int({ doc: 'Intervals of failed probes after which an upstream is taken out.' })
+  @Int({ doc: 'An upstream stops getting requests once its probes have failed for this many intervals.' })
   unhealthyThreshold = 1;
 
   @Int({ min: 1, doc: 'Milliseconds from the end of one round of probes to the start of the next.' })
@@ -24,17 +24,19 @@ export class UpstreamCheckConfig {
   @Bool({ doc: 'Logs the healthy and the unhealthy upstreams, while probes are on.' })
   printEnabled = true;
 
-  @Int({ min: 1, doc: 'Milliseconds between those reports.' })
+  @Int({ min: 1, doc: 'Milliseconds between the log entries that `printEnabled` turns on.' })
   printInterval = 60_000;
 }
 
 @ConfigGroup('yugate.upstreamCheck', 'HTTP probes, and ejection after failed calls.')
 export class UpstreamCheckExtras implements ChecksItself {
-  @Text({ doc: 'Makes each probe a GET of this path, which passes on a 2xx or 3xx. Absent means a TCP connect.' })
+  @Text({
+    doc: 'Makes each probe a GET of this path, which passes on a 2xx or 3xx. When absent, a probe only opens a TCP connection.',
+  })
   path?: string;
 
   @Int({
-    doc: 'Connection failures in a row after which a worker leaves an upstream out; 0 is never. Needs no probes.',
+    doc: 'After this many failed connections in a row, a worker stops using an upstream for `ejectMs`. 0 turns this off. It works without probes.',
   })
   ejectAfterFailures = 0;
 

@@ -9,7 +9,10 @@ export class SchedulerConfig implements ChecksItself {
   @Text({ doc: '`fixed` keeps `threads` threads. `elastic` grows to the CPUs, and ends a thread idle for a minute.' })
   type = 'fixed';
 
-  @Int({ min: 1, doc: 'The size of a `fixed` pool; never more than the CPUs, which is the default.' })
+  @Int({
+    min: 1,
+    doc: 'The number of threads in a `fixed` pool. It is capped at the number of CPUs, which is also the default.',
+  })
   threads?: number;
 
   check(): KeyFinding[] {

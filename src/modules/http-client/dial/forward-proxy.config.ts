@@ -12,7 +12,7 @@ export class ForwardProxyConfig implements ChecksItself {
   @Text({ doc: 'The user for Basic authentication at the proxy.' })
   username?: string;
 
-  @Text({ doc: "That user's password.", secret: true })
+  @Text({ doc: 'The password for `proxy.username`.', secret: true })
   password?: string;
 
   @Text({ doc: 'A regular expression for the whole name of each host that is reached directly.' })

@@ -12,7 +12,10 @@ export class PoolConfig {
   @Text({ doc: "Labels the pool's errors and metrics." })
   name = 'proxy';
 
-  @Int({ min: 1, doc: 'For `FIXED`: connections to one upstream from each worker. Twice the CPUs, at least 16.' })
+  @Int({
+    min: 1,
+    doc: 'For `FIXED`: the most connections that each worker opens to one upstream. The default is twice the number of CPUs, and at least 16.',
+  })
   maxConnections?: number;
 
   @Int({ doc: 'For `FIXED`: milliseconds that a request may wait for a connection; 0 is no limit.' })
@@ -24,7 +27,9 @@ export class PoolConfig {
   @Int({ doc: 'Milliseconds after which a connection takes no new request. No limit unless set.' })
   maxLifeTime?: number;
 
-  @Int({ doc: 'Milliseconds between sweeps for unused connections that are past a limit; 0 means the default.' })
+  @Int({
+    doc: 'Milliseconds between checks for unused connections that are past `maxIdleTime` or `maxLifeTime`. 0 means the default.',
+  })
   evictionInterval = DEFAULT_EVICTION_MS;
 
   @Bool({ doc: "Publishes the pool's metrics.", noEffect: 'pool use is always part of the metrics' })

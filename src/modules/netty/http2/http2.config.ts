@@ -2,7 +2,9 @@ import { Bool, ConfigGroup, Int } from '../../config/index.js';
 
 @ConfigGroup('server.http2', 'HTTP/2 for clients.')
 export class Http2Config {
-  @Bool({ doc: 'Serves HTTP/2 beside HTTP/1.1: by ALPN under TLS, by prior knowledge without.' })
+  @Bool({
+    doc: 'Serves HTTP/2 beside HTTP/1.1: with TLS the client chooses it by ALPN, and without TLS by prior knowledge.',
+  })
   enabled = false;
 }
 
@@ -19,10 +21,14 @@ export class Http2LimitsConfig {
   streamWindowBytes = 262_144;
 
   // nghttp2 has a fixed limit of its own, a burst of 1000 and 33 a second, so higher values would have no effect.
-  @Int({ min: 1, max: 900, doc: 'How many streams may be reset in a burst; past it, GOAWAY with ENHANCE_YOUR_CALM.' })
+  @Int({
+    min: 1,
+    max: 900,
+    doc: 'How many streams may be reset in a burst. Past this, the connection is closed with GOAWAY and ENHANCE_YOUR_CALM.',
+  })
   resetBurst = 500;
 
-  @Int({ max: 33, doc: 'How many resets are added back to that allowance each second.' })
+  @Int({ max: 33, doc: 'How many stream resets are added back to the `resetBurst` allowance each second.' })
   resetsPerSecond = 33;
 
   @Int({

@@ -11,7 +11,7 @@ export class HttpSyncConfig implements ChecksItself {
   @Text({ doc: 'The admin account to log in with.' })
   username?: string;
 
-  @Text({ doc: "That account's password.", secret: true })
+  @Text({ doc: 'The password for `username`.', secret: true })
   password?: string;
 
   @Text({

@@ -37,7 +37,7 @@ export class NacosSyncConfig implements ChecksItself {
   @Text({ doc: 'The account to log in with, if the server asks for one.' })
   username?: string;
 
-  @Text({ doc: "That account's password.", secret: true })
+  @Text({ doc: 'The password for `username`.', secret: true })
   password?: string;
 
   @Text({ doc: 'The path under which the server has its API.' })
