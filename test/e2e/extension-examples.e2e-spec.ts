@@ -104,6 +104,7 @@ describe('the package', () => {
       'FieldError',
       'Fields',
       'GatewayError',
+      'Handle',
       'HeaderList',
       'UpstreamError',
       'YugateGateway',
