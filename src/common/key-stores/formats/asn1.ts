@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module';
 import type Forge from 'node-forge';
 
+let library: typeof Forge | undefined;
+
 /** Forge is large, and the check of a config class is synchronous, so it is required at its first use. */
-export const forge = () => createRequire(import.meta.url)('node-forge') as typeof Forge;
+export const forge = () => (library ??= createRequire(import.meta.url)('node-forge') as typeof Forge);
 
 /** The library's types lack the options that it documents. */
 const LENIENT = { parseAllBytes: false, decodeBitStrings: false } as unknown as boolean;
